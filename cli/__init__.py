@@ -1,0 +1,28 @@
+"""The `lotwright` command. Everything that it does is also in `lotwright.core`."""
+
+import os
+import sys
+import threading
+
+
+def main() -> None:
+    """Run the command line, and exit with its status."""
+    # Every method uses one core, and idle BLAS threads only slow its start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    from lotwright.cli._app import app
+
+    try:
+        app(prog_name="lotwright")
+    except SystemExit as leaving:
+        if any(thread.name == "lotwright-method" for thread in threading.enumerate()):
+            # A method overran its deadline and was left behind. The result is out, so do not wait.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(leaving.code if isinstance(leaving.code, int) else 0)
+        raise
+
+
+__all__ = ["main"]

@@ -1,0 +1,58 @@
+"""`plugins`."""
+
+from typing import TYPE_CHECKING, Any
+
+from lotwright.cli import _arguments as arguments
+from lotwright.cli import _terminal as terminal
+
+if TYPE_CHECKING:
+    from lotwright.core import PluginInfo
+
+_KINDS = {"ProblemType": "problem", "ScipPlugin": "scip-plugin"}
+
+
+def plugins(
+    as_json: arguments.Json = False,
+    plugin_files: arguments.PluginFiles = None,
+    disabled: arguments.Disabled = None,
+) -> None:
+    """List the plugins, what each provides, and why any failed to load."""
+    with terminal.stray_output_to_stderr():
+        registry = arguments.registry_of(plugin_files, disabled)
+    listed = [_facts(plugin) for plugin in registry.plugins]
+    if as_json:
+        terminal.print_json({"plugins": listed, "conflicts": registry.conflicts})
+        return
+    for plugin in listed:
+        origin = f" ({plugin['package']} {plugin['version']})" if plugin["package"] else ""
+        state = "" if plugin["state"] == "loaded" else f": {plugin['state']}"
+        print(f"{plugin['name']}{origin}{state}")
+        if plugin["error"]:
+            terminal.print_columns([(plugin["error"],)], indent=2)
+        own = {each["name"] for each in plugin["provides"] if each["kind"] == "problem"}
+        terminal.print_columns((_row(each, own) for each in plugin["provides"]), indent=2)
+        print()
+    for conflict in registry.conflicts:
+        print(f"Conflict: {conflict}")
+
+
+def _row(provided: dict[str, Any], own_problems: set[str]) -> tuple[str, str, str]:
+    problem = provided["problem"]
+    scope = "" if problem is None or problem in own_problems else f"For {problem}. "
+    return provided["kind"], provided["name"], scope + provided["description"]
+
+
+def _facts(plugin: "PluginInfo") -> dict[str, Any]:
+    provides = []
+    for record in plugin.provides:
+        problem = getattr(record, "problem", None)
+        provides.append(
+            {
+                "kind": _KINDS.get(type(record).__name__, type(record).__name__.lower()),
+                "name": record.name,
+                "problem": problem if isinstance(problem, str) else None,
+                "description": record.description,
+            }
+        )
+    fields = ("name", "package", "version", "state", "error")
+    return {**{name: getattr(plugin, name) for name in fields}, "provides": provides}

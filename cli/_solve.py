@@ -1,0 +1,155 @@
+"""`solve` and `check`."""
+
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lotwright.cli import _arguments as arguments
+from lotwright.cli import _terminal as terminal
+
+if TYPE_CHECKING:
+    from lotwright.core import Problem, Result
+
+
+def solve(
+    source: arguments.Input = None,
+    example: arguments.ExampleName = None,
+    method: arguments.MethodName = "auto",
+    settings: arguments.Settings = None,
+    options: arguments.Options = None,
+    rule: arguments.RuleName = None,
+    time_limit: arguments.TimeLimit = 60.0,
+    gap: arguments.Gap = 1e-6,
+    seed: arguments.Seed = 0,
+    start: Annotated[
+        Path | None, typer.Option("--start", metavar="PLAN", help="Improve on this saved plan.")
+    ] = None,
+    outputs: arguments.Outputs = None,
+    as_json: arguments.Json = False,
+    plugin_files: arguments.PluginFiles = None,
+    disabled: arguments.Disabled = None,
+) -> None:
+    """Find a plan, and how far from the best it can be."""
+    began = time.monotonic()
+    from lotwright import core
+    from lotwright.cli._progress import live_progress
+
+    with terminal.stray_output_to_stderr():
+        registry = arguments.registry_of(plugin_files, disabled)
+        problem = arguments.problem_of(source, example, settings, registry)
+        for path in outputs or ():
+            core.check_output(problem, path, inputs=[start] if start else [])
+    with terminal.ctrl_c_as_stop() as stop:
+        with terminal.stray_output_to_stderr(), live_progress() as progress:
+            result = core.solve(
+                problem,
+                method,
+                options=arguments.pairs("--option", options),
+                rule=rule,
+                time_limit=time_left(time_limit, began),
+                gap=gap,
+                seed=seed,
+                start=start,
+                progress=progress,
+                stop=stop,
+            )
+        deliver(result, outputs or (), as_json)
+
+
+def check(
+    source: arguments.Input = None,
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="A saved or edited plan.")
+    ] = None,
+    example: arguments.ExampleName = None,
+    settings: arguments.Settings = None,
+    rule: arguments.RuleName = None,
+    outputs: arguments.Outputs = None,
+    as_json: arguments.Json = False,
+    plugin_files: arguments.PluginFiles = None,
+    disabled: arguments.Disabled = None,
+) -> None:
+    """Validate an input, or price a plan and list the rules that it breaks.
+
+    Without a plan, -o converts the input to another form. With one, it writes the plan's report.
+    """
+    from lotwright import core
+
+    if example is not None and plan is None:
+        source, plan = None, source
+    with terminal.stray_output_to_stderr():
+        registry = arguments.registry_of(plugin_files, disabled)
+        problem = arguments.problem_of(source, example, settings, registry)
+        result = None
+        if plan is not None:
+            for path in outputs or ():
+                core.check_output(problem, path, inputs=[plan])
+            result = core.check(problem, plan, rule=rule)
+    if result is None:
+        _confirm_input(problem, outputs or (), as_json)
+    else:
+        deliver(result, outputs or (), as_json)
+
+
+def time_left(time_limit: float, began: float) -> float:
+    """Reading counts against the limit, but never takes all of it."""
+    return max(time_limit - (time.monotonic() - began), min(time_limit, 0.2))
+
+
+def deliver(result: "Result", outputs: Sequence[Path], as_json: bool) -> None:
+    """Write the files and print the result. A file that fails costs neither the rest nor that."""
+    from lotwright import core
+
+    terminal.warn(result.warnings)
+    failures: list[core.LotwrightError] = []
+    written = []
+    with terminal.stray_output_to_stderr():
+        for path in outputs:
+            try:
+                core.save(result, path)
+                written.append(f"Wrote {path}")
+            except core.LotwrightError as error:
+                failures.append(error)
+        report = None if as_json else _text_report(result)
+    if report is None:
+        terminal.print_json(result.to_json())
+    else:
+        sys.stdout.write(report)
+    sys.stdout.flush()
+    terminal.tell(*written, *(f"Error: {error}" for error in failures[1:]))
+    if failures:
+        raise failures[0]
+    if result.status not in ("optimal", "feasible"):
+        raise typer.Exit(terminal.NO_PLAN)
+
+
+def _text_report(result: "Result") -> str | None:
+    from lotwright import core
+
+    try:
+        return str(core.render(result, "text"))
+    except core.LotwrightError as error:
+        terminal.warn([f"{error} Here is the result as JSON."])
+        return None
+
+
+def _confirm_input(problem: "Problem", outputs: Sequence[Path], as_json: bool) -> None:
+    from lotwright import core
+
+    terminal.warn(problem.warnings)
+    for path in outputs:
+        core.save(problem, path)
+        terminal.tell(f"Wrote {path}")
+    counts = {name: len(rows) for name, rows in problem.tables.items() if rows}
+    if as_json:
+        unpriced: dict[str, object] = {"objective": None, "breakdown": {}, "violations": []}
+        terminal.print_json(
+            {"problem": problem.name, **unpriced, "rows": counts, "warnings": [*problem.warnings]}
+        )
+    else:
+        listed = ", ".join(f"{name} {count:,}" for name, count in counts.items())
+        print(f"This is a valid {problem.name} input. Rows: {listed}.")

@@ -1,0 +1,83 @@
+"""Lotwright's public names. SCIP helpers are in `lotwright.core.scip`."""
+
+from lotwright.core._compiled import compile_kernels, compiled, kernel
+from lotwright.core._describe import describe
+from lotwright.core._errors import InputError, LotwrightError, PluginError
+from lotwright.core._export import export
+from lotwright.core._files.plain import json_text
+from lotwright.core._hooks import hookimpl
+from lotwright.core._loading import example, generate, load
+from lotwright.core._numbers import TOLERANCE, exceeds, format_number
+from lotwright.core._problem import Problem
+from lotwright.core._protocol import (
+    Evaluation,
+    Example,
+    Method,
+    ProblemType,
+    Reporter,
+    Rolling,
+    ScipPlugin,
+    Window,
+    lazy,
+)
+from lotwright.core._registry import PluginInfo, Registry
+from lotwright.core._result import Progress, Result
+from lotwright.core._rules import Job, Rule
+from lotwright.core._saving import check_output, render, save
+from lotwright.core._sections import Bar, Cell, Curves, Gantt, Loads, Section, Table
+from lotwright.core._solving.api import check, solve
+from lotwright.core._solving.context import Context
+from lotwright.core._tables.declare import Column, Mistake, Rows
+from lotwright.core._tables.lookup import RowIndex
+
+__all__ = [
+    "TOLERANCE",
+    "Bar",
+    "Cell",
+    "Column",
+    "Context",
+    "Curves",
+    "Evaluation",
+    "Example",
+    "Gantt",
+    "InputError",
+    "Job",
+    "Loads",
+    "LotwrightError",
+    "Method",
+    "Mistake",
+    "PluginError",
+    "PluginInfo",
+    "Problem",
+    "ProblemType",
+    "Progress",
+    "Registry",
+    "Reporter",
+    "Result",
+    "Rolling",
+    "RowIndex",
+    "Rows",
+    "Rule",
+    "ScipPlugin",
+    "Section",
+    "Table",
+    "Window",
+    "check",
+    "check_output",
+    "compile_kernels",
+    "compiled",
+    "describe",
+    "example",
+    "exceeds",
+    "export",
+    "format_number",
+    "generate",
+    "hookimpl",
+    "json_text",
+    "kernel",
+    "lazy",
+    "load",
+    "render",
+    "save",
+    "solve",
+]

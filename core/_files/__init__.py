@@ -1,0 +1,1 @@
+"""Reading and writing the forms that problems and plans are kept in."""

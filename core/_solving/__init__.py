@@ -1,0 +1,1 @@
+"""Running a method under a deadline, and turning what it finds into a result."""

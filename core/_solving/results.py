@@ -1,0 +1,84 @@
+"""Assembling results: the status that is proven, and the tables and pictures of a plan."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lotwright.core._errors import InputError, LotwrightError, PluginError, summarise
+from lotwright.core._numbers import TOLERANCE
+from lotwright.core._plans import build_plan, plan_tables, raw_plan
+from lotwright.core._problem import Problem
+from lotwright.core._protocol import Evaluation
+from lotwright.core._result import Result, Status, StoppedBy
+from lotwright.core._sections import Section, Table
+from lotwright.core._solving.ledger import Ledger
+
+
+def solved_result(
+    problem: Problem, method: str, ledger: Ledger, stopped_by: StoppedBy, seconds: float
+) -> Result:
+    status = status_of(ledger)
+    known = status not in ("infeasible", "unbounded")
+    described: dict[str, Any] = {}
+    if ledger.best is not None:
+        _refuse_unreadable(problem, ledger)
+        described = plan_fields(problem, *ledger.best, dict(ledger.tables))
+    return Result(
+        problem=problem,
+        method=method,
+        status=status,
+        stopped_by=stopped_by,
+        bound=ledger.bound if known else None,
+        gap=ledger.gap if known else None,
+        seconds=seconds,
+        explanation=tuple(ledger.explanation),
+        notes=tuple(ledger.notes),
+        warnings=(*problem.warnings, *ledger.warnings),
+        **described,
+    )
+
+
+def status_of(ledger: Ledger) -> Status:
+    if ledger.verdict is not None:
+        return ledger.verdict
+    if ledger.best is None:
+        return "unknown"
+    return "optimal" if ledger.gap is not None and ledger.gap <= TOLERANCE else "feasible"
+
+
+def plan_fields(
+    problem: Problem, plan: Any, evaluation: Evaluation, from_method: Mapping[str, Table]
+) -> dict[str, Any]:
+    """The fields of a result that describe its plan."""
+    own = plan_tables(plan)
+    derived = {table.name: table for table in evaluation.tables}
+    if problem.kind.report is None:
+        sections: list[Section] = [
+            Table(name, rows) for name, rows in own.items() if name not in derived
+        ]
+        sections += derived.values()
+    else:
+        try:
+            sections = list(problem.kind.report(problem.data, plan, {**derived, **from_method}))
+        except LotwrightError:
+            raise
+        except Exception as error:
+            raise PluginError(f"The {problem.name} report failed: {summarise(error)}") from error
+    shown = {section.name: section for section in sections if isinstance(section, Table)}
+    sections += [table for name, table in from_method.items() if name not in shown]
+    others = {**derived, **from_method, **shown}
+    return {
+        "objective": float(evaluation.objective),
+        "breakdown": {name: float(value) for name, value in evaluation.breakdown.items()},
+        "plan": plan,
+        "tables": own | {name: table.rows for name, table in others.items() if name not in own},
+        "sections": tuple(sections),
+    }
+
+
+def _refuse_unreadable(problem: Problem, ledger: Ledger) -> None:
+    """A plan that `check` could not read back must not reach the user."""
+    assert ledger.best is not None
+    try:
+        build_plan(raw_plan(ledger.best[0], problem), problem)
+    except InputError as error:
+        raise PluginError(f"{ledger.author} gave a malformed plan: {error.mistakes[0]}") from None

@@ -1,0 +1,1 @@
+"""Tables: declared once as attrs rows, then parsed and validated from any form."""

@@ -1,0 +1,171 @@
+"""One cell's value, parsed as its column declares."""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, datetime, time
+from numbers import Real
+
+from lotwright.core._errors import suggest
+from lotwright.core._numbers import format_number
+from lotwright.core._sections import Cell
+from lotwright.core._tables.raw import fold
+from lotwright.core._tables.schema import ColumnSchema
+
+LARGEST_NUMBER = 1e15
+"""Beyond this a float cannot hold whole units, and SCIP comes near its infinity."""
+LONGEST_NAME = 1000
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_FLAGS = {"yes": True, "y": True, "true": True, "1": True}
+_FLAGS |= {"no": False, "n": False, "false": False, "0": False}
+_LONGEST_QUOTE = 60
+
+
+class CellError(Exception):
+    """Says what is wrong with a value, and the cure."""
+
+
+def quote(value: object) -> str:
+    """A value as a message shows it."""
+    if isinstance(value, int) and abs(value) > 10**_LONGEST_QUOTE:
+        return "a number of very many digits"
+    text = value if isinstance(value, str) else str(value)
+    text = _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text[: _LONGEST_QUOTE + 1])
+    text = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+    return f"'{text}'" if isinstance(value, str) else text
+
+
+def parser(column: ColumnSchema, *, rounding: float = 0.0) -> Callable[[object], Cell]:
+    """A function from a cell that is not blank to its value. It raises `CellError`.
+
+    A number up to `rounding` outside its range, or off a whole number, is moved onto it.
+    """
+    parsers: dict[str, Callable[[object], Cell]] = {
+        "text": parse_text,
+        "flag": _parse_flag,
+        "date": _parse_date,
+        "choice": lambda value: _parse_choice(value, column.choices),
+    }
+    if column.kind in parsers:
+        return parsers[column.kind]
+    number = _number_parser(column, rounding)
+    if column.kind != "number or date":
+        return number
+
+    def number_or_date(value: object) -> Cell:
+        if isinstance(value, date) or (isinstance(value, str) and not _NUMBER.fullmatch(value)):
+            return _parse_date(value, wanted="a number or a date")
+        return number(value)
+
+    return number_or_date
+
+
+def parse_text(value: object) -> str:
+    if isinstance(value, str):
+        if _UNPRINTABLE.search(value):
+            raise CellError(f"{quote(value)} holds a control character. Type it again.")
+        if len(value) > LONGEST_NAME:
+            raise CellError(f"{quote(value)} is over {LONGEST_NAME:,} characters. Shorten it.")
+        return value
+    if isinstance(value, datetime):
+        return value.date().isoformat() if value.time() == time() else value.isoformat(sep=" ")
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = _parse_float(value)
+        return str(int(number)) if number.is_integer() else repr(number)
+    raise CellError(f"{quote(value)} is not a name. Write it as text, in quotes.")
+
+
+def parse_extra(value: object) -> Cell:
+    """An undeclared column's value, which keeps its type."""
+    if isinstance(value, bool | datetime):
+        return value
+    if isinstance(value, date):
+        return datetime.combine(value, time())
+    if isinstance(value, int | float):
+        if not abs(value) <= LARGEST_NUMBER:
+            return quote(value)
+        return value
+    text = value if isinstance(value, str) else quote(value)
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def _parse_float(value: object) -> float:
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        number = float(value)
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+    else:
+        raise CellError(f"{quote(value)} is not a number. Write it in digits, such as 12 or 0.5.")
+    if not math.isfinite(number):
+        raise CellError(
+            f"{quote(value)} is not a finite number. Give one, or leave it blank for no limit."
+        )
+    if abs(number) > LARGEST_NUMBER:
+        raise CellError(
+            f"{quote(value)} is too large. Use a larger unit, or leave it blank for no limit."
+        )
+    return number
+
+
+def _number_parser(column: ColumnSchema, rounding: float) -> Callable[[object], Cell]:
+    declared, whole = column.declared, column.kind == "integer"
+    least = -LARGEST_NUMBER if declared.minimum is None else declared.minimum
+    most = LARGEST_NUMBER if declared.maximum is None else declared.maximum
+
+    def parse(value: object) -> Cell:
+        if (type(value) is float or type(value) is int) and least < value <= most and value:
+            number = float(value)
+        else:
+            number = _parse_float(value)
+            if declared.positive and number <= 0:
+                raise CellError(f"{quote(value)} is not positive. Give a number above 0.")
+            if number < least - rounding:
+                fault = "negative" if least == 0 else "too small"
+                raise CellError(f"{quote(value)} is {fault}. Give {format_number(least)} or more.")
+            if number > most + rounding:
+                raise CellError(f"{quote(value)} is too large. Give {format_number(most)} or less.")
+            number = float(min(max(number, least), most))
+        if not whole:
+            return number
+        if abs(number - round(number)) > rounding:
+            raise CellError(f"{quote(value)} is not a whole number. Round it.")
+        return round(number)
+
+    return parse
+
+
+def _parse_flag(value: object) -> bool:
+    if isinstance(value, int | float) and value in (0, 1):
+        return bool(value)
+    if isinstance(value, str) and value.casefold() in _FLAGS:
+        return _FLAGS[value.casefold()]
+    raise CellError(f"{quote(value)} is neither yes nor no. Write one of the two.")
+
+
+def _parse_choice(value: object, choices: tuple[str, ...]) -> str:
+    text = parse_text(value)
+    for choice in choices:
+        if fold(choice) == fold(text):
+            return choice
+    raise CellError(f"{quote(value)} is not one of {', '.join(choices)}. {suggest(text, choices)}")
+
+
+def _parse_date(value: object, wanted: str = "a date") -> datetime:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = datetime.fromisoformat(value)
+    if isinstance(value, datetime):
+        if value.tzinfo is not None:
+            raise CellError(f"'{value}' has a time zone. Give all times on one clock, without it.")
+        return value
+    if isinstance(value, date):
+        return datetime.combine(value, time())
+    raise CellError(f"{quote(value)} is not {wanted}. Write dates as 2027-01-18 06:00.")

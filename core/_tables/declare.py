@@ -1,0 +1,73 @@
+"""What a plugin writes to declare its tables.
+
+A row, the settings and a method's options are attrs classes. A field's type is `str`, `float`,
+`int`, `bool`, `Literal[...]`, `datetime` or `float | datetime`, with `| None` where a blank has
+a meaning. A field without a default is required. A trailing underscore is dropped from the name,
+so `from_` is the column `from`. A field named `extra` receives the row's undeclared columns.
+
+    @frozen(kw_only=True)
+    class Demand:
+        '''What customers want at the end of each period.'''
+
+        part: Annotated[str, Column("The part wanted.", key=True, refers="parts")]
+        quantity: Annotated[float, Column("Units wanted.")] = 0.0
+
+A problem is an attrs class with a field for each table, and perhaps `settings`. A table with a
+default is optional. A plan is an attrs class of tables alone. Fields of any other type need a
+default, and files never fill them.
+
+    @frozen(kw_only=True)
+    class Shop:
+        settings: Settings
+        parts: tuple[Part, ...]
+        demand: Annotated[tuple[Demand, ...], Rows(adds_up=True)] = ()
+"""
+
+from attrs import field, frozen
+
+
+@frozen
+class Column:
+    """Describes a column, a setting or an option, inside `Annotated`."""
+
+    help: str = ""
+    key: bool = field(default=False, kw_only=True)
+    """Part of the row's key. A key that may be None is a `?` column: the row that leaves it blank
+    is the base, and a row that fills it takes from the base each cell that it does not give."""
+    refers: str | tuple[str, ...] = field(default=(), kw_only=True)
+    """Where the name is defined: `"table"` (its first key), `"table.column"`, or any of several."""
+    minimum: float | None = field(default=0.0, kw_only=True)
+    maximum: float | None = field(default=None, kw_only=True)
+    positive: bool = field(default=False, kw_only=True)
+    base_only: bool = field(default=False, kw_only=True)
+    """May be given only in the base row of a table with a `?` column."""
+
+
+@frozen(kw_only=True)
+class Rows:
+    """Describes a table, inside `Annotated`."""
+
+    adds_up: bool = False
+    """Rows that repeat a key are merged by adding their numbers, rather than refused."""
+    all_pairs: bool = False
+    """If there are rows, there is one for each ordered pair of different names in the two keys.
+    A row from a name to itself is passed over if it holds only defaults, and refused otherwise."""
+    across: str | None = None
+    """The key that runs across the top when a template shows the table as a matrix."""
+    at_least_one: bool = False
+    """A table without rows is refused."""
+
+
+@frozen
+class Mistake:
+    """What a problem's `validate` finds. The core puts the file, row and column in front."""
+
+    text: str
+    """What is wrong, then the cure."""
+    table: str | None = field(default=None, kw_only=True)
+    """A table's name, or `"settings"`."""
+    row: int | None = field(default=None, kw_only=True)
+    """The row's index in the problem's table."""
+    column: str | None = field(default=None, kw_only=True)
+    warning: bool = field(default=False, kw_only=True)
+    """Tell the user and carry on."""

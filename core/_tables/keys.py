@@ -1,0 +1,121 @@
+"""Rules between the rows of a table: keys, `?` overrides, required cells and pairs."""
+
+from collections.abc import Sequence
+from itertools import islice, permutations
+from typing import Any
+
+from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.parse import Cells
+from lotwright.core._tables.raw import UNREADABLE, RawTable
+from lotwright.core._tables.schema import TableSchema
+
+_PAIRS_NAMED = 6
+
+
+def settle_rows(
+    table: TableSchema, rows: Sequence[Cells], raw: RawTable, findings: Findings
+) -> dict[int, Cells]:
+    """The rows as a plugin sees them, merged and completed, by their index in the file."""
+    settled = dict(enumerate(rows))
+    if table.declared.all_pairs:
+        _drop_diagonal(table, settled, raw, findings)
+    if table.row.keys:
+        _merge_repeats(table, settled, raw, findings)
+    if table.row.override is not None:
+        _complete_overrides(table, table.row.override.name, settled, raw, findings)
+    _require_cells(table, settled, raw, findings)
+    if table.declared.at_least_one and not rows:
+        findings.add(raw.place(None, None), "it has no rows. Add at least one.")
+    return settled
+
+
+def require_all_pairs(
+    table: TableSchema,
+    rows: Sequence[Cells],
+    names: Sequence[Any],
+    raw: RawTable,
+    findings: Findings,
+) -> None:
+    first, second = (key.name for key in table.row.keys[:2])
+    known = set(names)
+    given = {(cells.get(first), cells.get(second)) for cells in rows}
+    given = {(a, b) for a, b in given if a != b and a in known and b in known}
+    count = len(known) * (len(known) - 1) - len(given)
+    if rows and count:
+        missing = (pair for pair in permutations(dict.fromkeys(names), 2) if pair not in given)
+        listed = ", ".join(f"{a} to {b}" for a, b in islice(missing, _PAIRS_NAMED))
+        more = f" and {count - _PAIRS_NAMED:,} more" if count > _PAIRS_NAMED else ""
+        findings.add(
+            raw.place(None, None),
+            f"there is no row for {listed}{more}. Add one for each pair, or leave the table empty.",
+        )
+
+
+def _drop_diagonal(
+    table: TableSchema, rows: dict[int, Cells], raw: RawTable, findings: Findings
+) -> None:
+    first, second = (key.name for key in table.row.keys[:2])
+    figures = [column for column in table.row.columns.values() if not column.declared.key]
+    for index, cells in list(rows.items()):
+        name = cells.get(first)
+        if name is not None and name is not UNREADABLE and name == cells.get(second):
+            del rows[index]
+            if any(cells.get(column.name, column.default) != column.default for column in figures):
+                findings.add(
+                    raw.place(index, None),
+                    f"it goes from {name} to itself, which never happens. Delete the row.",
+                )
+
+
+def _merge_repeats(
+    table: TableSchema, rows: dict[int, Cells], raw: RawTable, findings: Findings
+) -> None:
+    names = [key.name for key in table.row.keys]
+    required = [key.name for key in table.row.keys if key.required]
+    columns = table.row.columns.values()
+    numbers = [c.name for c in columns if c.kind in ("number", "integer") and not c.declared.key]
+    first_at: dict[tuple[Any, ...], int] = {}
+    for index, cells in list(rows.items()):
+        key = tuple(map(cells.get, names))
+        first = first_at.setdefault(key, index)
+        if first == index or UNREADABLE in key or any(name not in cells for name in required):
+            continue
+        if not table.declared.adds_up:
+            words = ", ".join(f"{n} {v}" for n, v in zip(names, key, strict=True) if v is not None)
+            earlier = raw.place(first, None).rpartition(", ")[2]
+            findings.add(raw.place(index, None), f"it repeats {words} from {earlier}. Keep one.")
+        elif all(type(rows[i].get(n)) in (int, float) for i in (first, index) for n in numbers):
+            rows[first] = rows[first] | {n: rows[first][n] + cells[n] for n in numbers}
+            del rows[index]
+
+
+def _complete_overrides(
+    table: TableSchema, override: str, rows: dict[int, Cells], raw: RawTable, findings: Findings
+) -> None:
+    others = [key.name for key in table.row.keys if key.name != override]
+    base_only = [c.name for c in table.row.columns.values() if c.declared.base_only]
+    bases = {tuple(map(c.get, others)): c for c in rows.values() if override not in c}
+    for index, cells in rows.items():
+        if override in cells:
+            base = bases.get(tuple(map(cells.get, others)), {})
+            for name in base_only:
+                default = table.row.columns[name].default
+                if name in cells and cells[name] not in (base.get(name, default), UNREADABLE):
+                    findings.add(
+                        raw.place(index, name),
+                        f"it cannot differ by {override}. Give it in the row with no {override}.",
+                    )
+            rows[index] = base | cells
+
+
+def _require_cells(
+    table: TableSchema, rows: dict[int, Cells], raw: RawTable, findings: Findings
+) -> None:
+    for name, column in table.row.columns.items():
+        blank = [i for i, cells in rows.items() if name not in cells] if column.required else []
+        cure = f" {column.declared.help}".rstrip()
+        if len(blank) == len(rows) > 1:
+            findings.add(raw.place(None, None), f"the column {name} is missing. Add it.{cure}")
+        else:
+            for index in blank:
+                findings.add(raw.place(index, name), f"it is blank. Fill it in.{cure}")

@@ -1,0 +1,65 @@
+"""What every reader produces: cells not yet validated, each able to say where it came from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from unicodedata import normalize
+
+from attrs import Factory, define, frozen
+
+FORMAT = 1
+"""The version of the file format that is written, and the newest that is read."""
+
+
+class Unreadable:
+    """Stands for a cell that the reader has already reported, so that it is reported once."""
+
+
+UNREADABLE = Unreadable()
+
+
+@frozen
+class RawTable:
+    rows: Sequence[Mapping[str, object]]
+    """Cells by column name. None and "" are blank."""
+    place: Callable[[int | None, str | None], str]
+    """The words for a row (by index) and column; for the whole table where they are None."""
+
+
+@define(kw_only=True)
+class RawDocument:
+    origin: str
+    """The file or folder, as the user named it."""
+    problem: str | None
+    settings: RawTable
+    """One row, with a column for each setting."""
+    tables: Mapping[str, RawTable]
+    overrides: Mapping[str, object] = Factory(dict)
+    """What `--set` and `--rule` had changed when a saved plan was made."""
+    loose_names: bool = False
+    """Item names match whatever their case, spaces or underscores."""
+    mistakes: list[str] = Factory(list)
+    warnings: list[str] = Factory(list)
+
+
+def plain_place(where: str) -> Callable[[int | None, str | None], str]:
+    """Places in a table whose rows are counted from 1."""
+
+    def place(row: int | None, column: str | None) -> str:
+        row_words = "" if row is None else f", row {row + 1}"
+        return where + row_words + ("" if column is None else f", column {column}")
+
+    return place
+
+
+def single_row(where: str, cells: Mapping[str, object]) -> RawTable:
+    """Settings or options, as a table of one row."""
+    return RawTable([cells], lambda _, name: where if name is None else f"{where} {name}")
+
+
+def fold_item(name: str) -> str:
+    """An item's name without its case, spaces and underscores."""
+    return "".join(normalize("NFC", name).casefold().replace("_", " ").split())
+
+
+def fold(name: str) -> str:
+    """The name of a table, column, setting or choice, without hyphens too."""
+    return fold_item(name).replace("-", "")

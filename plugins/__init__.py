@@ -1,0 +1,1 @@
+"""The built-in plugins. They are reached through the registry; their modules are private."""
