@@ -19,3 +19,21 @@ def lotwright_reporters() -> Iterator[Reporter]:
         description="The whole result, for programs and for `check` and `--start`.",
         render=lazy(f"{__name__}.json_file:render"),
     )
+    yield Reporter(
+        name="xlsx",
+        extension=".xlsx",
+        description="A workbook: the summary, then the plan to edit and check, then the rest.",
+        render=lazy(f"{__name__}.workbook:render"),
+    )
+    yield Reporter(
+        name="csv",
+        extension="",
+        description="A folder with a CSV file for each table.",
+        render=lazy(f"{__name__}.csv_folder:render"),
+    )
+    yield Reporter(
+        name="html",
+        extension=".html",
+        description="One page with pictures, which works offline and prints well.",
+        render=lazy(f"{__name__}.html.page:render"),
+    )
