@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lotwright.cli import _describe, _inputs, _plugins, _solve
+from lotwright.cli import _describe, _inputs, _plugins, _roll, _solve
 from lotwright.cli._terminal import with_clear_errors
 
 app = typer.Typer(
@@ -50,5 +50,6 @@ for _command in (
     _plugins.plugins,
     _inputs.generate,
     _inputs.export,
+    _roll.roll,
 ):
     app.command()(with_clear_errors(_command))

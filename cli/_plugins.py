@@ -16,7 +16,7 @@ def plugins(
     plugin_files: arguments.PluginFiles = None,
     disabled: arguments.Disabled = None,
 ) -> None:
-    """List the plugins, what each provides, and why any failed to load."""
+    """List the plugins, what they provide, and why any failed."""
     with terminal.stray_output_to_stderr():
         registry = arguments.registry_of(plugin_files, disabled)
     listed = [_facts(plugin) for plugin in registry.plugins]

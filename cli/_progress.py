@@ -32,6 +32,8 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
 
 def progress_line(now: Progress) -> str:
+    if now.objective is None and now.gap is not None:
+        return f"{now.seconds:5.1f} s  gap of this window {now.gap:.2%}"
     best = "none yet" if now.objective is None else format_number(now.objective)
     bound = "none yet" if now.bound is None else format_number(now.bound)
     gap = "" if now.gap is None else f"  gap {now.gap:.2%}"

@@ -28,6 +28,14 @@ def solve(
     start: Annotated[
         Path | None, typer.Option("--start", metavar="PLAN", help="Improve on this saved plan.")
     ] = None,
+    keep: Annotated[
+        Path | None,
+        typer.Option("--keep", metavar="PLAN", help="Replan without touching this plan's past."),
+    ] = None,
+    until: Annotated[
+        str | None,
+        typer.Option("--until", metavar="PERIOD", help="The last period (or the time) to keep."),
+    ] = None,
     outputs: arguments.Outputs = None,
     as_json: arguments.Json = False,
     plugin_files: arguments.PluginFiles = None,
@@ -38,11 +46,8 @@ def solve(
     from lotwright import core
     from lotwright.cli._progress import live_progress
 
-    with terminal.stray_output_to_stderr():
-        registry = arguments.registry_of(plugin_files, disabled)
-        problem = arguments.problem_of(source, example, settings, registry)
-        for path in outputs or ():
-            core.check_output(problem, path, inputs=[start] if start else [])
+    plans = [plan for plan in (start, keep) if plan is not None]
+    problem = load_for_solving(source, example, settings, plugin_files, disabled, outputs, plans)
     with terminal.ctrl_c_as_stop() as stop:
         with terminal.stray_output_to_stderr(), live_progress() as progress:
             result = core.solve(
@@ -54,6 +59,8 @@ def solve(
                 gap=gap,
                 seed=seed,
                 start=start,
+                keep=keep,
+                until=until,
                 progress=progress,
                 stop=stop,
             )
@@ -73,7 +80,7 @@ def check(
     plugin_files: arguments.PluginFiles = None,
     disabled: arguments.Disabled = None,
 ) -> None:
-    """Validate an input, or price a plan and list the rules that it breaks.
+    """Validate an input, or price a plan and list what it breaks.
 
     Without a plan, -o converts the input to another form. With one, it writes the plan's report.
     """
@@ -81,18 +88,34 @@ def check(
 
     if example is not None and plan is None:
         source, plan = None, source
+    reports, plans = (None, []) if plan is None else (outputs, [plan])
+    problem = load_for_solving(source, example, settings, plugin_files, disabled, reports, plans)
+    if plan is None:
+        _confirm_input(problem, outputs or (), as_json)
+        return
+    with terminal.stray_output_to_stderr():
+        result = core.check(problem, plan, rule=rule)
+    deliver(result, outputs or (), as_json)
+
+
+def load_for_solving(
+    source: Path | None,
+    example: str | None,
+    settings: Sequence[str] | None,
+    plugin_files: Sequence[Path] | None,
+    disabled: Sequence[str] | None,
+    outputs: Sequence[Path] | None,
+    plans: Sequence[Path],
+) -> "Problem":
+    """The problem, once it is sure that its result can be written without loss."""
+    from lotwright.core import check_output
+
     with terminal.stray_output_to_stderr():
         registry = arguments.registry_of(plugin_files, disabled)
         problem = arguments.problem_of(source, example, settings, registry)
-        result = None
-        if plan is not None:
-            for path in outputs or ():
-                core.check_output(problem, path, inputs=[plan])
-            result = core.check(problem, plan, rule=rule)
-    if result is None:
-        _confirm_input(problem, outputs or (), as_json)
-    else:
-        deliver(result, outputs or (), as_json)
+    for path in outputs or ():
+        check_output(problem, path, inputs=plans)
+    return problem
 
 
 def time_left(time_limit: float, began: float) -> float:

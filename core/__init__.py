@@ -27,6 +27,7 @@ from lotwright.core._saving import check_output, render, save
 from lotwright.core._sections import Bar, Cell, Curves, Gantt, Loads, Section, Table
 from lotwright.core._solving.api import check, solve
 from lotwright.core._solving.context import Context
+from lotwright.core._solving.roll import roll
 from lotwright.core._tables.declare import Column, Mistake, Rows
 from lotwright.core._tables.lookup import RowIndex
 
@@ -78,6 +79,7 @@ __all__ = [
     "lazy",
     "load",
     "render",
+    "roll",
     "save",
     "solve",
 ]

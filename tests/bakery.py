@@ -6,7 +6,7 @@ One oven bakes breads in batches: lot sizing with set-up costs and a shared capa
 import random
 from typing import Annotated
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from lotwright.core import (
     Column,
@@ -16,9 +16,11 @@ from lotwright.core import (
     Example,
     Method,
     ProblemType,
+    Rolling,
     RowIndex,
     Rows,
     Table,
+    Window,
     exceeds,
     hookimpl,
 )
@@ -189,6 +191,26 @@ def bake_daily(bakery, options, context: Context):
     return None if context.evaluate(plan).violations else plan
 
 
+def window(bakery, plan, start, end):
+    days = [row.day for row in bakery.days]
+    past, ahead = days[: int(start)], days[int(start) : int(end)]
+    kept = tuple(batch for batch in (plan.batches if plan else ()) if batch.day in past)
+    change = {row.bread: 0.0 for row in bakery.breads}
+    for batch in kept:
+        change[batch.bread] += batch.quantity
+    for row in bakery.demand:
+        change[row.bread] -= row.quantity * (row.day in past)
+    rest = evolve(
+        bakery,
+        days=tuple(Day(day=day) for day in ahead),
+        breads=tuple(
+            evolve(b, initial_stock=b.initial_stock + change[b.bread]) for b in bakery.breads
+        ),
+        demand=tuple(row for row in bakery.demand if row.day in ahead),
+    )
+    return Window(rest, lambda part: Plan(kept + part.batches))
+
+
 def week():
     """Rye in one batch costs 10 + 4 held; wheat in two costs 2 × 3. The optimum is 20."""
     return {
@@ -247,6 +269,7 @@ BAKERY = ProblemType(
     generate=generate,
     generate_options=Size,
     model=build,
+    rolling=Rolling(horizon=lambda bakery: [row.day for row in bakery.days], window=window),
 )
 
 

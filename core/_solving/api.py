@@ -19,6 +19,7 @@ from lotwright.core._solving.best_rule import try_every_rule
 from lotwright.core._solving.context import Controls
 from lotwright.core._solving.job import SolveJob
 from lotwright.core._solving.ledger import evaluate
+from lotwright.core._solving.replan import replan
 from lotwright.core._solving.results import plan_fields, solved_result
 from lotwright.core._tables.parse import parse_options
 from lotwright.core._tables.schema import document_schema
@@ -37,11 +38,16 @@ def solve(
     gap: float = 1e-6,
     seed: int = 0,
     start: PlanSource | None = None,
+    keep: PlanSource | None = None,
+    until: object = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
     registry: Registry | None = None,
 ) -> Result:
     """Find the best plan that `method` can in `time_limit` seconds, reading included.
+
+    `start` is a plan to improve on. `keep` is a plan that stays as it is up to the end of the
+    period (or the time) `until`; only the rest is planned, and no bound is given.
 
     Ctrl-C, or setting `stop`, ends the search with the best plan so far. `progress` is called a few
     times a second. Raises `InputError` for bad input, and `PluginError` for a method's fault.
@@ -59,6 +65,10 @@ def solve(
         stop=stop,
         began=began,
     )
+    if keep is not None or until is not None:
+        if keep is None or until is None or start is not None:
+            raise InputError("Give --keep PLAN and --until PERIOD together, and without --start.")
+        return replan(loaded, job, keep, until)
     first = None
     if start is not None:
         first, warnings = build_plan(raw_plan(start, loaded), loaded)
