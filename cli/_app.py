@@ -48,6 +48,7 @@ for _command in (
     _inputs.example,
     _describe.describe,
     _plugins.plugins,
+    _plugins.new_plugin,
     _inputs.generate,
     _inputs.export,
     _roll.roll,

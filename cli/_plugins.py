@@ -1,6 +1,10 @@
-"""`plugins`."""
+"""`plugins` and `new-plugin`."""
 
-from typing import TYPE_CHECKING, Any
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from lotwright.cli import _arguments as arguments
 from lotwright.cli import _terminal as terminal
@@ -34,6 +38,22 @@ def plugins(
         print()
     for conflict in registry.conflicts:
         print(f"Conflict: {conflict}")
+
+
+def new_plugin(
+    folder: Annotated[
+        Path, typer.Argument(metavar="NAME", help="The plugin's name, and the folder to write.")
+    ],
+    kind: Annotated[
+        str, typer.Option("--kind", metavar="KIND", help="rule, method, reporter or problem.")
+    ] = "rule",
+) -> None:
+    """Write a small plugin package that works as it is."""
+    from lotwright import core
+
+    core.new_plugin(folder, kind)
+    print(f"Wrote {folder}. Its README says what to change. To install and test it:\n")
+    print(f"  cd {shlex.quote(str(folder))}\n  python -m pip install -e .\n  python -m pytest")
 
 
 def _row(provided: dict[str, Any], own_problems: set[str]) -> tuple[str, str, str]:

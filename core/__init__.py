@@ -24,6 +24,7 @@ from lotwright.core._registry import PluginInfo, Registry
 from lotwright.core._result import Progress, Result
 from lotwright.core._rules import Job, Rule
 from lotwright.core._saving import check_output, render, save
+from lotwright.core._scaffold import new_plugin
 from lotwright.core._sections import Bar, Cell, Curves, Gantt, Loads, Section, Table
 from lotwright.core._solving.api import check, solve
 from lotwright.core._solving.context import Context
@@ -78,6 +79,7 @@ __all__ = [
     "kernel",
     "lazy",
     "load",
+    "new_plugin",
     "render",
     "roll",
     "save",

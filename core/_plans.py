@@ -1,4 +1,4 @@
-"""Plans between a plugin's records and tables of cells."""
+"""Reading a saved plan."""
 
 import os
 from collections.abc import Mapping
@@ -10,23 +10,14 @@ from lotwright.core._files.forms import read_plan
 from lotwright.core._files.json_form import raw_from_mapping
 from lotwright.core._problem import Problem
 from lotwright.core._result import Result
-from lotwright.core._sections import Cell
 from lotwright.core._tables.build import build_plan_tables
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import RawDocument
+from lotwright.core._tables.records import tables_of
 from lotwright.core._tables.schema import document_schema
 
 PlanSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Result | Any
 """A file or folder, a result or its JSON, or a problem type's own plan record."""
-
-
-def plan_tables(plan: Any) -> dict[str, list[dict[str, Cell]]]:
-    tables = {}
-    for name, table in document_schema(type(plan)).tables.items():
-        columns = [(column.name, column.attribute) for column in table.row.columns.values()]
-        rows = getattr(plan, name)
-        tables[name] = [{column: getattr(row, field) for column, field in columns} for row in rows]
-    return tables
 
 
 def raw_plan(source: PlanSource, problem: Problem) -> RawDocument:
@@ -36,9 +27,9 @@ def raw_plan(source: PlanSource, problem: Problem) -> RawDocument:
         if source.plan is None:
             raise InputError(f"The result is {source.status} and holds no plan.")
         saved = {"problem": source.problem.name, "overrides": source.overrides}
-        raw = raw_from_mapping({**saved, "tables": plan_tables(source.plan)}, "plan", is_plan=True)
+        raw = raw_from_mapping({**saved, "tables": tables_of(source.plan)}, "plan", is_plan=True)
     elif isinstance(source, problem.kind.plan):
-        raw = raw_from_mapping({"tables": plan_tables(source)}, "plan", is_plan=True)
+        raw = raw_from_mapping({"tables": tables_of(source)}, "plan", is_plan=True)
     else:
         raw = raw_from_mapping(source, "plan", is_plan=True)
     if raw.problem not in (None, problem.name):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, Generic, cast
+from typing import Any, Generic, TypeAlias, cast
 
 from attrs import Factory, evolve, frozen
 
@@ -15,6 +15,8 @@ from lotwright.core._protocol import Evaluation, PlanT, ScipPlugin
 from lotwright.core._rules import Rule
 from lotwright.core._sections import Table
 from lotwright.core._solving.ledger import Ledger, evaluate
+
+_Tables: TypeAlias = Mapping[str, Iterable[Mapping[str, Any]]]
 
 
 class Stopped(BaseException):
@@ -94,8 +96,11 @@ class Context(Generic[PlanT]):
         """The best bound so far."""
         return self._ledger.bound
 
-    def announce(self, plan: PlanT | None = None, *, bound: float | None = None) -> None:
-        """Offer a valid plan, or a bound that is true of the whole problem. The best is kept."""
+    def announce(self, plan: PlanT | _Tables | None = None, *, bound: float | None = None) -> None:
+        """Offer a valid plan, or a bound that is true of the whole problem. The best is kept.
+
+        A plan is the problem type's record, or its tables as `{"runs": [{"lot": ...}, ...]}`.
+        """
         if plan is not None:
             self._ledger.add_plan(plan)
         if bound is not None:
@@ -110,9 +115,9 @@ class Context(Generic[PlanT]):
         """State that plans exist, and that none is best."""
         self._ledger.add_verdict("unbounded")
 
-    def evaluate(self, plan: PlanT) -> Evaluation:
+    def evaluate(self, plan: PlanT | _Tables) -> Evaluation:
         """Price a plan, which may break rules, without announcing it."""
-        return evaluate(self._ledger.kind, self._ledger.data, plan)
+        return evaluate(self._ledger.kind, self._ledger.data, self._ledger.as_record(plan))
 
     def show(self, remark: Table | str) -> None:
         """Add a table or a sentence to the report. A table replaces one of the same name."""

@@ -2,12 +2,14 @@
 
 import math
 import threading
+from collections.abc import Mapping
 from typing import Any, Literal
 
-from lotwright.core._errors import LotwrightError, PluginError, summarise
+from lotwright.core._errors import InputError, LotwrightError, PluginError, summarise
 from lotwright.core._numbers import format_number, relative_gap
 from lotwright.core._protocol import Evaluation, ProblemType
 from lotwright.core._sections import Table
+from lotwright.core._tables.records import plan_from_tables
 
 # A solver's bound carries its own tolerances, so it may pass a plan by a hair without a fault.
 _BOUND_SLACK = 1e-5
@@ -65,12 +67,21 @@ class Ledger:
         objective, bound = self.objective, self.bound
         return None if objective is None or bound is None else relative_gap(objective, bound)
 
-    def add_plan(self, plan: Any, evaluation: Evaluation | None = None) -> None:
-        if not isinstance(plan, self.kind.plan):
+    def as_record(self, plan: Any) -> Any:
+        if isinstance(plan, self.kind.plan):
+            return plan
+        if not isinstance(plan, Mapping):
             raise PluginError(
-                f"{self.author} gave a {type(plan).__name__} "
-                f"where a plan of the class {self.kind.plan.__name__} belongs."
+                f"{self.author} gave a {type(plan).__name__} as a plan. Give a "
+                f"{self.kind.plan.__name__}, or its tables as {{name: [row, ...]}}."
             )
+        try:
+            return plan_from_tables(self.kind.plan, self.data, plan)
+        except InputError as error:
+            raise PluginError(f"{self.author} gave a malformed plan: {error.mistakes[0]}") from None
+
+    def add_plan(self, plan: Any, evaluation: Evaluation | None = None) -> None:
+        plan = self.as_record(plan)
         evaluation = evaluation or evaluate(self.kind, self.data, plan)
         if evaluation.violations:
             quoted = " ".join(evaluation.violations[:_VIOLATIONS_QUOTED])

@@ -5,12 +5,13 @@ from typing import Any
 
 from lotwright.core._errors import InputError, LotwrightError, PluginError, summarise
 from lotwright.core._numbers import TOLERANCE
-from lotwright.core._plans import build_plan, plan_tables, raw_plan
+from lotwright.core._plans import build_plan, raw_plan
 from lotwright.core._problem import Problem
 from lotwright.core._protocol import Evaluation
 from lotwright.core._result import Result, Status, StoppedBy
 from lotwright.core._sections import Section, Table
 from lotwright.core._solving.ledger import Ledger
+from lotwright.core._tables.records import tables_of
 
 
 def solved_result(
@@ -49,7 +50,7 @@ def plan_fields(
     problem: Problem, plan: Any, evaluation: Evaluation, from_method: Mapping[str, Table]
 ) -> dict[str, Any]:
     """The fields of a result that describe its plan."""
-    own = plan_tables(plan)
+    own = tables_of(plan)
     derived = {table.name: table for table in evaluation.tables}
     if problem.kind.report is None:
         sections: list[Section] = [
