@@ -110,7 +110,7 @@ class Registry:
 
     def _reporter_for(self, problem: str, path: Path) -> Reporter:
         reporters = self.reporters(problem)
-        extension = "" if path.is_dir() else path.suffix.lower()
+        extension = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (never raises)
         fitting = [each for each in reporters if each.extension.lower() == extension]
         if not fitting:
             known = ", ".join(each.extension or "none (a folder)" for each in reporters)

@@ -40,7 +40,7 @@ def _refuse_unusable(folder: Path, kind: str) -> None:
         raise InputError(f"There is no kind of plugin '{kind}'. {suggest(kind, _KINDS)}")
     if not _NAME.fullmatch(folder.name):
         raise InputError(
-            f"'{folder.name}' cannot name a package. Use letters, digits and hyphens, such as my-{kind}."
+            f"'{folder.name}' cannot name a package. Use letters, digits and hyphens: my-{kind}."
         )
     plugins = Registry().plugins
     taken = {BEST, *(p.name for p in plugins), *(r.name for p in plugins for r in p.provides)}

@@ -1,0 +1,96 @@
+"""One solver on one generated problem, in a process of its own. It prints one line of JSON."""
+
+import json
+import math
+import resource
+import sys
+import tempfile
+import time
+from importlib import import_module
+from pathlib import Path
+
+from lotwright.core import generate, solve
+
+
+def lotwright(problem, seconds):
+    trail = []
+    result = solve(
+        problem, time_limit=seconds, progress=lambda now: trail.append((now.seconds, now.objective))
+    )
+    trail.append((result.seconds, result.objective))
+    return result.objective, result.bound, result.seconds, trail
+
+
+def plain_model(problem):
+    plain = import_module(f"tests.plugins.{problem.name.replace('-', '_')}.plain")
+    model = plain.plain_model(problem.data)
+    model.hideOutput()
+    return model
+
+
+def scip(problem, seconds):
+    model = plain_model(problem)
+    model.setParams({"limits/time": seconds, "limits/gap": 1e-6})
+    began = time.monotonic()
+    model.optimize()
+    objective = model.getObjVal() if model.getNSols() else None
+    return objective, model.getDualbound(), time.monotonic() - began, []
+
+
+def highs(problem, seconds):
+    import highspy
+
+    model = plain_model(problem)
+    if any(constraint.getConshdlrName() != "linear" for constraint in model.getConss()):
+        return None
+    whole = model.getNBinVars() + model.getNIntVars() > 0
+    solver = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": 1e-6}
+    for name, value in {**options, **({} if whole else {"solver": "ipm"})}.items():
+        solver.setOptionValue(name, value)
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder, "model.mps"))
+        model.writeProblem(path, genericnames=True, verbose=False)
+        model.free()
+        solver.readModel(path)
+    began = time.monotonic()
+    solver.run()
+    info, solved = solver.getInfo(), solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    objective = info.objective_function_value if feasible else None
+    bound = info.mip_dual_bound if whole else objective if solved else None
+    return objective, bound, time.monotonic() - began, []
+
+
+def cp_sat(problem, seconds):
+    from tests.benchmarks.cp_sat import solve_job_shop
+
+    began = time.monotonic()
+    return *solve_job_shop(problem.data, seconds), time.monotonic() - began, []
+
+
+SOLVERS = {"Lotwright": lotwright, "SCIP": scip, "HiGHS": highs, "CP-SAT": cp_sat}
+
+
+def finite(number):
+    return number if number is not None and math.isfinite(number) and abs(number) < 1e19 else None
+
+
+def main(solver, name, options, seed, seconds):
+    problem = generate(name, seed=int(seed), options=json.loads(options))
+    outcome = SOLVERS[solver](problem, float(seconds))
+    if outcome is None:
+        return {"failure": "not linear"}
+    objective, bound, elapsed, trail = outcome
+    return {
+        "objective": finite(objective),
+        "bound": finite(bound),
+        "seconds": elapsed,
+        "trail": trail,
+        "maximise": problem.maximise,
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(main(*sys.argv[1:])))

@@ -1,0 +1,177 @@
+"""Choosing rules, on a queue whose only decision is the order that the rule gives."""
+
+import math
+
+import pytest
+from attrs import field, frozen
+
+from lotwright.core import (
+    Evaluation,
+    Job,
+    Method,
+    PluginError,
+    ProblemType,
+    Registry,
+    Rule,
+    check,
+    load,
+    solve,
+)
+from tests.support import mistakes_of, plugin
+
+
+@frozen
+class Settings:
+    rule: str = "edd"
+
+
+@frozen
+class Task:
+    task: str
+    time: float
+    due: float
+    extra: dict = field(factory=dict)
+
+
+@frozen
+class Queue:
+    settings: Settings
+    rule: Rule
+    tasks: tuple[Task, ...]
+
+    def in_order(self):
+        fixed = {"product": "p", "workstation": "saw", "release": 0, "setup_time": 0, "value": 1}
+        jobs = [
+            Job(
+                name=t.task,
+                due=t.due,
+                processing_time=t.time,
+                remaining_work=t.time,
+                extra=t.extra,
+                **fixed,
+            )
+            for t in self.tasks
+        ]
+        return [self.tasks[index].task for index in self.rule.order(jobs)]
+
+
+@frozen
+class Slot:
+    task: str
+
+
+@frozen
+class Plan:
+    slots: tuple[Slot, ...] = ()
+
+
+def total_completion(queue, plan):
+    times = {task.task: task.time for task in queue.tasks}
+    order = [slot.task for slot in plan.slots] or queue.in_order()
+    return Evaluation(objective=sum((len(order) - at) * times[t] for at, t in enumerate(order)))
+
+
+QUEUE = plugin(
+    problems=[
+        ProblemType(
+            name="queue", description="", problem=Queue, plan=Plan, evaluate=total_completion
+        )
+    ],
+    methods=[
+        Method(
+            name="auto",
+            problem="queue",
+            description="",
+            solve=lambda queue, *_: Plan(tuple(map(Slot, queue.in_order()))),
+        )
+    ],
+)
+
+
+@pytest.fixture
+def queue():
+    tasks = [
+        {"task": "A", "time": 3, "due": 5},
+        {"task": "B", "time": 1, "due": 9, "vip": True},
+        {"task": "C", "time": 2, "due": 5},
+    ]
+    return load({"problem": "queue", "tables": {"tasks": tasks}}, registry=Registry(QUEUE))
+
+
+@pytest.fixture
+def mine(tmp_path):
+    path = tmp_path / "mine.py"
+    path.write_text(
+        "from pathlib import Path\n"
+        "Path(__file__).with_name('loaded').touch()\n"
+        "def vip_first(job):\n"
+        "    return not job.extra.get('vip'), job.due\n"
+    )
+    return path
+
+
+def order(result):
+    return "".join(slot.task for slot in result.plan.slots)
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        (None, "ACB"),
+        ("spt", "BCA"),
+        ("edd, spt", "CAB"),
+        (["edd", lambda job: job.name != "C"], "CAB"),
+    ],
+)
+def test_ties_go_by_the_next_rule_and_then_by_row(queue, rule, expected):
+    assert order(solve(queue, rule=rule)) == expected
+
+
+def test_a_rule_in_a_file_sees_the_users_columns(queue, mine):
+    result = solve(queue, rule=f"{mine}:vip_first")
+    assert (order(result), result.overrides) == ("BAC", {"rule": f"{mine}:vip_first"})
+    assert "Did you mean 'vip_first'?" in mistakes_of(solve, queue, rule=f"{mine}:vip_frist")[0]
+    assert "name the function too" in mistakes_of(solve, queue, rule=str(mine))[0]
+
+
+def test_data_never_loads_code(queue, mine):
+    named = f"{mine}:vip_first"
+    document = {**queue.to_json(), "settings": {"rule": named}}
+    assert "data never loads code" in mistakes_of(load, document, registry=queue.registry)[0]
+    slots = [{"task": task} for task in "BAC"]
+    assert check(queue, {"overrides": {"rule": named}, "tables": {"slots": slots}}).objective == 11
+    assert "not at hand" in mistakes_of(check, queue, {"overrides": {"rule": named}})[0]
+    assert not mine.with_name("loaded").exists()
+
+
+def test_check_applies_a_registered_rule_again(queue):
+    assert check(queue, {"overrides": {"rule": "spt"}}).objective == 10
+    assert check(queue, {"overrides": {"rule": "spt"}}, rule="lpt").objective == 14
+
+
+def test_best_names_the_winner(queue):
+    result = solve(queue, rule="best")
+    assert (result.objective, result.overrides) == (10, {"rule": "spt"})
+    assert result.notes[0].startswith("Of 8 rules tried, spt did best.")
+    assert [row["objective"] for row in result.tables["rules"]][:2] == [10, 10]
+
+
+def test_best_passes_over_a_rule_that_fails(queue):
+    broken = plugin("broken", rules=[Rule("rush", lambda job: job.extra["rush"])])
+    result = solve(queue, rule="best", registry=Registry(QUEUE, broken))
+    assert result.objective == 10
+    assert "Rule 'rush' failed" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("key", "words"),
+    [
+        (lambda job: job.extra["vip"], "failed on job 'A' at saw: KeyError"),
+        (lambda job: (1, math.nan) if job.name == "B" else (1, 1), r"\(1, nan\) for job 'B'"),
+        (lambda job: None, "gave None for job 'A'"),
+        (lambda job: "x" if job.name == "B" else 1, "cannot be compared: 'x' for job 'B'"),
+    ],
+)
+def test_a_faulty_rule_is_named_with_its_job(queue, key, words):
+    with pytest.raises(PluginError, match=f"Rule 'rush' .*{words}"):
+        solve(queue, rule=Rule("rush", key))

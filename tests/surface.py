@@ -1,0 +1,98 @@
+"""The public surface, one fact a line. `python -m tests.surface` adds new facts to the record."""
+
+import inspect
+from importlib import import_module
+from pathlib import Path
+
+import attrs
+from typer.main import get_command
+
+from lotwright.cli._app import app
+from lotwright.core import Registry, _hooks, describe, example, solve
+
+RECORD = Path(__file__).with_name("public_surface.txt")
+MODULES = ("lotwright.core", *(f"lotwright.core.{name}" for name in ("scip", "columns", "testing")))
+# Only the core makes these, so their constructors are not public.
+NOT_CONSTRUCTED = {
+    "Context",
+    "Problem",
+    "Result",
+    "Progress",
+    "PluginInfo",
+    "ScipRun",
+    "LeastChange",
+}
+
+
+def facts():
+    return sorted({*python_facts(), *command_facts(), *plugin_facts()})
+
+
+def recorded():
+    return RECORD.read_text(encoding="utf-8").splitlines()
+
+
+def python_facts():
+    yield from (f"hook {name}" for name in _hooks.RECORDS)
+    for module in map(import_module, MODULES):
+        for name in module.__all__:
+            value, path = getattr(module, name), f"{module.__name__}.{name}"
+            yield path
+            if inspect.isfunction(value):
+                yield from signature_facts(path, value)
+            elif inspect.isclass(value):
+                yield from class_facts(path, value)
+
+
+def class_facts(path, public_class):
+    if public_class.__name__ not in NOT_CONSTRUCTED and inspect.isfunction(public_class.__init__):
+        yield from signature_facts(path, public_class.__init__)
+    fields = attrs.fields_dict(public_class) if attrs.has(public_class) else {}
+    for name in {*vars(public_class), *fields, *inspect.get_annotations(public_class)}:
+        if not name.startswith(("_", "test_", "pytest_")):
+            yield f"{path}.{name}"
+            if inspect.isfunction(member := vars(public_class).get(name)):
+                yield from signature_facts(f"{path}.{name}", member)
+
+
+def signature_facts(path, function):
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for position, parameter in enumerate(parameters):
+        place = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else position
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        yield f"{path}({place}: {parameter.name}{default})"
+
+
+def command_facts():
+    for name, command in get_command(app).commands.items():
+        for parameter in command.params:
+            flags = [flag for flag in parameter.opts if flag.startswith("-")]
+            yield from (f"command {name} {flag}" for flag in flags or [parameter.metavar])
+    result = solve(example("mixed-lots"), "hschedule").to_json()
+    yield from (f"result field {name}" for name in result)
+
+
+def plugin_facts():
+    registry = Registry()
+    yield from (f"rule {rule.name}" for rule in registry.rules())
+    yield from (f"reporter {r.name} {r.extension}".strip() for r in registry.reporters(""))
+    for kind in registry.problems():
+        described = describe(kind.name, registry=registry)
+        groups = {"setting": described["settings"], "generator": described["generator"] or []}
+        groups |= {f"table {table['name']}": table["columns"] for table in described["tables"]}
+        groups |= {f"plan {table['name']}": table["columns"] for table in described["plan"]}
+        groups |= {f"method {method['name']}": method["options"] for method in described["methods"]}
+        yield from (f"{kind.name} example {each['name']}" for each in described["examples"])
+        for group, columns in groups.items():
+            yield f"{kind.name} {group}"
+            for column in columns:
+                need = "required" if column["required"] else f"= {column['default']}"
+                yield f"{kind.name} {group}: {column['name']} {need}"
+                yield from (
+                    f"{kind.name} {group}: {column['name']} may be {c}" for c in column["choices"]
+                )
+
+
+if __name__ == "__main__":
+    kept = recorded() if RECORD.exists() else []
+    RECORD.write_text("\n".join(sorted({*kept, *facts()})) + "\n", encoding="utf-8")
