@@ -1,1 +1,82 @@
-"""Hooks."""
+"""Aggregate planning with sequence-dependent family set-ups (Xue and others, 2011)."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from lotwright.core import Example, Method, ProblemType, Rolling, hookimpl, lazy
+from lotwright.plugins.family_setups.evaluate import evaluate
+from lotwright.plugins.family_setups.options import (
+    GeneratorOptions,
+    HierarchicalOptions,
+    TwoStageOptions,
+)
+from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.validate import validate
+
+_NAME = "family-setups"
+
+
+@hookimpl
+def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
+    yield ProblemType(
+        name=_NAME,
+        description="Plan workforce, stock and the order of families on a line with set-ups.",
+        problem=Plant,
+        plan=Plan,
+        evaluate=evaluate,
+        validate=validate,
+        report=lazy(f"{__name__}.report:report"),
+        examples=[
+            Example(
+                "mould-plant",
+                "A year of five mould families. Demand and set-up times are the paper's; "
+                "all costs, unit times and limits are invented.",
+                Path(__file__).parent / "examples" / "mould-plant.json",
+            )
+        ],
+        generate=lazy(f"{__name__}.generate:generate"),
+        generate_options=GeneratorOptions,
+        model=lazy(f"{__name__}.model.whole:complete_model"),
+        explain=lazy(f"{__name__}.explain:explain"),
+        rolling=Rolling(
+            horizon=lambda plant: plant.period_names, window=lazy(f"{__name__}.rolling:window")
+        ),
+    )
+
+
+@hookimpl
+def lotwright_methods() -> Iterator[Method]:
+    yield Method(
+        name="auto",
+        problem=_NAME,
+        description="Heuristics and fix-and-optimise, then the integrated model for a proof.",
+        solve=lazy(f"{__name__}.auto:solve"),
+    )
+    yield Method(
+        name="integrated",
+        problem=_NAME,
+        description="One exact model of the plan and the sequence (the paper's P*).",
+        solve=lazy(f"{__name__}.integrated:solve"),
+    )
+    yield Method(
+        name="two-stage",
+        problem=_NAME,
+        description="Sequence every family in every period, then plan around that sequence.",
+        solve=lazy(f"{__name__}.two_stage:solve"),
+        options=TwoStageOptions,
+    )
+    yield Method(
+        name="hierarchical-backlog",
+        problem=_NAME,
+        description="Plan without set-ups, then let them displace production (Rule I).",
+        solve=lazy(f"{__name__}.hierarchical:solve_with_backlog"),
+        options=HierarchicalOptions,
+    )
+    yield Method(
+        name="hierarchical-adjust",
+        problem=_NAME,
+        description="Plan without set-ups, then make room in the cheapest way (Rule II).",
+        solve=lazy(f"{__name__}.hierarchical:solve_with_adjustment"),
+        options=HierarchicalOptions,
+    )

@@ -1,0 +1,96 @@
+"""Checks on the input that the declarations cannot express."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lotwright.core import Mistake, RowIndex, exceeds, format_number
+from lotwright.plugins.family_setups.problem import Family, Plant
+
+
+def validate(plant: Plant) -> Iterator[Mistake]:
+    yield from _family_rows(plant)
+    yield from _share_sums(plant)
+    yield from _unpriced_limits(plant)
+    yield from _types_without_families(plant)
+
+
+def _family_rows(plant: Plant) -> Iterator[Mistake]:
+    first_type: dict[str, str] = {}
+    for index, row in enumerate(plant.families):
+        if first_type.setdefault(row.family, row.type) != row.type:
+            yield Mistake(
+                f"{row.family} belongs to {first_type[row.family]} in another row, and a family "
+                "cannot change its type. Give it one type.",
+                table="families",
+                row=index,
+                column="type",
+            )
+        if row.min_share > row.max_share:
+            yield Mistake(
+                f"{format_number(row.min_share)} is above the max_share of "
+                f"{format_number(row.max_share)}. Lower the one or raise the other.",
+                table="families",
+                row=index,
+                column="min_share",
+            )
+
+
+def _share_sums(plant: Plant) -> Iterator[Mistake]:
+    """Equations 15 and 16 leave a type no production unless its shares can add up to one."""
+    families, seen = RowIndex(plant.families), set()
+    for period in plant.period_names:
+        by_type: dict[str, list[Family]] = defaultdict(list)
+        for name in plant.family_names:
+            by_type[families[name, period].type].append(families[name, period])
+        for rows in by_type.values():
+            if tuple(rows) not in seen:
+                seen.add(tuple(rows))
+                yield from _share_sum(plant, rows)
+
+
+def _share_sum(plant: Plant, rows: list[Family]) -> Iterator[Mistake]:
+    least, most = sum(row.min_share for row in rows), sum(row.max_share for row in rows)
+    if exceeds(least, 1):
+        column, total, cure = "min_share", least, "Lower them to 1 or less"
+    elif exceeds(1, most):
+        column, total, cure = "max_share", most, "Raise them to 1 or more"
+    else:
+        return
+    blamed = next((row for row in rows if row.period is not None), rows[0])
+    when = "" if blamed.period is None else f" in {blamed.period}"
+    yield Mistake(
+        f"The shares of {blamed.type} cannot sum to one{when}: its families' {column} values add "
+        f"up to {total:.7g}. {cure} in all.",
+        table="families",
+        row=plant.families.index(blamed),
+        column=column,
+    )
+
+
+def _unpriced_limits(plant: Plant) -> Iterator[Mistake]:
+    for option in ("subcontract", "backorder"):
+        priced = {row.type for row in plant.types if getattr(row, f"{option}_cost") is not None}
+        for index, row in enumerate(plant.types):
+            if row.period is None and getattr(row, f"max_{option}") and row.type not in priced:
+                yield Mistake(
+                    f"This limit has no effect, as {option}_cost is blank and so {row.type} has "
+                    "no such option. Give a cost, even 0, to allow it.",
+                    table="types",
+                    row=index,
+                    column=f"max_{option}",
+                    warning=True,
+                )
+
+
+def _types_without_families(plant: Plant) -> Iterator[Mistake]:
+    made = {row.type for row in plant.families}
+    for index, row in enumerate(plant.types):
+        if row.period is None and row.type not in made:
+            yield Mistake(
+                f"{row.type} has no family, so the line cannot make it. Add one to families, "
+                "unless it is only stocked or bought in.",
+                table="types",
+                row=index,
+                column="type",
+                warning=True,
+            )
