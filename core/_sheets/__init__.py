@@ -1,0 +1,1 @@
+"""Workbooks and CSV folders, read and written from the table declarations alone."""

@@ -1,0 +1,67 @@
+"""A sheet or a CSV file as rows of cells, before anything is known of its table."""
+
+from collections.abc import Callable, Mapping
+
+from attrs import frozen
+
+
+@frozen
+class Fault:
+    """A cell that has no value to give. `text` says why, and the cure."""
+
+    text: str
+    unsaved: bool = False
+    """It is a formula that was never calculated."""
+
+
+@frozen
+class Merged:
+    """A cell that is covered by a merged one, whose value this is."""
+
+    value: object
+
+
+@frozen
+class Padded:
+    """A whole number that its format shows with leading zeros."""
+
+    number: float
+    text: str
+
+
+class Verbatim(str):
+    """Text that is marked as text, though it may look like a number, a date or yes/no."""
+
+    __slots__ = ()
+
+
+@frozen
+class Sheet:
+    where: str
+    """The file, or the workbook and sheet, as a message names it."""
+    rows: list[list[object]]
+    """The rows that hold anything. Text is stripped, and a blank cell is None."""
+    row_numbers: list[int]
+    separator: str = ""
+    """Empty in a workbook."""
+
+
+@frozen
+class Book:
+    """A workbook or a folder. Sheets are read only on demand, as others may hold anything."""
+
+    origin: str
+    titles: Mapping[str, str]
+    """For each sheet or file, its name without any extension."""
+    read: Callable[[str, Callable[[Sheet], int]], Sheet]
+    """`read(name, fit)`, where `fit` rates a way of splitting a CSV file into columns."""
+    is_folder: bool
+
+    def where(self, name: str) -> str:
+        return f"{self.origin}/{name}" if self.is_folder else f"{self.origin}, sheet {name}"
+
+
+def column_letters(index: int) -> str:
+    """A column as a spreadsheet names it: 0 is A, and 26 is AA."""
+    before = column_letters(index // 26 - 1) if index >= 26 else ""
+    return before + chr(ord("A") + index % 26)
