@@ -26,6 +26,7 @@ from lotwright.core._rules import Job, Rule
 from lotwright.core._saving import check_output, render, save
 from lotwright.core._scaffold import new_plugin
 from lotwright.core._sections import Bar, Cell, Curves, Gantt, Loads, Section, Table
+from lotwright.core._sheets.writing import csv_bytes, workbook_bytes
 from lotwright.core._solving.api import check, solve
 from lotwright.core._solving.context import Context
 from lotwright.core._solving.roll import roll
@@ -68,6 +69,7 @@ __all__ = [
     "check_output",
     "compile_kernels",
     "compiled",
+    "csv_bytes",
     "describe",
     "example",
     "exceeds",
@@ -84,4 +86,5 @@ __all__ = [
     "roll",
     "save",
     "solve",
+    "workbook_bytes",
 ]

@@ -8,6 +8,11 @@ from typing import Any
 from attrs import field, frozen
 
 from lotwright.core._errors import LotwrightError, PluginError, summarise
+from lotwright.core._tables.extra import ExtraColumns
+
+
+def _findable(columns: Mapping[str, Any]) -> Mapping[str, Any]:
+    return ExtraColumns(columns)
 
 
 @frozen(kw_only=True)
@@ -23,8 +28,8 @@ class Job:
     processing_time: float
     remaining_work: float
     value: float
-    extra: Mapping[str, Any] = field(factory=dict)
-    """The other columns of its row in the input."""
+    extra: Mapping[str, Any] = field(factory=dict, converter=_findable)
+    """The other columns of its row in the input, whatever their case, spaces or underscores."""
 
 
 @frozen

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from lotwright.core._errors import suggest
 from lotwright.core._sections import Cell
 from lotwright.core._tables.cells import CellError, parse_extra, parser, quote
+from lotwright.core._tables.extra import ExtraColumns
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import UNREADABLE, RawTable, fold, single_row
 from lotwright.core._tables.schema import RowSchema, row_schema
@@ -100,7 +101,7 @@ def instantiate(schema: RowSchema, rows: Iterable[Cells]) -> tuple[Any, ...]:
     for cells in rows:
         arguments = {attribute: cells.get(name, default) for attribute, name, default in fields}
         if schema.keeps_extra:
-            arguments["extra"] = {n: v for n, v in cells.items() if n not in columns}
+            arguments["extra"] = ExtraColumns((n, v) for n, v in cells.items() if n not in columns)
         made.append(make(**arguments))
     return tuple(made)
 

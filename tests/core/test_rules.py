@@ -92,7 +92,7 @@ QUEUE = plugin(
 def queue():
     tasks = [
         {"task": "A", "time": 3, "due": 5},
-        {"task": "B", "time": 1, "due": 9, "vip": True},
+        {"task": "B", "time": 1, "due": 9, "V I P": True},
         {"task": "C", "time": 2, "due": 5},
     ]
     return load({"problem": "queue", "tables": {"tasks": tasks}}, registry=Registry(QUEUE))
