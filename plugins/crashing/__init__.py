@@ -1,1 +1,70 @@
-"""Hooks."""
+"""Quantities, machine sequences and processing times chosen together (Feylizadeh et al. 2008)."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from lotwright.core import Example, Method, ProblemType, Rolling, hookimpl, lazy
+from lotwright.plugins.crashing.evaluate import evaluate
+from lotwright.plugins.crashing.options import AlternatingOptions, GenerateOptions
+from lotwright.plugins.crashing.problem import Crashing, Plan
+from lotwright.plugins.crashing.validate import validate
+
+_NAME = "crashing"
+
+
+@hookimpl
+def lotwright_problems() -> Iterator[ProblemType[Crashing, Plan]]:
+    yield ProblemType(
+        name=_NAME,
+        description="Choose quantities, the order of work on each machine, and steps to speed up.",
+        problem=Crashing,
+        plan=Plan,
+        evaluate=evaluate,
+        validate=validate,
+        report=lazy(f"{__name__}.report:report"),
+        examples=[
+            Example(
+                "paper",
+                "Three products, four machines and three periods, from Feylizadeh, Modarres and "
+                "Bagherpour 2008. Demand and unit costs are reconstructed.",
+                Path(__file__).parent / "examples" / "paper.json",
+            )
+        ],
+        generate=lazy(f"{__name__}.generate:generate"),
+        generate_options=GenerateOptions,
+        model=lazy(f"{__name__}.model.scip:export_model"),
+        explain=lazy(f"{__name__}.explain:explain"),
+        rolling=Rolling(
+            horizon=lambda problem: problem.period_names, window=lazy(f"{__name__}.rolling:window")
+        ),
+    )
+
+
+@hookimpl
+def lotwright_methods() -> Iterator[Method]:
+    yield Method(
+        name="auto",
+        problem=_NAME,
+        description="Tabu search on the critical path in turn with a linear model, then proof.",
+        solve=lazy(f"{__name__}.auto:solve"),
+    )
+    yield Method(
+        name="alternating",
+        problem=_NAME,
+        description="The paper's method: choose quantities and unit times in turn.",
+        solve=lazy(f"{__name__}.alternating:solve"),
+        options=AlternatingOptions,
+    )
+    yield Method(
+        name="global",
+        problem=_NAME,
+        description="Proof by SCIP's spatial branch-and-bound on the whole model.",
+        solve=lazy(f"{__name__}.proof:solve"),
+    )
+    yield Method(
+        name="dispatch",
+        problem=_NAME,
+        description="Each free machine takes the waiting step that a dispatching rule puts first.",
+        solve=lazy(f"{__name__}.dispatch:solve"),
+        default_rule="most-work-remaining",
+    )

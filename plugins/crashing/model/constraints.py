@@ -1,0 +1,133 @@
+"""The linear constraints, a function for each family."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from lotwright.plugins.crashing.model.programme import Terms
+from lotwright.plugins.crashing.model.variables import Variables
+from lotwright.plugins.crashing.shop import Integers
+
+_PERIODS_LOOKED_AHEAD = 3
+
+
+def balance_stock(variables: Variables) -> None:
+    """Equation 2, with the previous period's stock where the paper prints the next one's."""
+    shop = variables.shop
+    for (product, period), demand in np.ndenumerate(shop.demand):
+        at = product, period
+        terms = [(variables.quantity[at], 1.0), (variables.lost[at], 1.0)]
+        terms.append((variables.stock[at], -1.0))
+        if period:
+            terms.append((variables.stock[product, period - 1], 1.0))
+        needed = demand - (0.0 if period else shop.initial_stock[product])
+        variables.programme.add_row(terms, lower=needed, upper=needed)
+
+
+def limit_loads(variables: Variables) -> dict[tuple[int, int], int]:
+    """Equation 3. Gives the row of each machine and period that has a limit."""
+    shop = variables.shop
+    return {
+        (machine, period): variables.programme.add_row(
+            variables.length(shop.machine_steps[machine], period), upper=float(capacity)
+        )
+        for (machine, period), capacity in np.ndenumerate(shop.capacity)
+        if math.isfinite(capacity)
+    }
+
+
+def limit_crashed_units(variables: Variables) -> dict[tuple[int, int], int]:
+    """Equation 7: no more than the whole batch is crashed. Gives the row of each step and period."""
+    shop = variables.shop
+    return {
+        (step, period): variables.programme.add_row(
+            crashed_beyond(variables, step, period, 1.0), upper=0.0
+        )
+        for step in shop.crashable
+        for period in shop.periods
+    }
+
+
+def crashed_beyond(variables: Variables, step: int, period: int, share: float) -> Terms:
+    """A step's crashed units less a share of its batch."""
+    quantity = variables.quantity[variables.shop.product[step], period]
+    return [(int(variables.crashed[step, period]), 1.0), (int(quantity), -float(share))]
+
+
+def limit_completion(variables: Variables, overrun: int | None = None) -> None:
+    if math.isfinite(variables.shop.deadline):
+        terms = [(span, 1.0) for span in variables.span]
+        terms += [] if overrun is None else [(overrun, -1.0)]
+        variables.programme.add_row(terms, upper=variables.shop.deadline)
+
+
+def limit_spending(variables: Variables, charged: Integers) -> None:
+    """The budget, as a share of itself, on the columns that crashing is charged on."""
+    shop = variables.shop
+    if shop.crashable and math.isfinite(shop.budget):
+        terms = [
+            (column, 100 * shop.crash_cost[step] / shop.budget)
+            for step in shop.crashable
+            for column in charged[step]
+        ]
+        variables.programme.add_row(terms, upper=100.0)
+
+
+def cover_machines_and_routes(variables: Variables) -> None:
+    """Cuts: whatever the sequence, a period lasts as long as any machine's or batch's work."""
+    shop = variables.shop
+    for steps in filter(None, (*shop.machine_steps, *shop.routes)):
+        for period in shop.periods:
+            terms = [*variables.length(steps, period), (variables.span[period], -1.0)]
+            variables.programme.add_row(terms, upper=0.0)
+
+
+def follow_routes(variables: Variables) -> Integers:
+    """Equation 4. Gives the columns of the steps' starts, counted from their period's."""
+    shop, programme = variables.shop, variables.programme
+    start = programme.add_columns("start", np.tile(shop.longest, (len(shop.operations), 1)))
+    for route in filter(None, shop.routes):
+        for period in shop.periods:
+            events = [*start[route, period], variables.span[period]]
+            for step, (begin, following) in zip(route, pairwise(events), strict=True):
+                terms = [(begin, 1.0), *variables.length([step], period), (following, -1.0)]
+                programme.add_row(terms, upper=0.0)
+    return start
+
+
+def overlap(variables: Variables, start: Integers, first: int, second: int, period: int) -> Terms:
+    """How long after the start of the `second` step the `first` one ends."""
+    ends = [(start[first, period], 1.0), *variables.length([first], period)]
+    return [*ends, (start[second, period], -1.0)]
+
+
+def charge_unit_times(variables: Variables) -> Integers:
+    """Columns for how far each step is crashed, with cuts that tie them to the crashed units.
+
+    McCormick's cuts are weak, as a batch could be as large as all later demand. But a batch is at
+    most the demand up to any period plus the stock after it, so a step that is crashed by a share
+    has at most that share of the demand, plus the stock, as crashed units. These are the (l, S)
+    inequalities of lot sizing, with the crash in the place of the set-up.
+    """
+    shop, programme = variables.shop, variables.programme
+    crash = programme.add_columns(
+        "crash",
+        ((shop.saving > 0)[:, None] & (shop.most[shop.product] > 0)).astype(float),
+        cost=shop.crashing_weight * shop.crash_cost[:, None],
+    )
+    for step in shop.crashable:
+        product = shop.product[step]
+        for period in shop.periods:
+            crashed, share = (variables.crashed[step, period], 1.0), crash[step, period]
+            least, most = shop.least[product, period], shop.most[product, period]
+            programme.add_row([crashed, (share, -most)], upper=0.0)
+            if least > 0:
+                uncrashed = crashed_beyond(variables, step, period, 1.0)
+                programme.add_row([*uncrashed, (share, -least)], upper=-least)
+            for last in shop.periods[period : period + _PERIODS_LOOKED_AHEAD]:
+                demand = shop.demand[product, period : last + 1].sum()
+                if demand < most:
+                    stock = (variables.stock[product, last], -1.0)
+                    programme.add_row([crashed, (share, -demand), stock], upper=0.0)
+    return crash

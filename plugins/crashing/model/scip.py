@@ -1,0 +1,108 @@
+"""The whole model in SCIP, and the way between its variables and a plan."""
+
+import math
+from functools import partial
+
+import numpy as np
+from pyscipopt import Constraint, ExprCons, Model, Variable, quicksum
+
+from lotwright.core import Context
+from lotwright.core.scip import Limit, ScipModel, Values, new_model
+from lotwright.plugins.crashing.draft import draft_of, earliest_starts, plan_of
+from lotwright.plugins.crashing.model.programme import Row
+from lotwright.plugins.crashing.model.relaxation import Relaxation, relaxation_of
+from lotwright.plugins.crashing.model.sequencing import Sequencing, add_sequencing
+from lotwright.plugins.crashing.problem import Crashing, Plan
+from lotwright.plugins.crashing.shop import Shop, shop_of
+
+
+def export_model(problem: Crashing, context: Context[Plan]) -> ScipModel[Plan]:
+    return whole_model(shop_of(problem), context)
+
+
+def whole_model(shop: Shop, context: Context[Plan]) -> ScipModel[Plan]:
+    relaxation = relaxation_of(shop)
+    sequencing = add_sequencing(relaxation.variables, context.checkpoint)
+    binary = {*sequencing.in_order.flat, *sequencing.vanished.flat}
+    model, columns, _ = _load(relaxation, binary, context)
+    return ScipModel(
+        model,
+        partial(_decode, relaxation, sequencing, columns),
+        encode=partial(_encode, relaxation, sequencing, columns),
+        variables=columns,
+    )
+
+
+def unsequenced_model(shop: Shop, context: Context[Plan]) -> ScipModel[Plan]:
+    """Every rule but the order of work. Its limits are the capacities, by machine and period."""
+    relaxation = relaxation_of(shop)
+    model, columns, rows = _load(relaxation, set(), context)
+    limits = [Limit(rows[row], place) for place, row in relaxation.load_rows.items()]
+    return ScipModel(model, lambda _: None, name="unsequenced", limits=limits, variables=columns)
+
+
+def _load(
+    relaxation: Relaxation, binary: set[int], context: Context[Plan]
+) -> tuple[Model, list[Variable], list[Constraint]]:
+    variables = relaxation.variables
+    shop, programme, model = variables.shop, variables.programme, new_model()
+    whole = shop.problem.settings.whole_units
+    kinds = dict.fromkeys([*variables.quantity.flat, *variables.lost.flat] if whole else [], "I")
+    kinds |= dict.fromkeys(binary, "B")
+    columns, rows = [], []
+    for index, name in enumerate(programme.names):
+        context.checkpoint()
+        bounds = programme.lower[index], programme.upper[index]
+        columns.append(model.addVar(name, kinds.get(index, "C"), *bounds, programme.cost[index]))
+    for row in programme.rows:
+        context.checkpoint()
+        rows.append(model.addCons(_constraint(row, columns)))
+    for step in () if shop.per_batch else shop.crashable:
+        for period in shop.periods:
+            crashed = columns[variables.crashed[step, period]]
+            quantity = columns[variables.quantity[shop.product[step], period]]
+            # Crashing further than is used only costs more, so one side of the equation is enough.
+            model.addCons(crashed <= quantity * columns[relaxation.charged[step, period]])
+    model.addObjoffset(shop.fixed_cost)
+    return model, columns, rows
+
+
+def _constraint(row: Row, columns: list[Variable]) -> ExprCons:
+    total = quicksum(coefficient * columns[column] for column, coefficient in row.terms)
+    lower, upper = (side if math.isfinite(side) else None for side in (row.lower, row.upper))
+    return ExprCons(total, lhs=lower, rhs=upper)
+
+
+def _decode(
+    relaxation: Relaxation, sequencing: Sequencing, columns: list[Variable], value: Values
+) -> Plan:
+    """Only the order is taken from the starts, so SCIP's tolerance leaves no overlap."""
+    variables = relaxation.variables
+    shop, values = variables.shop, np.array([value(column) for column in columns])
+    for step, vanished in zip(sequencing.vanishing, values[sequencing.vanished], strict=True):
+        values[variables.crashed[step, vanished > 0.5]] = math.inf
+    start = values[sequencing.start]
+    middle = start + variables.draft(values, start).lengths(shop) / 2
+    return plan_of(shop, variables.draft(values, middle))
+
+
+def _encode(
+    relaxation: Relaxation, sequencing: Sequencing, columns: list[Variable], plan: Plan
+) -> list[tuple[Variable, float]]:
+    variables = relaxation.variables
+    shop, values = variables.shop, np.zeros(len(columns))
+    draft = draft_of(shop, plan)
+    lengths = draft.lengths(shop)
+    start = earliest_starts(shop, lengths, draft.priority)
+    gained = (draft.quantity + draft.lost - shop.demand).cumsum(axis=1)
+    values[variables.quantity], values[variables.lost] = draft.quantity, draft.lost
+    values[variables.stock] = shop.initial_stock[:, None] + gained
+    values[relaxation.charged] = draft.crash
+    values[variables.crashed] = draft.crash * draft.quantity[shop.product]
+    values[variables.span] = (start + lengths).max(axis=0, initial=0.0)
+    values[sequencing.start] = start
+    values[sequencing.vanished] = lengths[sequencing.vanishing] == 0
+    middle = start + lengths / 2
+    for (first, second), in_order in zip(sequencing.pairs, sequencing.in_order, strict=True):
+        values[in_order] = middle[first] <= middle[second]
+    return list(zip(columns, values.tolist(), strict=True))

@@ -1,0 +1,116 @@
+"""One batch on a machine at a time (equations 5 and 6), with a binary column for each pair."""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+from attrs import frozen
+
+from lotwright.plugins.crashing.model import constraints
+from lotwright.plugins.crashing.model.programme import Terms
+from lotwright.plugins.crashing.model.variables import Variables
+from lotwright.plugins.crashing.shop import Floats, Integers, Shop
+
+
+@frozen(kw_only=True, eq=False)
+class Sequencing:
+    start: Integers
+    pairs: list[tuple[int, int]]
+    """The steps of different products that share a machine."""
+    in_order: Integers
+    """For each pair and period, whether its first step goes first."""
+    vanishing: list[int]
+    """The steps that can be crashed to nothing, and then need no machine."""
+    vanished: Integers
+
+
+def add_sequencing(variables: Variables, checkpoint: Callable[[], None]) -> Sequencing:
+    shop, programme = variables.shop, variables.programme
+    pairs = [
+        (first, second)
+        for steps in shop.machine_steps
+        for first, second in combinations(steps, 2)
+        if shop.product[first] != shop.product[second]
+    ]
+    vanishing = [step for step in shop.crashable if shop.saving[step] == shop.time[step]]
+    sequencing = Sequencing(
+        start=constraints.follow_routes(variables),
+        pairs=pairs,
+        in_order=programme.add_columns("order", np.ones((len(pairs), len(shop.periods)))),
+        vanishing=vanishing,
+        vanished=programme.add_columns("vanished", np.ones((len(vanishing), len(shop.periods)))),
+    )
+    _tie_vanished_steps(variables, sequencing)
+    _keep_pairs_apart(variables, sequencing, checkpoint)
+    _queue_on_machines(variables, sequencing, checkpoint)
+    return sequencing
+
+
+def _tie_vanished_steps(variables: Variables, sequencing: Sequencing) -> None:
+    shop = variables.shop
+    for step, columns in zip(sequencing.vanishing, sequencing.vanished, strict=True):
+        for period, vanished in enumerate(columns):
+            most = shop.most[shop.product[step], period]
+            uncrashed = constraints.crashed_beyond(variables, step, period, 1.0)
+            variables.programme.add_row([*uncrashed, (vanished, -most)], lower=-most)
+
+
+def _keep_pairs_apart(
+    variables: Variables, sequencing: Sequencing, checkpoint: Callable[[], None]
+) -> None:
+    shop = variables.shop
+    head, tail = _least_heads_and_tails(shop)
+    vanished = dict(zip(sequencing.vanishing, sequencing.vanished, strict=True))
+    for pair, columns in zip(sequencing.pairs, sequencing.in_order, strict=True):
+        checkpoint()
+        for period, in_order in enumerate(columns):
+            if not shop.most[shop.product[list(pair)], period].all():
+                continue
+            for (first, second), sign in ((pair, 1.0), (pair[::-1], -1.0)):
+                widest = max(0.0, shop.longest[period] - tail[first, period] - head[second, period])
+                terms = constraints.overlap(variables, sequencing.start, first, second, period)
+                terms.append((in_order, sign * widest))
+                terms += [(vanished[step][period], -widest) for step in pair if step in vanished]
+                variables.programme.add_row(terms, upper=widest if sign > 0 else 0.0)
+
+
+def _queue_on_machines(
+    variables: Variables, sequencing: Sequencing, checkpoint: Callable[[], None]
+) -> None:
+    """Cuts: the steps that go before a step fit before its start, and the others after its end."""
+    shop, shortest = variables.shop, _shortest(variables.shop)
+    rivals: dict[int, list[tuple[int, int]]] = {}
+    for pair, (first, second) in enumerate(sequencing.pairs):
+        rivals.setdefault(first, []).append((second, pair))
+        rivals.setdefault(second, []).append((first, pair))
+    for step in sorted(rivals.keys() - set(sequencing.vanishing)):
+        checkpoint()
+        for period in shop.periods:
+            earlier: Terms = []
+            work_of_lower, work_of_higher = 0.0, 0.0
+            for other, pair in rivals[step]:
+                work = shortest[other, period]
+                earlier.append((sequencing.in_order[pair, period], work if other < step else -work))
+                work_of_lower += work * (other < step)
+                work_of_higher += work * (other > step)
+            if work_of_lower or work_of_higher:
+                start = sequencing.start[step, period]
+                variables.programme.add_row([*earlier, (start, -1.0)], upper=-work_of_higher)
+                end = [(start, 1.0), *variables.length([step], period)]
+                later = [(column, -work) for column, work in earlier]
+                terms = [*end, *later, (variables.span[period], -1.0)]
+                variables.programme.add_row(terms, upper=-work_of_lower)
+
+
+def _shortest(shop: Shop) -> Floats:
+    return (shop.time - shop.saving)[:, None] * shop.least[shop.product]
+
+
+def _least_heads_and_tails(shop: Shop) -> tuple[Floats, Floats]:
+    """The least work that its own route puts before and after each step."""
+    shortest = _shortest(shop)
+    head, tail = np.zeros((2, *shortest.shape))
+    for route in shop.routes:
+        done = shortest[route].cumsum(axis=0)
+        head[route], tail[route] = done - shortest[route], shortest[route].sum(axis=0) - done
+    return head, tail

@@ -1,0 +1,204 @@
+"""The best quantities and unit times for a given order of work, by linear programming."""
+
+import math
+from collections.abc import Callable
+from enum import Enum, auto
+
+import numpy as np
+from attrs import evolve, frozen
+
+from lotwright.core import TOLERANCE
+from lotwright.plugins.crashing.draft import Draft, steps_in_order
+from lotwright.plugins.crashing.model import constraints
+from lotwright.plugins.crashing.model.programme import Row, merged
+from lotwright.plugins.crashing.model.simplex import Simplex
+from lotwright.plugins.crashing.model.variables import new_variables
+from lotwright.plugins.crashing.shop import Floats, Shop
+
+_NOISE = 1e-8
+_MOST_TANGENTS = 4
+_OVERRUN_WEIGHT = 1000.0
+
+
+class Hold(Enum):
+    """What stays as it is while the rest is chosen."""
+
+    NOTHING = auto()
+    QUANTITIES = auto()
+    UNIT_TIMES = auto()
+
+
+@frozen(eq=False)
+class Priced:
+    draft: Draft
+    cost: float
+    """With a heavy charge for time past the deadline, which leads a search towards valid plans."""
+    late: bool
+
+
+class Timing:
+    def __init__(self, shop: Shop, checkpoint: Callable[[], None]) -> None:
+        self.shop, self._checkpoint = shop, checkpoint
+        # A poor order of work may need more time than a best plan does.
+        roomy = evolve(shop, longest=np.full(shop.longest.shape, math.inf))
+        self._variables = variables = new_variables(roomy)
+        programme = variables.programme
+        constraints.balance_stock(variables)
+        constraints.limit_loads(variables)
+        constraints.cover_machines_and_routes(variables)
+        self._crash_rows = constraints.limit_crashed_units(variables)
+        self._start = constraints.follow_routes(variables)
+        overrun = programme.add_columns("overrun", np.array([math.inf]), cost=_overrun_cost(shop))
+        self._overrun = int(overrun[0])
+        constraints.limit_completion(variables, self._overrun)
+        self._budget_row = programme.add_row([])
+        self._other_cost = np.array(programme.cost)
+        self._other_cost[variables.crashed] = 0.0
+        self._restart()
+
+    def _restart(self) -> None:
+        self._simplex = Simplex(self._variables.programme, self._checkpoint)
+        self._arc_rows: dict[tuple[int, int, int], int] = {}
+        self._rows_in_force: list[set[int]] = [set() for _ in self.shop.periods]
+        self._priority = np.full(self._start.shape, math.nan)
+        self._holding_times = False
+
+    def improve(self, draft: Draft, hold: Hold, *, whole: bool = False) -> Priced | None:
+        """The best found for the draft's order of work, or None if nothing keeps the rules.
+
+        A charge on unit time is not linear, so it is replaced by its tangent at the draft, and
+        then at each answer in turn. A period whose priorities are NaN is left without an order.
+        """
+        self._sequence(draft.priority)
+        best = None
+        for _ in range(_MOST_TANGENTS):
+            found, exact = self._solve(draft, hold, whole)
+            if found is not None and not self._affordable(found):
+                found = self._brought_within_budget(found.draft, whole)
+            if found is None or (best is not None and found.cost >= best.cost * (1 - _NOISE)):
+                break
+            best, draft = found, found.draft
+            if exact or whole:
+                break
+        return best
+
+    def _affordable(self, priced: Priced) -> bool:
+        return priced.draft.crashing_cost(self.shop) <= self.shop.budget * (1 + TOLERANCE / 10)
+
+    def _brought_within_budget(self, draft: Draft, whole: bool) -> Priced | None:
+        share = self.shop.budget / draft.crashing_cost(self.shop)
+        tries = (
+            self._solve(draft, Hold.QUANTITIES, False)[0],
+            self._solve(evolve(draft, crash=draft.crash * share), Hold.UNIT_TIMES, whole)[0],
+        )
+        valid = (each for each in tries if each is not None and self._affordable(each))
+        return min(valid, key=lambda each: each.cost, default=None)
+
+    def _solve(self, around: Draft, hold: Hold, whole: bool) -> tuple[Priced | None, bool]:
+        """An answer, and whether the tangent priced its crashing exactly."""
+        shop = self.shop
+        slopes, constant = self._tangent(around)
+        self._simplex.set_cost(self._other_cost + shop.crashing_weight * slopes)
+        if shop.crashable and math.isfinite(shop.budget):
+            columns = np.flatnonzero(slopes)
+            terms = merged(zip(columns, 100 * slopes[columns] / shop.budget, strict=True))
+            left = 100 * (1 - constant / shop.budget)
+            self._simplex.set_row(self._budget_row, Row(terms, -math.inf, left))
+        self._hold(around, hold)
+        values = self._simplex.solve()
+        if whole and values is not None:
+            values = self._rounded(values)
+        if values is None:
+            return None, False
+        draft = self._variables.draft(values, around.priority)
+        crashing = draft.crashing_cost(shop)
+        cost = shop.fixed_cost + self._other_cost @ values + shop.crashing_weight * crashing
+        exact = math.isclose(crashing, constant + slopes @ values, abs_tol=TOLERANCE * cost)
+        return Priced(draft, float(cost), values[self._overrun] > TOLERANCE), exact
+
+    def _tangent(self, around: Draft) -> tuple[Floats, float]:
+        """Crashing cost near a draft, as a slope for each column and a constant."""
+        shop, variables = self.shop, self._variables
+        slopes = np.zeros(len(self._other_cost))
+        if shop.per_batch:
+            slopes[variables.crashed] = shop.crash_cost[:, None]
+            return slopes, 0.0
+        usual = np.maximum(shop.demand.mean(axis=1, keepdims=True), 1.0)
+        batch = np.where(around.quantity > 0, np.maximum(around.quantity, usual / 1e4), usual)
+        per_unit = shop.crash_cost[:, None] / batch[shop.product]
+        slopes[variables.crashed] = per_unit
+        np.subtract.at(slopes, variables.quantity[shop.product], per_unit * around.crash)
+        return slopes, around.crashing_cost(shop)
+
+    def _hold(self, draft: Draft, hold: Hold) -> None:
+        shop, times = self.shop, hold is Hold.UNIT_TIMES
+        bounds = (draft.quantity,) * 2 if hold is Hold.QUANTITIES else (shop.least, shop.most)
+        self._simplex.set_bounds(self._variables.quantity, *bounds)
+        if times or self._holding_times:
+            for (step, period), row in self._crash_rows.items():
+                share = draft.crash[step, period] if times else 1.0
+                terms = constraints.crashed_beyond(self._variables, step, period, share)
+                self._simplex.set_row(row, Row(terms, 0.0 if times else -math.inf, 0.0))
+        self._holding_times = times
+
+    def _rounded(self, values: Floats) -> Floats | None:
+        """Dive to whole quantities, one fraction at a time, the nearer way if that is valid."""
+        simplex, columns = self._simplex, self._variables.quantity.T.ravel()
+        for _ in range(10 * len(columns) + 1):
+            fractional = columns[np.abs(values[columns] - values[columns].round()) > TOLERANCE / 10]
+            if not fractional.size:
+                return values
+            column = fractional[:1]
+            down = simplex.lower[column], np.floor(values[column])
+            up = np.ceil(values[column]), simplex.upper[column]
+            for bounds in (up, down) if values[column[0]] % 1 > 0.5 else (down, up):
+                simplex.set_bounds(column, *bounds)
+                trial = simplex.solve()
+                if trial is not None and trial[self._overrun] <= values[self._overrun] + TOLERANCE:
+                    values = trial
+                    break
+            else:
+                break
+        return None
+
+    def _sequence(self, priority: Floats) -> None:
+        """Rows that fall out of use are freed rather than deleted, which keeps the basis."""
+        if len(self._arc_rows) > 1.5 * priority.size + 50:
+            self._restart()
+        for period in self.shop.periods:
+            if np.array_equal(priority[:, period], self._priority[:, period], equal_nan=True):
+                continue
+            rows = {self._arc_row(*arc, period) for arc in self._arcs(priority[:, period])}
+            for row in sorted(rows ^ self._rows_in_force[period]):
+                self._simplex.set_sides(row, -math.inf, 0.0 if row in rows else math.inf)
+            self._rows_in_force[period] = rows
+        self._priority = priority
+
+    def _arcs(self, priority: Floats) -> list[tuple[int, int]]:
+        """The steps that follow each other directly on a machine."""
+        shop, arcs = self.shop, []
+        last_on: dict[int, int] = {}
+        for step in () if np.isnan(priority).any() else steps_in_order(shop, priority):
+            if shop.time[step] > 0:
+                if shop.machine[step] in last_on:
+                    arcs.append((last_on[shop.machine[step]], step))
+                last_on[shop.machine[step]] = step
+        return arcs
+
+    def _arc_row(self, first: int, second: int, period: int) -> int:
+        arc = first, second, period
+        if arc not in self._arc_rows:
+            self._arc_rows[arc] = len(self._simplex.rows)
+            terms = merged(constraints.overlap(self._variables, self._start, *arc))
+            self._simplex.add_rows([Row(terms, -math.inf, 0.0)])
+        return self._arc_rows[arc]
+
+
+def _overrun_cost(shop: Shop) -> float:
+    """Far more than a unit of time is likely to be worth."""
+    if math.isinf(shop.deadline):
+        return 0.0
+    lost = np.where(np.isfinite(shop.lost_sale_cost), shop.lost_sale_cost, 0.0)
+    at_stake = ((shop.unit_cost + shop.holding_cost + lost) * shop.demand).sum()
+    at_stake += shop.crash_cost @ (shop.demand[shop.product].sum(axis=1) ** shop.per_batch)
+    return float(_OVERRUN_WEIGHT * (shop.overhead_cost + at_stake / (1 + shop.deadline))) or 1.0

@@ -1,0 +1,130 @@
+"""What a planner reads: quantities, times and their cost, the critical path, loads and pictures."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from lotwright.core import Bar, Cell, Curves, Gantt, Loads, RowIndex, Section, Table, format_number
+from lotwright.plugins.crashing.critical_path import critical_path
+from lotwright.plugins.crashing.evaluate import Balance, balances_of
+from lotwright.plugins.crashing.problem import Crashing, Plan
+from lotwright.plugins.crashing.timeline import Task, machine_loads, period_ends, tasks_of
+
+
+def report(problem: Crashing, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+    tasks = [task for task in tasks_of(problem, plan) if math.isfinite(task.end)]
+    balances, path = list(balances_of(problem, plan)), critical_path(problem, tasks)
+    yield _periods(problem, tasks)
+    yield _production(balances)
+    yield _schedule(tasks)
+    yield Table(
+        "critical_path",
+        [_placed(task) for task in path],
+        note="Each of these steps waits for the one before, so a delay in any delays completion.",
+    )
+    yield _gantt(problem, tasks, set(path))
+    yield from _loads(problem, tasks)
+    if len(problem.periods) > 1:
+        stock: dict[str, list[float]] = {}
+        for balance in balances:
+            stock.setdefault(balance.product.product, []).append(balance.stock)
+        yield Curves("Stock at the end of each period", problem.period_names, stock)
+
+
+def _periods(problem: Crashing, tasks: Sequence[Task]) -> Table:
+    ends = period_ends(problem, tasks)
+    crashing = dict.fromkeys(ends, 0.0)
+    for task in tasks:
+        crashing[task.period] += task.crashing_cost
+    begins = [0.0, *ends.values()]
+    return Table(
+        "completion",
+        [
+            {"period": period, "start": begin, "end": end, "crashing_cost": crashing[period]}
+            for (period, end), begin in zip(ends.items(), begins, strict=False)
+        ],
+        note=f"All work is complete at {format_number(begins[-1])}.",
+    )
+
+
+def _production(balances: Sequence[Balance]) -> Table:
+    rows: list[dict[str, Cell]] = [
+        {
+            "product": each.product.product,
+            "period": each.period,
+            "demand": each.demand,
+            "quantity": each.made,
+            "lost": each.lost,
+            "stock": each.stock,
+        }
+        for each in balances
+    ]
+    return Table("production", rows, note="Stock is at the period's end.", across="period")
+
+
+def _placed(task: Task) -> dict[str, Cell]:
+    return {
+        "period": task.period,
+        "product": task.operation.product,
+        "step": task.operation.step,
+        "machine": task.operation.machine,
+        "start": task.start,
+        "end": task.end,
+    }
+
+
+def _schedule(tasks: Sequence[Task]) -> Table:
+    rows = [
+        {
+            **_placed(task),
+            "normal_time": task.operation.time,
+            "unit_time": task.unit_time,
+            "crashing_cost": task.crashing_cost,
+        }
+        for task in tasks
+    ]
+    return Table("schedule", rows, note="A step is crashed where its unit time is below normal.")
+
+
+def _gantt(problem: Crashing, tasks: Sequence[Task], critical: set[Task]) -> Gantt:
+    lanes = {machine: index for index, machine in enumerate(problem.machine_names)}
+    bars = [
+        Bar(
+            task.operation.machine,
+            task.start,
+            task.end,
+            task.operation.product,
+            detail=_detail(task),
+            critical=task in critical,
+        )
+        for task in sorted(tasks, key=lambda task: lanes[task.operation.machine])
+        if task.needs_machine
+    ]
+    marks = [(end, f"end of {period}") for period, end in period_ends(problem, tasks).items()]
+    if problem.settings.deadline is not None:
+        marks.append((problem.settings.deadline, "deadline"))
+    return Gantt("Work on each machine", bars, marks=marks)
+
+
+def _detail(task: Task) -> str:
+    detail = f"{task.name}: {format_number(task.quantity)} × {format_number(task.unit_time)}"
+    if task.unit_time < task.operation.time:
+        normal, cost = format_number(task.operation.time), format_number(task.crashing_cost)
+        detail += f", crashed from {normal} for {cost}"
+    return detail
+
+
+def _loads(problem: Crashing, tasks: Sequence[Task]) -> Iterator[Section]:
+    index, loads = RowIndex(problem.capacity), machine_loads(problem, tasks)
+    limits = {key: row.time if (row := index.get(*key)) else None for key in loads}
+    periods, machines = problem.period_names, problem.machine_names
+    rows: list[dict[str, Cell]] = [
+        {"machine": machine, "period": period, "load": load, "capacity": limits[machine, period]}
+        for (machine, period), load in loads.items()
+    ]
+    yield Table("loads", rows, title="Machine loads", across="period")
+    yield Loads(
+        "Load against capacity",
+        periods,
+        {machine: [loads[machine, period] for period in periods] for machine in machines},
+        {machine: [limits[machine, period] for period in periods] for machine in machines},
+    )
