@@ -6,6 +6,7 @@ from lotwright.core._errors import InputError, LotwrightError, PluginError
 from lotwright.core._export import export
 from lotwright.core._files.plain import json_text
 from lotwright.core._hooks import hookimpl
+from lotwright.core._html import html_page
 from lotwright.core._loading import example, generate, load
 from lotwright.core._numbers import TOLERANCE, exceeds, format_number
 from lotwright.core._problem import Problem
@@ -32,6 +33,7 @@ from lotwright.core._solving.context import Context
 from lotwright.core._solving.roll import roll
 from lotwright.core._tables.declare import Column, Mistake, Rows
 from lotwright.core._tables.lookup import RowIndex
+from lotwright.core._whatif import Scenario, Study, compare, sweep
 
 __all__ = [
     "TOLERANCE",
@@ -61,12 +63,15 @@ __all__ = [
     "RowIndex",
     "Rows",
     "Rule",
+    "Scenario",
     "ScipPlugin",
     "Section",
+    "Study",
     "Table",
     "Window",
     "check",
     "check_output",
+    "compare",
     "compile_kernels",
     "compiled",
     "csv_bytes",
@@ -77,6 +82,7 @@ __all__ = [
     "format_number",
     "generate",
     "hookimpl",
+    "html_page",
     "json_text",
     "kernel",
     "lazy",
@@ -86,5 +92,6 @@ __all__ = [
     "roll",
     "save",
     "solve",
+    "sweep",
     "workbook_bytes",
 ]

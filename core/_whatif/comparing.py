@@ -8,8 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from attrs import evolve
-
 from lotwright.core._errors import InputError, suggest
 from lotwright.core._loading import Source, load
 from lotwright.core._plans import PlanSource, build_plan, raw_plan
@@ -160,10 +158,7 @@ def _entries(rows: Sequence[_Row]) -> list[Entry]:
     seen: Counter[str] = Counter()
     for labels, work in rows:
         values = {aspect: labels.get(aspect) for aspect in aspects}
-        entry = Entry(", ".join(filter(None, values.values())), values, work)
-        seen[entry.name] += 1
-        repeated = seen[entry.name] > 1
-        entries.append(
-            evolve(entry, name=f"{entry.name} ({seen[entry.name]})") if repeated else entry
-        )
+        name = ", ".join(filter(None, values.values()))
+        seen[name] += 1
+        entries.append(Entry(name if seen[name] == 1 else f"{name} ({seen[name]})", values, work))
     return entries

@@ -7,15 +7,13 @@ from lotwright.core._errors import InputError
 from lotwright.core._files.plain import json_text
 from lotwright.core._files.whole import refuse_unwritable, write_whole
 from lotwright.core._protocol import lazy
+from lotwright.core._sheets.writing import csv_bytes, workbook_bytes
 from lotwright.core._whatif.study import Study
 from lotwright.core._whatif.table import study_table
 
-_csv_bytes = lazy("lotwright.core._sheets.writing:csv_bytes")
-_workbook_bytes = lazy("lotwright.core._sheets.writing:workbook_bytes")
-
 _FORMS: Mapping[str, Callable[[Study], str | bytes]] = {
-    ".csv": lambda study: _csv_bytes(study_table(study)),
-    ".xlsx": lambda study: _workbook_bytes([study_table(study)]),
+    ".csv": lambda study: csv_bytes(study_table(study)),
+    ".xlsx": lambda study: workbook_bytes([study_table(study)]),
     ".json": lambda study: json_text(study.to_json()),
     ".html": lazy("lotwright.core._whatif.page:study_page"),
     ".txt": lambda study: f"{study}\n",

@@ -6,7 +6,8 @@ run to run. Where something cannot be read, the digest is random, and so nothing
 
 import dis
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from secrets import token_hex
@@ -19,27 +20,25 @@ from lotwright.core._whatif.trial import Trial
 
 _PLAIN = frozenset({str, int, float, bool, bytes, complex, type(None), type(...)})
 # What Python and attrs write into a class follows from the rest of it.
-_DERIVED = (
-    "__attrs_props__",
-    "__dict__",
-    "__weakref__",
-    "__hash__",
-    "__firstlineno__",
-    "_abc_impl",
-)
+_DERIVED = ("__attrs_props__", "__dict__", "__weakref__", "__hash__", "_abc_impl")
 
 
 class Fingerprints:
     def __init__(self) -> None:
         self.code = Code()
-        self._known: dict[int, tuple[object, str]] = {}
+        self._known: MutableMapping[int, tuple[object, str]] = {}
 
     def of_trials(self, trials: Sequence[Trial], problem: Problem) -> list[str]:
         registry = problem.registry
         helpers = [each for each in registry._all(ScipPlugin) if each.problem == problem.name]
         self.code.add("lotwright.core")
         shared = self.of((problem.kind, registry.methods(problem.name), registry.rules(), helpers))
-        own = [self.of(trial) for trial in trials]
+        self.of([trial.document for trial in trials])
+        common, own = self._known, []
+        for trial in trials:
+            # A digest made inside one trial's cycle says too little to serve another trial.
+            self._known = ChainMap({}, common)
+            own.append(self.of(trial))
         files = sorted(source for _, source in self.code.files.values())
         code = self.of((sorted(self.code.packages.items()), files, version("pyscipopt")))
         return [self.of((shared, code, each))[:32] for each in own]
