@@ -4,6 +4,7 @@ Pickles will not do: they name an importable function without its code, and thei
 run to run. Where something cannot be read, the digest is random, and so nothing is reused.
 """
 
+import copyreg
 import dis
 import hashlib
 from collections import ChainMap
@@ -20,7 +21,7 @@ from lotwright.core._whatif.trial import Trial
 
 _PLAIN = frozenset({str, int, float, bool, bytes, complex, type(None), type(...)})
 # What Python and attrs write into a class follows from the rest of it.
-_DERIVED = ("__attrs_props__", "__dict__", "__weakref__", "__hash__", "_abc_impl")
+_DERIVED = ("__attrs_props__", "__dict__", "__weakref__", "__hash__", "__slotnames__", "_abc_impl")
 
 
 class Fingerprints:
@@ -113,7 +114,7 @@ class Fingerprints:
             yield value.__wrapped__
         elif type(value).__module__ == "_thread":
             yield "a lock"
-        elif isinstance(reduced := value.__reduce_ex__(4), str):
-            yield reduced
         else:
+            reduce = copyreg.dispatch_table.get(type(value))
+            reduced = reduce(value) if reduce else value.__reduce_ex__(4)
             yield from (list(each) if isinstance(each, Iterator) else each for each in reduced)

@@ -29,9 +29,9 @@ def study_table(study: Study) -> Table:
         {
             **{column: each.values[name] for name, column in varied.items()},
             "status": each.status,
-            "objective": each.objective,
-            **{column: each.breakdown.get(name) for name, column in parts.items()},
-            **{name: getattr(each, name) for name in _FIGURES},
+            "objective": _tidy(each.objective),
+            **{column: _tidy(each.breakdown.get(name)) for name, column in parts.items()},
+            **{name: _tidy(getattr(each, name)) for name in _FIGURES},
             "notes": " ".join(each.notes) or None,
         }
         for each in study.scenarios
@@ -105,6 +105,11 @@ def notes_of(study: Study) -> Mapping[str, str]:
         note: "Every scenario" if len(names) == len(study.scenarios) else _some(names)
         for note, names in about.items()
     }
+
+
+def _tidy(figure: float | None) -> float | None:
+    """1673.4 rather than 1673.3999999999999."""
+    return None if figure is None else float(f"{figure:.12g}")
 
 
 def _some(names: list[str]) -> str:
