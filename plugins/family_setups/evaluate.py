@@ -143,6 +143,8 @@ def _falls_short(balance: Balance, least_level: float) -> bool:
 
 
 def _closing_faults(plant: Plant, last: Outcome) -> Iterator[str]:
+    if exceeds(-last.workforce, -plant.least_final_hours):
+        yield f"Later periods need a workforce of {number(plant.least_final_hours)} hours."
     for balance in last.balances:
         terms = balance.terms
         if exceeds(terms.final_stock, 0) and _falls_short(balance, terms.final_stock):

@@ -17,9 +17,7 @@ class Settings:
     setup_cost: Annotated[float, Column("Cost of each set-up hour, on top of its labour.")] = 0.0
     initial_family: Annotated[
         str | None,
-        Column(
-            "What the line is set up for at first. Blank: the first is free.", refers="families"
-        ),
+        Column("The line's set-up at the start. Blank: the first is free.", refers="families"),
     ] = None
     storage: Annotated[float | None, Column("Space for stock. Blank: no limit.")] = None
     all_families_each_period: Annotated[
@@ -127,6 +125,8 @@ class Plant:
     families: tuple[Family, ...]
     setups: Annotated[tuple[Setup, ...], Rows(all_pairs=True, across="to")] = ()
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
+    least_final_hours: float = 0.0
+    """The workforce that a window of a longer horizon must hand on. No file sets it."""
 
     @property
     def period_names(self) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from lotwright.core import RowIndex
+from lotwright.core import TOLERANCE, RowIndex
 from lotwright.plugins.family_setups.problem import Family, Period, Plan, Plant, ProductType, Run
 
 
@@ -38,11 +38,11 @@ class Balance:
 
     @property
     def stock(self) -> float:
-        return max(self.level, 0.0)
+        return self.level if self.level > TOLERANCE else 0.0
 
     @property
     def owed(self) -> float:
-        return max(-self.level, 0.0)
+        return -self.level if self.level < -TOLERANCE else 0.0
 
     @property
     def regular_hours(self) -> float:

@@ -1,0 +1,151 @@
+"""The paper's benchmark (section 5): plan by type without set-ups, then make room for them."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from attrs import evolve, frozen
+
+from lotwright.core import TOLERANCE, Context
+from lotwright.core.scip import ScipModel, Values, optimise
+from lotwright.plugins.family_setups.layout import Layout
+from lotwright.plugins.family_setups.lot_split import split_by_lot_size
+from lotwright.plugins.family_setups.model.decoding import decode
+from lotwright.plugins.family_setups.model.planning import Planning
+from lotwright.plugins.family_setups.model.tuning import quick
+from lotwright.plugins.family_setups.options import HierarchicalOptions
+from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.state import joined, plant_after
+from lotwright.plugins.family_setups.two_stage import sequence_everything
+
+_STALL_NODES = 200
+
+
+@frozen
+class _Aggregate:
+    """The first period of the plan by type, in the model's units."""
+
+    workforce: float
+    output: Sequence[float]
+    bought: Sequence[float]
+    regular: Sequence[float]
+    overtime: Sequence[float]
+
+
+_Step = Callable[[Planning, _Aggregate, Sequence[float]], bool]
+"""Restricts how a period makes room for its set-up hours. False if it plainly cannot."""
+
+
+def solve_with_backlog(
+    plant: Plant, options: HierarchicalOptions, context: Context[Plan]
+) -> Plan | None:
+    return _solve(plant, options, context, [_displace, _adjust, _replan])
+
+
+def solve_with_adjustment(
+    plant: Plant, options: HierarchicalOptions, context: Context[Plan]
+) -> Plan | None:
+    return _solve(plant, options, context, [_adjust, _replan])
+
+
+def _displace(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[float]) -> bool:
+    """Rule I: each type keeps its hours and subcontracting, and set-ups displace production."""
+    layout, model = planning.layout, planning.model
+    planning.fix(planning.workforce[0], aggregate.workforce)
+    for type_, hours in enumerate(setup_hours):
+        output, unit_time = aggregate.output[type_], layout.type_terms[0][type_].unit_time
+        if hours > output * unit_time:
+            return False
+        output -= hours / unit_time if hours else 0.0
+        whole = layout.settings.whole_units
+        planning.fix(planning.output[0, type_], math.floor(output + TOLERANCE) if whole else output)
+        planning.fix(planning.bought[0, type_], aggregate.bought[type_])
+        model.chgVarUb(planning.regular[0, type_], aggregate.regular[type_])
+        model.chgVarUb(planning.overtime[0, type_], aggregate.overtime[type_])
+    return True
+
+
+def _adjust(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[float]) -> bool:
+    """Rule II: the cheapest mix of idle hours, overtime, subcontracting and backorders."""
+    planning.fix(planning.workforce[0], aggregate.workforce)
+    for type_ in planning.layout.types:
+        planning.model.chgVarUb(planning.output[0, type_], aggregate.output[type_])
+        planning.model.chgVarLb(planning.bought[0, type_], aggregate.bought[type_])
+    return True
+
+
+def _replan(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[float]) -> bool:
+    """The last resort, which restricts nothing."""
+    return True
+
+
+_DEPARTURES: dict[_Step, str] = {
+    _adjust: "Rule I was not allowed in {}, so Rule II's step was taken there.",
+    _replan: "The planned workforce left no room for the set-ups in {}, so it was planned anew.",
+}
+
+
+def _solve(
+    plant: Plant, options: HierarchicalOptions, context: Context[Plan], steps: Sequence[_Step]
+) -> Plan | None:
+    sequences = sequence_everything(Layout(plant), options, context)
+    if sequences is None:
+        return None
+    plan = Plan(runs=())
+    taken: dict[_Step, list[str]] = {step: [] for step in steps}
+    for period, name in enumerate(plant.period_names):
+        rest = Layout(plant_after(plant, plan, period))
+        outcome = _plan_period(rest, sequences[period], steps, context)
+        if outcome is None:
+            context.checkpoint()
+            context.show(f"Planning a period at a time led to no plan for {name}. Try auto.")
+            return None
+        step, part = outcome
+        taken[step].append(name)
+        plan = joined(plan, split_by_lot_size(rest, part) if options.split == "lot-size" else part)
+    for step in steps[1:]:
+        if names := taken[step]:
+            noun = "period" if len(names) == 1 else "periods"
+            context.show(_DEPARTURES[step].format(f"{noun} {', '.join(names)}"))
+    return plan
+
+
+def _plan_period(
+    rest: Layout, order: Sequence[int], steps: Sequence[_Step], context: Context[Plan]
+) -> tuple[_Step, Plan] | None:
+    """The first period of `rest`, by the first of `steps` that leaves the later ones a plan."""
+    planning = _without_setups(rest, context)
+    value = _optimum(planning, context)
+    if value is None:
+        return None
+    figures = (planning.output, planning.bought, planning.regular, planning.overtime)
+    output, bought, regular, overtime = (
+        [max(value(cells[0, type_]), 0.0) for type_ in rest.types] for cells in figures
+    )
+    aggregate = _Aggregate(value(planning.workforce[0]), output, bought, regular, overtime)
+    if rest.settings.whole_units:
+        aggregate = evolve(aggregate, output=[*map(round, output)], bought=[*map(round, bought)])
+    setup_hours = rest.setup_hours([order])[0]
+    for step in steps:
+        planning.model.free()
+        planning = _without_setups(rest, context)
+        planning.fix_period(0, order, setup_hours)
+        if step(planning, aggregate, setup_hours) and (value := _optimum(planning, context)):
+            part = decode(planning, value, [order], keep_empty_runs=True)
+            planning.model.free()
+            return step, part
+    return None
+
+
+def _without_setups(rest: Layout, context: Context[Plan]) -> Planning:
+    """Equations 1 to 10. A type's unit cost is that of its cheapest split."""
+    planning = Planning(rest, context.checkpoint, whole=[0])
+    for hours in planning.setup.values():
+        planning.fix(hours, 0.0)
+    quick(planning.model)
+    planning.model.setParams({"limits/stallnodes": _STALL_NODES, "numerics/feastol": 1e-8})
+    return planning
+
+
+def _optimum(planning: Planning, context: Context[Plan]) -> Values | None:
+    built: ScipModel[Plan] = ScipModel(planning.model, lambda _: None, name="aggregate")
+    return optimise(built, context.apart(), proves=False).values

@@ -1,0 +1,32 @@
+"""The best plan around a given sequence, which is a linear programme unless units are whole."""
+
+from collections.abc import Callable
+
+from lotwright.core import Context
+from lotwright.core.scip import ScipModel, optimise
+from lotwright.plugins.family_setups.layout import Layout, Sequences
+from lotwright.plugins.family_setups.model.decoding import decode
+from lotwright.plugins.family_setups.model.planning import Planning
+from lotwright.plugins.family_setups.model.tuning import quick
+from lotwright.plugins.family_setups.problem import Plan
+
+
+def fixed_model(layout: Layout, sequences: Sequences, poll: Callable[[], None]) -> ScipModel[Plan]:
+    planning = Planning(layout, poll)
+    for period, hours in enumerate(layout.setup_hours(sequences)):
+        planning.fix_period(period, sequences[period], hours)
+    quick(planning.model)
+    return ScipModel(
+        planning.model, lambda value: decode(planning, value, sequences), name="fixed-sequence"
+    )
+
+
+def plan_around(
+    layout: Layout, sequences: Sequences, context: Context[Plan], *, nodes: int = 1
+) -> Plan | None:
+    """Announce that plan. For whole units, stop after so many `nodes` with no better one."""
+    built = fixed_model(layout, sequences, context.checkpoint)
+    built.model.setParam("limits/stallnodes", nodes)
+    plan = optimise(built, context, proves=False).plan
+    built.model.free()
+    return plan

@@ -1,0 +1,141 @@
+"""The aggregate plan and its split into families, with set-up hours left open."""
+
+from collections.abc import Callable, Container, Sequence
+from typing import TypeAlias
+
+from pyscipopt import Constraint, Variable, quicksum
+
+from lotwright.core.scip import Limit, new_model
+from lotwright.plugins.family_setups.layout import Layout
+
+Cells: TypeAlias = dict[tuple[int, int], Variable]
+"""Variables by period and type, or by period and family."""
+
+
+class Planning:
+    """Equations 2 to 10, 15 and 16 under objective 14. Hours are counted in `layout.hour`.
+
+    Under `whole_units`, quantities are integers in the periods of `whole`: by default, in all.
+    """
+
+    def __init__(
+        self, layout: Layout, poll: Callable[[], None], whole: Container[int] | None = None
+    ) -> None:
+        self.layout = layout
+        self.poll = poll
+        self.model = new_model()
+        self.made: Cells = {}
+        self.output: Cells = {}
+        self.bought: Cells = {}
+        self.stock: Cells = {}
+        self.owed: Cells = {}
+        self.setup: Cells = {}
+        self.regular: Cells = {}
+        self.overtime: Cells = {}
+        self.workforce: list[Variable] = []
+        self.limits: dict[tuple[str, int, int | None], Limit] = {}
+        """What could give: hours and space by period, and demand by period and type."""
+        for period in layout.periods:
+            poll()
+            integer = layout.settings.whole_units and (whole is None or period in whole)
+            for type_ in layout.types:
+                self._add_production(period, type_, "I" if integer else "C")
+                self._add_balance(period, type_, "I" if integer else "C")
+                self._add_hours(period, type_)
+            self._add_workforce(period)
+            self._add_capacity(period)
+
+    def fix(self, variable: Variable, value: float) -> None:
+        self.model.chgVarLb(variable, value)
+        self.model.chgVarUb(variable, value)
+
+    def fix_period(self, period: int, order: Sequence[int], setup_hours: Sequence[float]) -> None:
+        """Let `period` make only the families of `order`, after these set-up hours by type."""
+        for family in set(self.layout.families).difference(order):
+            self.fix(self.made[period, family], 0.0)
+        for type_, hours in enumerate(setup_hours):
+            self.fix(self.setup[period, type_], hours / self.layout.hour)
+
+    def _add_production(self, period: int, type_: int, kind: str) -> None:
+        """Equations 15 and 16."""
+        model, members = self.model, self.layout.members[type_]
+        output = self.output[period, type_] = model.addVar(f"output_{period}_{type_}", kind)
+        for family in members:
+            terms = self.layout.family_terms[period][family]
+            made = model.addVar(f"made_{period}_{family}", kind, obj=terms.unit_cost)
+            self.made[period, family] = made
+            if terms.min_share > 0:
+                model.addCons(made >= terms.min_share * output)
+            if terms.max_share < 1:
+                model.addCons(made <= terms.max_share * output)
+        model.addCons(quicksum(self.made[period, family] for family in members) == output)
+
+    def _add_balance(self, period: int, type_: int, kind: str) -> None:
+        """Equations 2, 6 and 7, and the rules for the end of the horizon."""
+        layout, model, key = self.layout, self.model, (period, type_)
+        terms, name = layout.type_terms[period][type_], f"{period}_{type_}"
+        is_last = period == layout.periods[-1]
+        must_clear = is_last and (layout.settings.clear_backorders or terms.final_stock > 0)
+        self.bought[key] = model.addVar(
+            f"bought_{name}",
+            kind,
+            ub=0.0 if terms.subcontract_cost is None else terms.max_subcontract,
+            obj=terms.subcontract_cost or 0.0,
+        )
+        self.stock[key] = model.addVar(
+            f"stock_{name}", lb=terms.final_stock if is_last else 0.0, obj=terms.holding_cost
+        )
+        self.owed[key] = model.addVar(
+            f"owed_{name}",
+            ub=0.0 if terms.backorder_cost is None or must_clear else terms.max_backorder,
+            obj=terms.backorder_cost or 0.0,
+        )
+        before = (period - 1, type_)
+        opening = self.stock[before] - self.owed[before] if period else terms.initial_stock
+        supplied = opening + self.output[key] + self.bought[key] + self.owed[key] - self.stock[key]
+        balance = model.addCons(supplied == layout.demand[period][type_])
+        self._add_limit(balance, "demand", period, type_)
+
+    def _add_hours(self, period: int, type_: int) -> None:
+        """Equation 4'."""
+        layout, model, key = self.layout, self.model, (period, type_)
+        terms = layout.type_terms[period][type_]
+        for hours, name, cost in (
+            (self.setup, "setup", layout.settings.setup_cost),
+            (self.regular, "regular", terms.regular_cost),
+            (self.overtime, "overtime", terms.overtime_cost),
+        ):
+            hours[key] = model.addVar(f"{name}_{period}_{type_}", obj=cost * layout.hour)
+        making = terms.unit_time / layout.hour * self.output[key]
+        model.addCons(making + self.setup[key] == self.regular[key] + self.overtime[key])
+
+    def _add_workforce(self, period: int) -> None:
+        """Equation 8."""
+        layout, model, hour = self.layout, self.model, self.layout.hour
+        terms = layout.plant.periods[period]
+        least = layout.plant.least_final_hours if period == layout.periods[-1] else 0.0
+        workforce = model.addVar(f"workforce_{period}", lb=least / hour, obj=terms.wage * hour)
+        hired, fired = (
+            model.addVar(f"{name}_{period}", ub=0 if cost is None else None, obj=(cost or 0) * hour)
+            for name, cost in (("hired", terms.hire_cost), ("fired", terms.fire_cost))
+        )
+        before = self.workforce[-1] if period else layout.settings.initial_hours / hour
+        model.addCons(workforce == before + hired - fired)
+        self.workforce.append(workforce)
+
+    def _add_capacity(self, period: int) -> None:
+        """Equations 3' and 5, as separate limits on regular hours and on overtime, and 9."""
+        layout, model = self.layout, self.model
+        terms, workforce = layout.plant.periods[period], self.workforce[period]
+        regular = quicksum(self.regular[period, type_] for type_ in layout.types)
+        overtime = quicksum(self.overtime[period, type_] for type_ in layout.types)
+        hours = model.addCons(regular - terms.allowance * workforce <= 0)
+        model.addCons(overtime - terms.allowance * terms.overtime_share * workforce <= 0)
+        self._add_limit(hours, "hours", period)
+        spaces = [row.space for row in layout.type_terms[period]]
+        if layout.settings.storage is not None and any(spaces):
+            taken = quicksum(spaces[type_] * self.stock[period, type_] for type_ in layout.types)
+            self._add_limit(model.addCons(taken <= layout.settings.storage), "space", period)
+
+    def _add_limit(self, row: Constraint, kind: str, period: int, type_: int | None = None) -> None:
+        self.limits[kind, period, type_] = Limit(row, (kind, period, type_))

@@ -1,0 +1,122 @@
+"""The integrated model: the plan and the sequence together (the paper's P*)."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from attrs import frozen
+from pyscipopt import Variable
+
+from lotwright.core import Context
+from lotwright.core.scip import ScipModel
+from lotwright.plugins.family_setups.layout import Layout, Sequences
+from lotwright.plugins.family_setups.model.decoding import decode
+from lotwright.plugins.family_setups.model.lot_sizing import Choices
+from lotwright.plugins.family_setups.model.planning import Planning
+from lotwright.plugins.family_setups.model.routing import Arc, Routing, allowed_arcs
+from lotwright.plugins.family_setups.model.subtours import forbid_subtours
+from lotwright.plugins.family_setups.model.tuning import lean
+from lotwright.plugins.family_setups.problem import Plan, Plant
+
+_MOST_ARCS = 150_000
+
+
+@frozen
+class Neighbourhood:
+    """Plans that keep `sequences` outside the `free` periods, and use only `arcs` inside them."""
+
+    sequences: Sequences
+    free: range
+    arcs: Sequence[Arc]
+
+
+class Integrated:
+    """The model before its sub-tours are ruled out, in one way or another."""
+
+    def __init__(
+        self, layout: Layout, poll: Callable[[], None], near: Neighbourhood | None = None
+    ) -> None:
+        self.layout = layout
+        self.planning = Planning(layout, poll)
+        self._near = near or Neighbourhood(
+            [[] for _ in layout.periods], layout.periods, allowed_arcs(layout)
+        )
+        self.choices = Choices(self.planning, self._near.free)
+        self.routing = self._add_routing()
+        self._add_setup_hours()
+
+    def tighten(self) -> None:
+        self.choices.tighten(dict(enumerate(self._near.sequences)))
+
+    def as_scip_model(self, name: str) -> ScipModel[Plan]:
+        fixed = self._near.sequences
+        return ScipModel(
+            self.planning.model,
+            lambda value: decode(self.planning, value, self.routing.sequences(value, fixed)),
+            encode=self._encode,
+            name=name,
+            variables=self,
+        )
+
+    def _add_routing(self) -> Routing:
+        layout, free = self.layout, self._near.free
+        carried = layout.carried(self._near.sequences)
+        return Routing(
+            self.planning.model,
+            layout,
+            {t: [self.choices.runs[t, family] for family in layout.families] for t in free},
+            self._near.arcs,
+            self.planning.poll,
+            opening=carried[free.start] if free.start else layout.initial_family,
+            closing=carried[free.stop] if free.stop in layout.periods else None,
+        )
+
+    def _add_setup_hours(self) -> None:
+        planning, sequences = self.planning, self._near.sequences
+        for period, fixed_hours in enumerate(self.layout.setup_hours(sequences)):
+            planning.poll()
+            if period in self._near.free:
+                for type_, hours in enumerate(self.routing.setup_hours(period)):
+                    planning.model.addCons(planning.setup[period, type_] == hours)
+            else:
+                planning.fix_period(period, sequences[period], fixed_hours)
+
+    def _encode(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
+        layout = self.layout
+        yield from self.routing.values(layout.sequences_of(plan))
+        quantities = {(run.period, run.family): run.quantity for run in plan.runs}
+        made = {
+            (t, f): quantities.get((period.period, layout.family_terms[t][f].family), 0.0)
+            for t, period in enumerate(layout.plant.periods)
+            for f in layout.families
+        }
+        for (period, type_), makes in self.choices.makes.items():
+            output = sum(made[period, family] for family in layout.members[type_])
+            yield makes, float(output > 0 or layout.settings.all_families_each_period)
+        if layout.settings.whole_units:
+            yield from ((self.planning.made[key], round(units)) for key, units in made.items())
+
+
+def model_with_cuts(
+    layout: Layout, poll: Callable[[], None], near: Neighbourhood | None = None
+) -> ScipModel[Plan]:
+    """The model to solve, whose sub-tours a constraint handler cuts off."""
+    integrated = Integrated(layout, poll, near)
+    integrated.tighten()
+    forbid_subtours(integrated.planning.model, integrated.routing.walks.values())
+    lean(integrated.planning.model)
+    return integrated.as_scip_model("integrated" if near is None else "neighbourhood")
+
+
+def complete_model(plant: Plant, context: Context[Plan]) -> ScipModel[Plan]:
+    """The model to export, which needs no callback."""
+    integrated = Integrated(Layout(plant), context.checkpoint)
+    integrated.tighten()
+    integrated.routing.forbid_subtours_by_rank()
+    return integrated.as_scip_model("complete")
+
+
+def arc_count(layout: Layout) -> int:
+    return len(layout.periods) * len(layout.families) * (len(layout.families) - 1)
+
+
+def fits_in_memory(layout: Layout) -> bool:
+    return arc_count(layout) <= _MOST_ARCS

@@ -1,0 +1,79 @@
+"""The method `two-stage` (section 4.4): sequence every family in every period, then plan."""
+
+from pyscipopt import quicksum
+
+from lotwright.core import Context, format_number
+from lotwright.core.scip import ScipModel, new_model, optimise
+from lotwright.plugins.family_setups.layout import Layout, Sequences
+from lotwright.plugins.family_setups.model.fixed import plan_around
+from lotwright.plugins.family_setups.model.routing import Routing, allowed_arcs
+from lotwright.plugins.family_setups.model.subtours import forbid_subtours
+from lotwright.plugins.family_setups.model.tuning import lean
+from lotwright.plugins.family_setups.model.whole import fits_in_memory
+from lotwright.plugins.family_setups.options import TwoStageOptions
+from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.sequencing import affordable_width, best_sequences
+
+_SEQUENCING_EFFORT = 4
+_SEQUENCING_SHARE = 0.4
+_SEQUENCING_NODES = 200
+_PLANNING_NODES = 2000
+
+
+def solve(plant: Plant, options: TwoStageOptions, context: Context[Plan]) -> None:
+    layout = Layout(plant)
+    sequences = sequence_everything(layout, options, context)
+    if sequences is None:
+        return
+    if (
+        plan_around(layout, sequences, context, nodes=_PLANNING_NODES) is None
+        and context.seconds_left
+    ):
+        context.show("No plan was found around that sequence. Try the method auto.")
+
+
+def sequence_everything(
+    layout: Layout, options: TwoStageOptions, context: Context[Plan]
+) -> Sequences | None:
+    """The first stage: every family in every period, with the least set-up time."""
+    everyone = [layout.families for _ in layout.periods]
+    look_ahead = options.sequence == "horizon"
+    width = _SEQUENCING_EFFORT * affordable_width(everyone)
+    found = best_sequences(layout, everyone, width, context.checkpoint, look_ahead=look_ahead)
+    sequences, proven = (found.sequences, found.exact) if found else (None, False)
+    if (sequences is None or (look_ahead and not proven)) and fits_in_memory(layout):
+        with context.within(_SEQUENCING_SHARE * context.seconds_left) as stage:
+            sequences, proven = _branch_and_cut(layout, sequences, stage)
+    if sequences is None:
+        context.show("No order of all the families was found that avoids forbidden changeovers.")
+        return None
+    hours = format_number(layout.total_setup_hours(sequences))
+    quality = "the least possible" if proven else "the least found"
+    quality += "" if look_ahead or found is None else " month by month"
+    context.show(f"Every family runs in every period, with {hours} set-up hours, {quality}.")
+    return sequences
+
+
+def _branch_and_cut(
+    layout: Layout, known: Sequences | None, context: Context[Plan]
+) -> tuple[Sequences | None, bool]:
+    """For more families than dynamic programming can take. Also says whether it is proven."""
+    model = new_model()
+    runs = {t: [model.addVar(lb=1, ub=1) for _ in layout.families] for t in layout.periods}
+    routing = Routing(
+        model, layout, runs, allowed_arcs(layout), context.checkpoint, opening=layout.initial_family
+    )
+    model.setObjective(quicksum(hours for t in layout.periods for hours in routing.setup_hours(t)))
+    forbid_subtours(model, routing.walks.values())
+    lean(model)
+    if known is not None:
+        model.setObjlimit(layout.total_setup_hours(known) / layout.hour)
+        model.setParam("limits/stallnodes", _SEQUENCING_NODES)
+        model.setParam("limits/nodes", 10 * _SEQUENCING_NODES)
+    run = optimise(ScipModel(model, lambda _: None, name="sequence"), context.apart(), proves=False)
+    candidates = [] if known is None else [known]
+    if run.values is not None:
+        candidates.append(routing.sequences(run.values))
+    model.free()
+    best = min(candidates, key=layout.total_setup_hours, default=None)
+    return best, run.status == "infeasible" or (run.status == "solved" and context.gap <= 1e-6)
