@@ -1,0 +1,96 @@
+"""What a plugin writes to describe a problem with too many columns to list."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, Generic, Literal, TypeVar
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import NDArray
+
+from lotwright.core._protocol import PlanT
+
+KeyT = TypeVar("KeyT", bound=Hashable)
+
+
+@frozen(kw_only=True)
+class Row:
+    """The limits on one row of the master."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+@frozen
+class Proposal(Generic[KeyT]):
+    """One column of the master, of which any amount from zero up may be used."""
+
+    key: KeyT
+    """What it stands for, such as a cutting pattern. Equal keys are the same column."""
+    objective: float
+    """What one unit adds to the problem's objective, be that a cost or a profit."""
+    entries: Mapping[int, float]
+    """Its coefficient in each row that it touches, by the row's index."""
+    subproblem: int = field(default=0, kw_only=True)
+    """Its index in `Master.most`."""
+
+
+@frozen(kw_only=True)
+class Prices:
+    """Pricing always minimises the reduced cost,
+
+    weight × objective − Σ rows[i] × entries[i] − Σ sums[name] × the column's part in that sum.
+    """
+
+    weight: float
+    """1 for a cost, −1 for a profit, and 0 while the master is infeasible."""
+    rows: NDArray[np.float64]
+    sums: Mapping[Any, float] = field(factory=dict)
+    """The price of each sum that has been branched on. It may have either sign."""
+
+
+@frozen(kw_only=True)
+class Master(Generic[KeyT, PlanT]):
+    """The whole problem, as a linear or integer programme over columns."""
+
+    rows: Sequence[Row]
+    price: Callable[[Prices], Iterable[Proposal[KeyT]]]
+    """Gives each subproblem's column of least reduced cost, if that is negative, and any others.
+    Bounds and proofs rest on it, so it must be exact, and weigh known columns too."""
+    most: Sequence[float]
+    """For each subproblem, a finite limit on the units that a best plan takes from it. It is no
+    constraint: it turns reduced costs into a bound."""
+    decode: Callable[[Mapping[KeyT, float]], PlanT | None]
+    """The plan that uses these amounts, or None to pass it over. With `sums`, every sum is whole,
+    though the amounts themselves may not be."""
+    sums: Callable[[KeyT], Mapping[Any, float]] | None = None
+    """Asks for whole units, and says what to branch on: the whole number that one unit of a column
+    adds to each named sum. Amounts whose sums are all whole must decode to a plan as good."""
+    repair: Callable[[Mapping[KeyT, float]], PlanT | None] | None = None
+    """A heuristic from fractional amounts to a valid whole-unit plan, or to None."""
+    start: Sequence[Proposal[KeyT]] = ()
+    """Columns to begin with, the likeliest first. They need not make the master feasible."""
+    guess: Mapping[int, float] = field(factory=dict)
+    """Estimates of some rows' prices, in the signs of `Prices`. The search begins close to them."""
+    constant: float = 0.0
+    """Added to the objective."""
+    whole_objective: bool = False
+    """Whether every plan's objective is `constant` plus a whole number, so bounds round."""
+
+
+@frozen(kw_only=True)
+class ColumnRun(Generic[KeyT]):
+    """What was learnt besides the plans and bounds, which have been announced."""
+
+    status: Literal["solved", "stopped", "infeasible"]
+    """Of the linear relaxation."""
+    amounts: Mapping[KeyT, float]
+    """The relaxation's best solution, or nothing if none was found."""
+    shadow_prices: Sequence[float]
+    """What the relaxation's objective gains for each unit that a row's limit rises. Unless it was
+    solved, they are the prices that gave the best bound."""
+    columns: int
+    rounds: int
+    """Calls of `Master.price`."""
+    nodes: int = 0
+    columns_below_root: int = 0

@@ -1,0 +1,72 @@
+"""The method `auto`: column generation and, for whole units, the compact model of what remains."""
+
+import numpy as np
+
+from lotwright.core import TOLERANCE, Context
+from lotwright.core.scip import optimise
+from lotwright.plugins.process_plan.model import CompactModel
+from lotwright.plugins.process_plan.neighbourhoods import Neighbourhoods, choices_within
+from lotwright.plugins.process_plan.pricing import Quote
+from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.relaxation import relax, show_counts, show_prices
+from lotwright.plugins.process_plan.shop import shop_of
+
+_PROVABLE = 6_000
+"""A model with no more operations than this is worth most of the time."""
+_FITS_IN_MEMORY = 150_000
+_FIRST_TRY_NODES = 300
+_PATIENCE = 25
+_IMPROVING_SHARE = 0.4
+
+
+def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
+    shop = shop_of(factory)
+    relaxed = relax(shop, context)
+    if relaxed is None:
+        return
+    show_prices(shop, relaxed, context)
+    show_counts(shop, context, relaxed.run)
+    if context.stopped:
+        return
+    quote = Quote(shop, relaxed.prices)
+    if shop.whole_units:
+        _close_gap(quote, context)
+    elif relaxed.run.status != "solved" and _size(quote, context) <= _PROVABLE:
+        _solve_exactly(quote, context)
+
+
+def _close_gap(quote: Quote, context: Context[Plan]) -> None:
+    """A quick try at a proof, then better plans, which shrink the model, then the proof."""
+    neighbourhoods = Neighbourhoods(quote, context.seed)
+    if context.plan is None or _size(quote, context) <= _PROVABLE:
+        _solve_exactly(quote, context, nodes=_FIRST_TRY_NODES)
+    with context.within(_IMPROVING_SHARE * context.seconds_left) as stage:
+        neighbourhoods.improve(stage, _PATIENCE)
+    while context.plan is not None and not context.stopped:
+        size = _size(quote, context)
+        if size <= _PROVABLE:
+            break
+        if not neighbourhoods.improve(context, 4 * _PATIENCE) and size <= _FITS_IN_MEMORY:
+            break
+    _solve_exactly(quote, context)
+
+
+def _room(quote: Quote, context: Context[Plan]) -> float:
+    """A unit whose excess is above this is in no plan as good as the best one."""
+    if context.objective is None or not quote.shop.whole_units:
+        return float(np.finfo(float).max)
+    cost = quote.shop.cost_of(context.objective)
+    return cost - quote.bound + TOLERANCE * (abs(cost) + quote.worth_of_time)
+
+
+def _size(quote: Quote, context: Context[Plan]) -> int:
+    return int(choices_within(quote, _room(quote, context)).operations.sum())
+
+
+def _solve_exactly(quote: Quote, context: Context[Plan], nodes: int = -1) -> None:
+    if context.stopped:
+        return
+    compact = CompactModel(quote.shop, context, choices_within(quote, _room(quote, context)))
+    compact.model.setParam("limits/totalnodes", nodes)
+    optimise(compact.scip_model(), context)
+    compact.model.free()

@@ -1,0 +1,121 @@
+"""Why there is no plan: the least extra time that would give one."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from lotwright.core import TOLERANCE, Context, format_number
+from lotwright.core.columns import Master, Prices, Proposal, generate_columns
+from lotwright.core.scip import LeastChange, least_change
+from lotwright.plugins.process_plan.estimate import estimate_prices
+from lotwright.plugins.process_plan.master import Layout
+from lotwright.plugins.process_plan.model import CompactModel
+from lotwright.plugins.process_plan.problem import Factory, Plan, Settings
+from lotwright.plugins.process_plan.relaxation import stranded_demand
+from lotwright.plugins.process_plan.shop import Floats, Shop, shop_of
+
+_SMALL = 3_000
+"""Operations times periods. Above it, column generation is far quicker than the compact model."""
+_PERIODS_NAMED = 4
+
+
+def explain(factory: Factory, context: Context[Plan]) -> Iterator[str]:
+    shop = shop_of(factory)
+    if stranded := stranded_demand(shop):
+        for product, due in stranded:
+            yield (
+                f"{format_number(shop.demand[product, due])} of {shop.products[product]} were due "
+                f"in period {factory.periods[due].period}, and may be neither late nor lost."
+            )
+        return
+    change, caveat = None, None
+    if len(shop.operations) * len(factory.periods) > _SMALL:
+        change = _least_overtime(shop, context)
+        caveat = "Whole units may need a little more." if shop.whole_units else None
+    if change is None or not change.amounts:
+        compact, caveat = CompactModel(shop, context), None
+        change = least_change(compact.model, compact.limits, context)
+    if change is None or not change.amounts:
+        yield "The resources have too little time for the demand that may not be lost."
+        return
+    yield from _shortages(shop, change)
+    if caveat:
+        yield caveat
+    least = (
+        "No less extra time in all would do"
+        if change.proven
+        else "Time ran out, so less extra time may also do"
+    )
+    yield f"{least}. Other cures are less demand, a lost_sale_cost, or more resources for a feature."
+
+
+def _shortages(shop: Shop, change: LeastChange) -> Iterator[str]:
+    factory, names = shop.factory, list(shop.factory.limits)
+    extra: dict[int, dict[int, float]] = defaultdict(dict)
+    for (resource, period), amount in sorted(change.amounts.items()):
+        extra[resource][period] = amount * shop.time_unit[resource]
+    for resource, by_period in extra.items():
+        short, limits = sum(by_period.values()), factory.limits[names[resource]]
+        when = [
+            f"{format_number(amount)} in period {factory.periods[period].period}"
+            for period, amount in by_period.items()
+        ]
+        if len(when) > _PERIODS_NAMED + 1:
+            when[_PERIODS_NAMED:] = [f"the rest in {len(when) - _PERIODS_NAMED} later periods"]
+        listed = " and ".join(filter(None, [", ".join(when[:-1]), when[-1]]))
+        totals = ""
+        if None not in limits[factory.periods_past :]:
+            has = sum(limit or 0.0 for limit in limits[factory.periods_past :])
+            totals = f": it has {format_number(has)} and needs {format_number(has + short)}"
+        yield f"{names[resource]} is {format_number(short)} short{totals}. Add {listed}."
+
+
+def _least_overtime(shop: Shop, context: Context[Plan]) -> LeastChange | None:
+    """The relaxation in which nothing costs anything but overtime, by column generation."""
+    factory = evolve(shop.factory, settings=Settings())
+    free = evolve(
+        shop,
+        factory=factory,
+        sign=1.0,
+        fixed_cost=0.0,
+        cost=np.zeros_like(shop.cost),
+        design_cost=np.zeros_like(shop.design_cost),
+        timing_cost=_waived(shop.timing_cost),
+        lost_sale_cost=_waived(shop.lost_sale_cost),
+    )
+    apart, layout = context.apart(factory), Layout(free)
+    estimate = estimate_prices(free, apart, context.seconds_left / 2, ceiling=shop.time_unit)
+    master: Master[Any, Plan] = layout.master(estimate, whole_units=False)
+    overtime = [
+        Proposal((resource, period), shop.time_unit[resource], {row: -1.0}, subproblem=row)
+        for row, (period, resource) in enumerate(
+            np.argwhere(shop.limited).tolist(), len(master.most)
+        )
+    ]
+    most_time = float(
+        shop.demand.sum() * shop.by_design.total(shop.time[shop.alternatives].max(axis=1)).max()
+    )
+
+    def price(prices: Prices) -> list[Proposal[Any]]:
+        return [*layout.price(prices), *overtime]
+
+    run = generate_columns(
+        evolve(
+            master,
+            price=price,
+            most=[*master.most, *[most_time] * len(overtime)],
+            start=[*master.start, *overtime],
+            decode=lambda amounts: None,
+        ),
+        apart,
+    )
+    amounts = {each.key: run.amounts.get(each.key, 0.0) for each in overtime}
+    needed = {key: amount for key, amount in amounts.items() if amount > TOLERANCE}
+    return LeastChange(needed, run.status == "solved") if needed else None
+
+
+def _waived(costs: Floats) -> Floats:
+    return np.where(np.isinf(costs), costs, 0.0)

@@ -1,0 +1,157 @@
+"""Invented problems, drawn as in the paper's section 5."""
+
+import random
+from collections import defaultdict
+from itertools import permutations
+from typing import Any, TypeAlias
+
+from attrs import asdict, evolve, fields_dict, frozen
+
+from lotwright.plugins.process_plan.options import GeneratorOptions
+
+Rows: TypeAlias = list[dict[str, Any]]
+
+
+@frozen
+class _Shape:
+    products: int
+    resources: int
+    periods: int
+    features: int
+    designs: int = 5
+    tightness: float = 0.5
+
+
+_SIZES = {
+    "tiny": _Shape(3, 3, 3, 2, designs=2),
+    "small": _Shape(30, 10, 3, 10),
+    "medium": _Shape(100, 20, 12, 10),
+    "large": _Shape(300, 40, 12, 10),
+}
+_TABLE_8 = [
+    _Shape(*counts, features)
+    for features in (5, 10)
+    for counts in ((10, 10, 5), (10, 20, 4), (20, 10, 4), (20, 20, 3), (30, 10, 3))
+]
+_PAPER_CAPACITY = 10_000
+_RESOURCES_FOR_A_DESIGN = 5
+
+
+def generate(options: GeneratorOptions, seed: int) -> dict[str, Any]:
+    draw = random.Random(seed)
+    given = {n: v for n, v in asdict(options).items() if n in fields_dict(_Shape) and v is not None}
+    shape = evolve(_TABLE_8[options.paper - 1] if options.paper else _SIZES[options.size], **given)
+    tiny = options.size == "tiny" and not options.paper
+    periods = [str(number + 1) for number in range(shape.periods)]
+    products = [f"P{number + 1}" for number in range(shape.products)]
+    resources = [f"R{number + 1}" for number in range(shape.resources)]
+    tables: dict[str, Rows] = {
+        "periods": [{"period": period} for period in periods],
+        "products": [{"product": product} for product in products],
+        "timing_costs": [
+            {"product": product, "made_in": made, "due_in": due, "cost": draw.randint(5, 10)}
+            for product in products
+            for made, due in permutations(periods, 2)
+        ],
+        "operations": _operations(shape, products, resources, draw),
+        "demand": [
+            {"product": product, "period": period, "quantity": draw.randint(25, 50)}
+            for product in products
+            for period in periods
+        ],
+    }
+    settings = _vary(tables, draw) if tiny else {}
+    load = _load_of_a_plan(tables, shape.tightness)
+    if options.paper and not given:
+        tables["capacity"] = [{"resource": name, "time": _PAPER_CAPACITY} for name in resources]
+    else:
+        tables["capacity"] = _capacity(load, resources, periods, by_period=tiny)
+    return {"settings": settings, "tables": tables}
+
+
+def _operations(
+    shape: _Shape, products: list[str], resources: list[str], draw: random.Random
+) -> Rows:
+    rows = []
+    for product in products:
+        for design in range(shape.designs):
+            capable = draw.sample(resources, min(_RESOURCES_FOR_A_DESIGN, len(resources)))
+            rows += [
+                {
+                    "product": product,
+                    "design": f"D{design + 1}",
+                    "feature": f"F{feature + 1}",
+                    "resource": resource,
+                    "time": draw.randint(5, 20),
+                    "cost": draw.randint(5, 20),
+                }
+                for feature in range(shape.features)
+                for resource in capable
+            ]
+    return rows
+
+
+def _vary(tables: dict[str, Rows], draw: random.Random) -> dict[str, Any]:
+    """Make a tiny problem use every table and setting now and then. Returns the settings."""
+    whole_units, profit = draw.random() < 0.5, draw.random() < 0.5
+    for row in tables["products"]:
+        row["holding_cost"] = draw.randint(0, 4)
+        for column, most in (("late_cost", 8), ("lost_sale_cost", 40)):
+            if draw.random() < 0.5:
+                row[column] = draw.randint(0, most)
+    tables["timing_costs"] = [row for row in tables["timing_costs"] if draw.random() < 0.3]
+    for row in tables["demand"]:
+        row["quantity"] = draw.randint(0, 2) if whole_units else draw.randint(0, 12) / 2
+    features = defaultdict(list)
+    for row in tables["operations"]:
+        features[row["product"], row["design"], row["feature"]].append(row)
+    tables["operations"] = [
+        row for ways in features.values() for row in ways[: draw.randint(1, len(ways))]
+    ]
+    tables["designs"] = [
+        {"product": product, "design": design, "price": draw.randint(30, 90) / 2}
+        for product, design in dict.fromkeys(key[:2] for key in features)
+    ]
+    return {"objective": "profit" if profit else "cost", "whole_units": whole_units}
+
+
+def _load_of_a_plan(tables: dict[str, Rows], tightness: float) -> dict[tuple[str, str], float]:
+    """By resource and period, if that share of the demand takes the fastest route and the rest the
+    cheapest, in whole units and on time. Capacity for this plan makes the problem feasible."""
+    fastest, cheapest = (_best_routes(tables["operations"], by) for by in ("time", "cost"))
+    load: dict[tuple[str, str], float] = defaultdict(float)
+    for row in tables["demand"]:
+        fast = min(round(tightness * row["quantity"]), row["quantity"])
+        for routes, units in ((fastest, fast), (cheapest, row["quantity"] - fast)):
+            for operation in routes[row["product"]]:
+                load[operation["resource"], row["period"]] += units * operation["time"]
+    return load
+
+
+def _best_routes(operations: Rows, by: str) -> dict[str, Rows]:
+    designs: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
+    for row in operations:
+        best = designs[row["product"], row["design"]]
+        if row[by] < best.setdefault(row["feature"], row)[by]:
+            best[row["feature"]] = row
+    routes = defaultdict(list)
+    for (product, _), best in designs.items():
+        routes[product].append(list(best.values()))
+    return {
+        product: min(each, key=lambda route: sum(row[by] for row in route))
+        for product, each in routes.items()
+    }
+
+
+def _capacity(
+    load: dict[tuple[str, str], float], resources: list[str], periods: list[str], *, by_period: bool
+) -> Rows:
+    """The peak load in every period; `by_period` cuts every second period to its own load."""
+    rows: Rows = []
+    for name in resources:
+        rows.append({"resource": name, "time": max(load[name, period] for period in periods)})
+        rows += [
+            {"resource": name, "period": period, "time": load[name, period]}
+            for period in (periods[::2] if by_period else ())
+        ]
+    return rows

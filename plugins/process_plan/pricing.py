@@ -1,0 +1,151 @@
+"""The cheapest way to meet each demand at given prices of time: the paper's subproblem SP.
+
+Prices differ by period, so it is solved for every design and period, all at once.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from lotwright.plugins.process_plan.lots import Flow, Lot
+from lotwright.plugins.process_plan.shop import Floats, Indices, Shop
+
+
+class Quote:
+    """What one unit costs, with its time paid for. Arrays over operations, features and designs
+    have a row for each period; `prices` is by period and resource."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        prices: Floats,
+        *,
+        with_costs: bool = True,
+        rebates: Mapping[Flow, float] | None = None,
+    ) -> None:
+        self.shop, self.prices = shop, prices
+        self.operation = prices.take(shop.resource, axis=1)
+        self.operation *= shop.time
+        design = np.zeros((len(prices), len(shop.design_cost)))
+        if with_costs:
+            self.operation += shop.cost
+            design += shop.design_cost
+        timing, self.lost = (
+            np.where(with_costs | np.isinf(costs), costs, 0.0)
+            for costs in (shop.timing_cost, shop.lost_sale_cost)
+        )
+        for (kind, item, made, due), rebate in (rebates or {}).items():
+            if kind == "supply":
+                timing[item, due, made] -= rebate
+            else:
+                (design if kind == "design" else self.operation)[made, item] -= rebate
+        self.feature = shop.by_feature.least(self.operation)
+        self.design = design + shop.by_design.total(self.feature)
+        self.product = shop.by_product.least(self.design)
+        self.supply = timing + self.product.T[:, None, :]
+        """By product, period due and period made."""
+        self.best: Floats = np.minimum(self.supply.min(axis=2), self.lost[:, None])
+        """By product and period due."""
+        self._routes: dict[tuple[int, int], tuple[int, ...]] = {}
+
+    @property
+    def bound(self) -> float:
+        """The Lagrangian bound on the cost, with the capacity rows (3) relaxed."""
+        wanted = self.shop.demand > 0
+        return float(self.best[wanted] @ self.shop.demand[wanted]) - self.worth_of_time
+
+    @property
+    def worth_of_time(self) -> float:
+        return float(self.prices[self.shop.limited] @ self.shop.capacity[self.shop.limited])
+
+    @cached_property
+    def supply_excess(self) -> Floats:
+        """How much dearer than the best each period is, for each demand; infinite without one."""
+        wanted = self.shop.demand > 0
+        return self.supply - np.where(wanted, self.best, -np.inf)[:, :, None]
+
+    @cached_property
+    def design_excess(self) -> Floats:
+        """The least by which a lot of this period and design is dearer than its demand's best."""
+        owner, in_period = self.shop.by_product.owner, self.supply_excess.min(axis=1).T
+        return self.design - self.product.take(owner, axis=1) + in_period.take(owner, axis=1)
+
+    @cached_property
+    def operation_excess(self) -> Floats:
+        """Likewise, for a lot that uses this operation in this period."""
+        return self.by_operation(self.design_excess)
+
+    def by_operation(self, design_excess: Floats) -> Floats:
+        """A feature's best operation has exactly its design's excess, with no rounding error, so
+        no limit on the excess lets a design through without all its features."""
+        owner = self.shop.by_feature.owner
+        excess = self.operation - self.feature.take(owner, axis=1)
+        excess += design_excess.take(self.shop.by_design.owner[owner], axis=1)
+        return excess
+
+    def excess(self, lot: Lot) -> float:
+        """How much dearer a lot that is made is than its demand's best."""
+        made, shop = lot.made, self.shop
+        cost = shop.timing_cost[lot.product, lot.due, made] + shop.design_cost[lot.design]
+        cost += self.operation[made].take(lot.route).sum()
+        return float(cost - self.best[lot.product, lot.due])
+
+    def best_lot(self, product: int, due: int) -> Lot:
+        made = int(self.supply[product, due].argmin())
+        if self.lost[product] < self.supply[product, due, made]:
+            return Lot(product, due)
+        designs = self.shop.by_product.members(product)
+        design = int(designs.start + self.design[made, designs].argmin())
+        return Lot(product, due, made, design, self._route(design, made))
+
+    def near_lots(self, margin: float, most: int) -> Iterator[Lot]:
+        """Up to `most` lots within `margin` of the best for their demand, the nearest first. Each
+        has its design's best route, or departs from it in one feature."""
+        shop = self.shop
+        found: list[tuple[float, Lot]] = []
+        dues: dict[tuple[int, int], list[int]] = {}
+        for product, due, made in np.argwhere(self.supply_excess <= margin).tolist():
+            dues.setdefault((product, made), []).append(due)
+        detours = self._detours(margin)
+        for made, design in np.argwhere(self.design_excess <= margin).tolist():
+            product, route = int(shop.by_product.owner[design]), self._route(design, made)
+            routes = [(0.0, route)] + [
+                (extra, (*route[:at], operation, *route[at + 1 :]))
+                for extra, at, operation in detours.get((design, made), ())
+                if operation != route[at]
+            ]
+            dearer = self.design[made, design] - self.product[made, product]
+            for due in dues.get((product, made), ()):
+                excess = float(dearer + self.supply_excess[product, due, made])
+                found += [
+                    (excess + extra, Lot(product, due, made, design, each))
+                    for extra, each in routes
+                    if excess + extra <= margin
+                ]
+        found.sort(key=lambda pair: pair[0])
+        return (lot for _, lot in found[:most])
+
+    def _detours(self, margin: float) -> dict[tuple[int, int], list[tuple[float, int, int]]]:
+        """By design and period: the extra cost, place in the route and operation of each."""
+        shop = self.shop
+        made, operation = np.nonzero(self.operation_excess <= margin)
+        feature = shop.by_feature.owner[operation]
+        contested = np.bincount(slot := made * self.feature.shape[1] + feature)[slot] > 1
+        made, operation, feature = made[contested], operation[contested], feature[contested]
+        design = shop.by_design.owner[feature]
+        extra = self.operation[made, operation] - self.feature[made, feature]
+        place: Indices = feature - shop.by_design.edges[design]
+        detours: dict[tuple[int, int], list[tuple[float, int, int]]] = {}
+        keys = zip(design.tolist(), made.tolist(), strict=True)
+        each = zip(extra.tolist(), place.tolist(), operation.tolist(), strict=True)
+        for key, detour in zip(keys, each, strict=True):
+            detours.setdefault(key, []).append(detour)
+        return detours
+
+    def _route(self, design: int, made: int) -> tuple[int, ...]:
+        if (design, made) not in self._routes:
+            options = self.shop.alternatives[self.shop.by_design.members(design)]
+            route = options[:, 0] + self.operation[made].take(options).argmin(axis=1)
+            self._routes[design, made] = tuple(route.tolist())
+        return self._routes[design, made]

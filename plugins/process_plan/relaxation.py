@@ -1,0 +1,145 @@
+"""What the methods share: estimate the prices, then let the core's kit work on the master."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from attrs import evolve, frozen
+
+from lotwright.core import Cell, Context, Table
+from lotwright.core.columns import ColumnRun, Master, generate_columns
+from lotwright.plugins.process_plan.estimate import Estimate, estimate_prices
+from lotwright.plugins.process_plan.greedy import complete
+from lotwright.plugins.process_plan.lots import Lot, Lots, plan_of
+from lotwright.plugins.process_plan.master import Layout
+from lotwright.plugins.process_plan.problem import Plan
+from lotwright.plugins.process_plan.shop import Floats, Shop
+
+Engine: TypeAlias = Callable[[Master[Lot, Plan], Context[Plan]], ColumnRun[Lot]]
+
+_ESTIMATE_SHARE = 0.4
+_RELAXATION_SHARE = 0.8
+_TIME_HELD_BACK = (0.5, 1.5, 4.0)
+"""In typical operations, from every resource in every period."""
+_CHOICES_SOLVED_IN_MOMENTS = 2_000_000
+_NO_PRICE = 1e-9
+
+
+@frozen
+class Relaxed:
+    estimate: Estimate
+    prices: Floats
+    """By period and resource, for each `time_unit`."""
+    run: ColumnRun[Lot]
+
+
+def relax(shop: Shop, context: Context[Plan]) -> Relaxed | None:
+    """Solve the linear problem, and announce a plan: in whole units, a rounded one if possible.
+
+    None if that leaves nothing to do, as there is no demand or no plan.
+    """
+    if _settled_at_once(shop, context):
+        return None
+    estimate = estimate_prices(shop, context, _ESTIMATE_SHARE * context.seconds_left)
+    if estimate.infeasible:
+        context.announce_infeasible()
+        return None
+    if len(shop.operations) * len(shop.capacity) > _CHOICES_SOLVED_IN_MOMENTS:
+        _announce_completed(shop, {}, estimate.quote.prices, context)
+    layout = Layout(shop)
+    master = layout.master(estimate, whole_units=False)
+    run = None
+    with context.within(_RELAXATION_SHARE * context.seconds_left) as stage:
+        run = generate_columns(master, stage)
+    if run is None or run.status == "infeasible":
+        return None
+    prices = layout.time_prices(run) if run.status == "solved" else estimate.quote.prices
+    relaxed = Relaxed(estimate, prices, run)
+    if shop.whole_units or context.plan is None:
+        _round(shop, relaxed, context)
+    return relaxed
+
+
+def solve_by_columns(shop: Shop, context: Context[Plan], engine: Engine) -> None:
+    """The relaxation and then, for whole units, `engine`."""
+    relaxed = relax(shop, context)
+    if relaxed is None:
+        return
+    show_prices(shop, relaxed, context)
+    show_counts(shop, context, relaxed.run)
+    if shop.whole_units and not context.stopped:
+        layout = Layout(shop)
+        master = layout.master(relaxed.estimate, whole_units=True)
+        start = [*map(layout.proposal, relaxed.run.amounts), *master.start]
+        run = engine(evolve(master, start=start), context)
+        show_counts(shop, context, evolve(run, rounds=run.rounds + relaxed.run.rounds))
+
+
+def show_prices(shop: Shop, relaxed: Relaxed, context: Context[Plan]) -> None:
+    if relaxed.run.status != "solved":
+        context.show("The shadow prices are estimates, as the run ended before they settled.")
+    prices = np.where(relaxed.prices > _NO_PRICE * relaxed.prices.max(), relaxed.prices, 0.0)
+    rows: list[dict[str, Cell]] = [
+        {"resource": resource, "period": period, "shadow_price": price}
+        for resource, each in zip(shop.factory.limits, (prices / shop.time_unit).T, strict=True)
+        for period, price in zip(shop.factory.position, each.tolist(), strict=True)
+    ]
+    note = "What one more unit of a resource's time in a period would gain"
+    note += ", if units could be split." if shop.whole_units else "."
+    context.show(Table("shadow_prices", rows, note=note, across="period"))
+
+
+def show_counts(shop: Shop, context: Context[Plan], run: ColumnRun[Lot]) -> None:
+    """The counts of the paper's Table 9."""
+    sizes = np.diff(shop.by_feature.edges).astype(float)
+    with np.errstate(over="ignore"):
+        routes = shop.by_product.total(np.multiply.reduceat(sizes, shop.by_design.edges[:-1]))
+        implicit = float(routes @ np.isfinite(shop.timing_cost).sum(axis=(1, 2)))
+    row: dict[str, Cell] = {
+        "implicit_columns": min(implicit, float(np.finfo(float).max)),
+        "columns_generated": run.columns,
+        "rounds": run.rounds,
+    }
+    if run.nodes:
+        row |= {"nodes": run.nodes, "columns_below_root": run.columns_below_root}
+    note = "A column is a route with the period made and the period due. Few are ever listed."
+    context.show(Table("column_generation", [row], note=note))
+
+
+def stranded_demand(shop: Shop) -> list[list[int]]:
+    """In a rolling window: each product and past period whose demand can be neither met nor lost."""
+    closed = np.isinf(shop.timing_cost).all(axis=2) & np.isinf(shop.lost_sale_cost)[:, None]
+    stranded: list[list[int]] = np.argwhere(closed & (shop.demand > 0)).tolist()
+    return stranded
+
+
+def _settled_at_once(shop: Shop, context: Context[Plan]) -> bool:
+    if not shop.demand.any():
+        context.announce(Plan((), ()), bound=shop.objective(0.0))
+    elif stranded_demand(shop):
+        context.announce_infeasible()
+    else:
+        return False
+    return True
+
+
+def _round(shop: Shop, relaxed: Relaxed, context: Context[Plan]) -> None:
+    """Where the last units do not fit, solve again with some time held back for them."""
+    if _announce_completed(shop, relaxed.run.amounts, relaxed.prices, context):
+        return
+    for held_back in _TIME_HELD_BACK if shop.whole_units else ():
+        tighter = evolve(shop, capacity=np.maximum(shop.capacity - held_back, 0.9 * shop.capacity))
+        apart = context.apart()
+        estimate = estimate_prices(tighter, apart, _ESTIMATE_SHARE * context.seconds_left)
+        if estimate.infeasible or context.stopped:
+            return
+        run = generate_columns(Layout(tighter).master(estimate, whole_units=False), apart)
+        if not run.amounts or _announce_completed(shop, run.amounts, relaxed.prices, context):
+            return
+
+
+def _announce_completed(shop: Shop, lots: Lots, prices: Floats, context: Context[Plan]) -> bool:
+    completed = complete(shop, lots, prices)
+    if completed is not None:
+        context.announce(plan_of(shop, completed))
+    return completed is not None

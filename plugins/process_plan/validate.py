@@ -1,0 +1,69 @@
+"""Checks on the input that the declarations cannot express."""
+
+from collections.abc import Iterator
+
+from lotwright.core import TOLERANCE, Mistake, format_number
+from lotwright.plugins.process_plan.problem import Factory
+
+
+def validate(factory: Factory) -> Iterator[Mistake]:
+    yield from _demand_that_cannot_be_made(factory)
+    yield from _designs_without_operations(factory)
+    yield from _unlimited_resources(factory)
+    if factory.settings.whole_units:
+        yield from _fractional_demand(factory)
+    if factory.settings.objective == "profit":
+        yield from _designs_without_prices(factory)
+
+
+def _demand_that_cannot_be_made(factory: Factory) -> Iterator[Mistake]:
+    settled = {product for product, _ in factory.features}
+    for at, row in enumerate(factory.demand):
+        if row.quantity > TOLERANCE and row.product not in settled:
+            settled.add(row.product)
+            text = f"{row.product} is in demand but has no operations. Add its rows to operations."
+            yield Mistake(text, table="demand", row=at, column="product")
+
+
+def _designs_without_operations(factory: Factory) -> Iterator[Mistake]:
+    for at, row in enumerate(factory.designs):
+        if (row.product, row.design) not in factory.features:
+            text = (
+                f"{row.product} has no operations in design {row.design}. "
+                "Add them to operations, or delete this row."
+            )
+            yield Mistake(text, table="designs", row=at, column="design")
+
+
+def _unlimited_resources(factory: Factory) -> Iterator[Mistake]:
+    blank = {(row.resource, row.period) for row in factory.capacity if row.time is None}
+    for resource, limits in factory.limits.items():
+        missing = [
+            period
+            for period, limit in zip(factory.position, limits, strict=True)
+            if limit is None and blank.isdisjoint({(resource, period), (resource, None)})
+        ]
+        if missing:
+            when = "" if len(missing) == len(limits) else f" for period {', '.join(missing)}"
+            text = f"{resource} has no row{when}, so its time is unlimited. Add one to limit it."
+            yield Mistake(text, table="capacity", warning=True)
+
+
+def _fractional_demand(factory: Factory) -> Iterator[Mistake]:
+    must_meet = {row.product for row in factory.products if row.lost_sale_cost is None}
+    for at, row in enumerate(factory.demand):
+        if row.product in must_meet and abs(row.quantity - round(row.quantity)) > TOLERANCE:
+            text = (
+                f"{format_number(row.quantity)} of {row.product} cannot be met in whole units. "
+                "Round it, give the product a lost_sale_cost, or turn whole_units off."
+            )
+            yield Mistake(text, table="demand", row=at, column="quantity")
+
+
+def _designs_without_prices(factory: Factory) -> Iterator[Mistake]:
+    priced = {(row.product, row.design) for row in factory.designs}
+    if missing := [key for key in factory.features if key not in priced]:
+        product, design = missing[0]
+        more = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
+        text = f"there is no price for design {design} of {product}{more}, so 0 is used. Add rows."
+        yield Mistake(text, table="designs", warning=True)
