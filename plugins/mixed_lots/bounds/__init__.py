@@ -1,0 +1,1 @@
+"""Lower bounds on what a partial plan must still cost."""

@@ -1,0 +1,130 @@
+"""A Lagrangian decomposition by part.
+
+Each part finds its own best path through the network, knowing only its own stock, and pays a share
+of each arc's cost. However the costs are shared, the parts' least costs from a node add up to a
+bound. Sweeps move the shares until the best path through an arc costs all parts the same, which
+never lowers the bound.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from lotwright.core import Context, compile_kernels, compiled
+from lotwright.plugins.mixed_lots.bounds.levels import Levels, levels_of
+from lotwright.plugins.mixed_lots.bounds.sweeps import Tables, sweep_arrays, sweep_loops, warm_up
+from lotwright.plugins.mixed_lots.clock import Clock
+from lotwright.plugins.mixed_lots.line import Floats, Integers, Line
+from lotwright.plugins.mixed_lots.network import Network, network_of
+from lotwright.plugins.mixed_lots.problem import Plan
+
+_MOST_OWED = 15
+_MOST_LEVELS, _FEWEST_LEVELS = 400, 24
+_MOST_VALUES = 50e6
+_MOST_SHARES = 20e6
+# Work is counted in arcs × parts × levels.
+_MOST_WORK = 400e6
+_WORK_IN_A_SLICE = 20e6
+_WORK_BEFORE_COMPILING = 30e6
+
+
+class PartBound:
+    def __init__(self, network: Network, levels: Levels) -> None:
+        self._network, self._levels = network, levels
+        self._tables = tables = _tables(network, levels)
+        self.work = tables.share.size * levels.count
+        """What one sweep takes."""
+        self._work_done = 0
+        by_head = np.argsort(-tables.head, kind="stable")
+        self._orders = {False: np.arange(len(by_head)), True: by_head}
+
+    @property
+    def parts_bound(self) -> float:
+        """The bound from the opening on."""
+        return float(self._tables.to_go[0, :, 0].sum(dtype=float))
+
+    def __call__(self, cell: Any, lot: Any, owed: Any, made: Floats) -> Floats:
+        network, (_, parts, levels) = self._network, self._tables.to_go.shape
+        first = network.node(cell, network.modes.of(lot, owed)) * (parts * levels)
+        places = self._levels.of(made) + np.arange(parts) * levels
+        to_go, total = self._tables.to_go.reshape(-1), np.zeros(first.shape)
+        for part in range(parts):
+            total += to_go.take(first + places[..., part])
+        return total
+
+    def prepare(self, context: Context[Plan]) -> None:
+        """Find the costs to go under the first shares."""
+        self._sweep(context, backward=True, balance=False, cutoff=np.inf)
+
+    def tighten(self, context: Context[Plan], cutoff: float) -> None:
+        """Afterwards the bound holds only for plans that cost less than `cutoff` from the opening."""
+        self._sweep(context, backward=False, balance=True, cutoff=cutoff)
+        self._sweep(context, backward=True, balance=True, cutoff=cutoff)
+
+    def _sweep(self, context: Context[Plan], backward: bool, balance: bool, cutoff: float) -> None:
+        tables, order = self._tables, self._orders[backward]
+        if backward:
+            tables.to_go[:-1] = np.inf
+        else:
+            tables.so_far[1:] = np.inf
+        self._work_done += self.work
+        if self._work_done > _WORK_BEFORE_COMPILING and compile_kernels(
+            warm_up, context, wait=self.work > _WORK_BEFORE_COMPILING
+        ):
+            sweep = compiled(sweep_loops)
+            stretches = np.array_split(order, int(self.work / _WORK_IN_A_SLICE) + 1)
+        else:
+            sweep = sweep_arrays
+            stretches = self._stages(order, tables.head if backward else tables.tail)
+        for arcs in stretches:
+            context.checkpoint()
+            sweep(tables, arcs, backward, balance, float(cutoff))
+
+    def _stages(self, order: Integers, ends: Integers) -> list[Integers]:
+        """Split the arcs by the cell of their ends, and by whether the line is idle there."""
+        network, nodes = self._network, ends[order]
+        stage = 2 * network.cell(nodes) + (network.mode(nodes) > network.line.lots)
+        return np.split(order, np.flatnonzero(np.diff(np.where(nodes, stage, -1))) + 1)
+
+
+def part_bound(line: Line, clock: Clock) -> PartBound | None:
+    """None where its tables would be too large."""
+    network = network_of(line, clock, _MOST_OWED)
+    shares = network.most_arcs * line.parts
+    if not 0 < shares <= _MOST_SHARES:
+        return None
+    levels = min(_MOST_LEVELS, _MOST_VALUES / (network.nodes * line.parts), _MOST_WORK / shares)
+    wanted = levels_of(line, _MOST_LEVELS).count
+    if levels < min(wanted, _FEWEST_LEVELS):
+        return None
+    return PartBound(network, levels_of(line, int(levels)))
+
+
+def _tables(network: Network, levels: Levels) -> Tables:
+    line, clock, arcs = network.line, network.clock, network.arcs()
+    arrival = network.cell(arcs.head)
+    passed = clock.deliveries_before(np.array([network.cell(arcs.tail), arrival]))
+    spans, row = np.unique(passed[0] * (line.periods + 1) + passed[1], return_inverse=True)
+    costs = levels.stock_costs(line)
+    stock_cost = [
+        costs[first + 1 : last + 1].sum(axis=0)
+        for first, last in zip(*np.divmod(spans, line.periods + 1), strict=True)
+    ]
+    wait = (-arrival % clock.cells_per_period) / clock.cells_per_period
+    holding = np.vstack([line.contents * line.holding_cost, np.zeros(line.parts)])
+    share = holding[arcs.lot] * wait[:, None] + arcs.setup_cost[:, None] / line.parts
+    so_far, to_go = np.zeros((2, network.nodes, line.parts, levels.count), np.float32)
+    so_far[0, :, 1:] = np.inf
+    fewest, most = levels.rises(line.contents)
+    return Tables(
+        arcs.tail,
+        arcs.head,
+        arcs.lot,
+        row,
+        share,
+        np.array(stock_cost),
+        fewest,
+        most,
+        so_far,
+        to_go,
+    )

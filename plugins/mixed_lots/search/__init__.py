@@ -1,0 +1,1 @@
+"""A forward search over partial plans, which is exact unless its beam overflows."""

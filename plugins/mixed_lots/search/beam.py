@@ -1,0 +1,152 @@
+"""One pass over the cells, from the opening to the horizon."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from lotwright.core import Context
+from lotwright.plugins.mixed_lots.clock import Clock
+from lotwright.plugins.mixed_lots.line import IDLE, Floats, Line
+from lotwright.plugins.mixed_lots.problem import Plan
+from lotwright.plugins.mixed_lots.search.history import History
+from lotwright.plugins.mixed_lots.search.labels import (
+    COST,
+    EARLIEST,
+    LATEST,
+    LOT,
+    MADE,
+    OWED,
+    PROMISE,
+    undominated,
+    whole,
+)
+from lotwright.plugins.mixed_lots.search.moves import Moves
+from lotwright.plugins.mixed_lots.search.workload import Workload
+
+Bound: TypeAlias = Callable[[Any, Any, Any, Floats], Floats]
+"""`bound(cell, lot, owed, made)`: the least still to pay. Its arguments broadcast."""
+
+_SURPLUS = 3
+"""How many labels are looked at for each that is kept, since many prove to be repeats."""
+_LABEL_BYTES = 600e6
+_HISTORY_RECORDS = 25e6
+
+
+def widest(line: Line, clock: Clock) -> int:
+    """The widest beam that fits in memory."""
+    cells_ahead = clock.cell_of(clock.lot_ticks.mean() if line.lots else np.float64(0))
+    each = 8 * ((MADE.start + line.parts) * (20 + 2 * int(cells_ahead)) + 8 * line.lots)
+    cells = clock.last_cell + 1 - clock.first_cell
+    return max(1, int(min(_LABEL_BYTES / each, 2 * _HISTORY_RECORDS / cells)))
+
+
+class Beam:
+    """Keeps, in each cell, the `width` most promising idle labels and as many busy ones."""
+
+    def __init__(
+        self, line: Line, clock: Clock, bound: Bound, width: int, context: Context[Plan]
+    ) -> None:
+        self._line, self._clock, self._bound = line, clock, bound
+        self._width, self._context = width, context
+        self._moves, self._workload = Moves(line, clock), Workload(line)
+        self._history = History(line, clock)
+        self._waiting: dict[tuple[int, bool], list[Floats]] = defaultdict(list)
+        self._best: Floats | None = None
+        self._best_cost = np.inf
+        self.least_dropped = np.inf
+        """The best promise among the labels that did not fit."""
+        self.labels_seen = 0
+
+    def run(self) -> None:
+        for _ in self.steps():
+            pass
+
+    def steps(self) -> Iterator[tuple[int, Floats]]:
+        """Search, and yield each cell with its idle labels, the most promising first."""
+        self._enqueue(self._moves.opening())
+        while self._waiting:
+            self._context.checkpoint()
+            cell, busy = min(self._waiting)
+            labels = self._select(cell, np.concatenate(self._waiting.pop((cell, busy))))
+            if not len(labels):
+                continue
+            if busy:
+                self._enqueue(self._moves.make_a_lot(labels, cell))
+                continue
+            self._history.close_runs(labels)
+            rows, lots = self._promising_starts(labels, cell)
+            self._enqueue(self._moves.wait_or_start(labels, cell, rows, lots))
+            yield cell, labels
+        if self._best is not None:
+            self._context.announce(self.plan_of(self._best))
+
+    def plan_of(self, label: Floats) -> Plan:
+        return self._history.plan(label)
+
+    def announce_bound(self) -> None:
+        """Any better plan begins with a label that was dropped or is still waiting."""
+        waiting = (page[:, PROMISE].min() for pages in self._waiting.values() for page in pages)
+        least = min(self.least_dropped, min(waiting, default=np.inf), self._best_cost)
+        objective = self._context.objective
+        if objective is not None:
+            # The clock's rounding can part the search's price of a plan from the true one.
+            proven = least >= objective - 1e-5 * abs(objective) and least == self._best_cost
+            self._context.announce(bound=objective if proven else min(least, objective))
+        elif least < np.inf:
+            self._context.announce(bound=least)
+        else:
+            self._context.announce_infeasible()
+
+    @property
+    def _cutoff(self) -> float:
+        objective = self._context.objective
+        return min(self._best_cost, np.inf if objective is None else objective) * (1 - 1e-9)
+
+    def _select(self, cell: int, labels: Floats) -> Floats:
+        self.labels_seen += len(labels)
+        rows = self._best_of(labels[:, PROMISE], _SURPLUS * self._width)
+        labels = undominated(labels[rows[np.argsort(labels[rows, PROMISE])]], self._clock)
+        time = labels[:, EARLIEST] / self._clock.period_ticks
+        fits = self._workload.fits(labels[:, MADE], time, self._clock.deliveries_before(cell))
+        rows = np.flatnonzero(fits)
+        if len(rows) > self._width:
+            self.least_dropped = min(self.least_dropped, labels[rows[self._width], PROMISE])
+        return labels[rows[: self._width]]
+
+    def _best_of(self, promise: Floats, most: int) -> Any:
+        rows = np.flatnonzero(promise < self._cutoff)
+        if len(rows) <= most:
+            return rows
+        rows = rows[np.argpartition(promise[rows], most)]
+        self.least_dropped = min(self.least_dropped, promise[rows[most]])
+        return rows[:most]
+
+    def _promising_starts(self, labels: Floats, cell: int) -> Any:
+        """The (label, lot) pairs worth a set-up. Most are judged here without being built."""
+        line, clock, last = self._line, self._clock, whole(labels, LOT)
+        ticks, owed = clock.setup_ticks[last], line.min_count[last] - 1
+        promise = np.full(ticks.shape, np.inf)
+        for end in (LATEST,) if clock.cell_ticks == 1 else (EARLIEST, LATEST):
+            arrival = clock.cell_of(labels[:, end, None] + ticks)
+            made = labels[:, None, MADE]
+            rest = self._bound(arrival, np.arange(line.lots), owed, made)
+            rest += self._moves.deliveries_cost(made, cell, arrival)
+            np.minimum(promise, rest, out=promise, where=arrival <= clock.last_cell)
+        promise += labels[:, COST, None] + line.setup_cost[last]
+        return np.divmod(self._best_of(promise.ravel(), _SURPLUS * self._width), max(line.lots, 1))
+
+    def _enqueue(self, labels: Floats) -> None:
+        cell, owed = self._clock.cell_of(labels[:, LATEST]), whole(labels, OWED)
+        ended = cell > self._clock.last_cell
+        if ended.any():
+            best = labels[np.where(ended, labels[:, COST], np.inf).argmin()]
+            if labels[ended, COST].min() < self._cutoff:
+                self._best, self._best_cost = best.copy(), float(best[COST])
+        rest = self._bound(cell, whole(labels, LOT), owed, labels[:, MADE])
+        labels[:, PROMISE] = labels[:, COST] + np.maximum(rest, 0.0)
+        queue = np.where(ended | (labels[:, PROMISE] >= self._cutoff), -1, 2 * cell + (owed > IDLE))
+        for each in np.unique(queue).tolist():
+            if each >= 0:
+                self._waiting[each // 2, bool(each % 2)].append(labels[queue == each])

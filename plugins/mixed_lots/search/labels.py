@@ -1,0 +1,85 @@
+"""Partial plans, as the rows of one array.
+
+A partial plan leaves its timing open. Its last runs, back to the last idle time, can slide as one
+block, so that they end at any tick from EARLIEST to LATEST within one cell. Later is cheaper, as
+lots then wait less. This keeps the search exact without visiting every tick.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from lotwright.plugins.mixed_lots.clock import Clock
+from lotwright.plugins.mixed_lots.line import Floats
+
+COST = 0
+"""So far, if the block ends at LATEST."""
+PROMISE = 1
+"""COST and a bound on the rest."""
+EARLIEST, LATEST = 2, 3
+SLOPE = 4
+"""What each tick before LATEST adds to COST."""
+COUNT = 5
+"""The lots of the current run."""
+RUN_END = 6
+"""The latest end of the last lot."""
+HISTORY = 7
+"""The record of the run before."""
+FINGERPRINT = 8
+"""Equal where MADE is equal."""
+LOT, OWED = 9, 10
+MADE = slice(11, None)
+STATE = slice(LOT, None)
+
+FINGERPRINTS = 2**44
+
+
+def whole(labels: Floats, column: int) -> Any:
+    return labels[:, column].astype(np.int64)
+
+
+def later_by(labels: Floats, ticks: Any, clock: Clock) -> Floats:
+    """Move labels on in place. One that then lies across the end of a cell becomes two."""
+    labels[:, EARLIEST] += ticks
+    labels[:, LATEST] += ticks
+    if clock.cell_ticks == 1:
+        return labels
+    edge = (clock.cell_of(labels[:, LATEST]) - 1) * clock.cell_ticks
+    across = labels[:, EARLIEST] <= edge
+    early = labels[across]
+    early[:, COST] += early[:, SLOPE] * (early[:, LATEST] - edge[across])
+    early[:, LATEST] = edge[across]
+    labels[across, EARLIEST] = edge[across] + 1
+    return np.concatenate([labels, early])
+
+
+def undominated(labels: Floats, clock: Clock) -> Floats:
+    """Of labels in one cell, cheapest first, drop those that an earlier one can stand in for."""
+    state = whole(labels, FINGERPRINT) + FINGERPRINTS * (
+        whole(labels, LOT) + 1021 * whole(labels, OWED)
+    )
+    keep = ~_covered(labels, state, clock)
+    if clock.cell_ticks > 1:
+        labels, state = labels[keep], state[keep]
+        timing = 1_000_003 * whole(labels, LATEST) + whole(labels, EARLIEST)
+        keep = ~_covered(labels, state + 998_244_353 * timing, clock)
+    return labels[keep]
+
+
+def _covered(labels: Floats, group: Any, clock: Clock) -> Any:
+    """Whether the first label of its group is in the same state and nowhere dearer."""
+    _, firsts, which = np.unique(group, return_index=True, return_inverse=True)
+    rows = np.flatnonzero(firsts[which] != np.arange(len(labels)))
+    own, first = labels[rows], labels[firsts[which[rows]]]
+    same = (np.abs(own[:, STATE] - first[:, STATE]) <= 1e-12 * np.abs(own[:, STATE])).all(axis=1)
+    if clock.cell_ticks > 1:
+        same &= (first[:, EARLIEST] <= own[:, EARLIEST]) & (first[:, LATEST] >= own[:, LATEST])
+        for tick in (own[:, EARLIEST], own[:, LATEST]):
+            same &= _cost_at(first, tick) <= _cost_at(own, tick) * (1 + 1e-12)
+    covered = np.zeros(len(labels), bool)
+    covered[rows[same]] = True
+    return covered
+
+
+def _cost_at(labels: Floats, tick: Floats) -> Floats:
+    return labels[:, COST] + labels[:, SLOPE] * (labels[:, LATEST] - tick)

@@ -1,0 +1,53 @@
+"""Checks that the declarations cannot express."""
+
+from collections.abc import Iterator
+
+from lotwright.core import Mistake
+from lotwright.plugins.mixed_lots.problem import MixedLots
+
+
+def validate(problem: MixedLots) -> Iterator[Mistake]:
+    horizon, known = problem.settings.horizon, len(problem.periods)
+    if horizon is not None and horizon > known:
+        yield Mistake(
+            f"{horizon} is more than the {known} periods listed. "
+            f"Give {known} or less, leave it blank, or add periods.",
+            table="settings",
+            column="horizon",
+        )
+    yield from _lots_without_a_time(problem)
+    yield from _parts_that_no_lot_holds(problem)
+
+
+def _lots_without_a_time(problem: MixedLots) -> Iterator[Mistake]:
+    times, routed = problem.lot_times(), {step.part for step in problem.routings}
+    for number, row in enumerate(problem.lots):
+        if row.time is not None:
+            continue
+        held = [each.part for each in problem.contents if each.lot == row.lot and each.quantity]
+        unrouted = ", ".join(part for part in held if part not in routed)
+        if times[row.lot] <= 0:
+            text = (
+                f"{row.lot} has no time, and its parts put no load on any machine. "
+                "Give a time above 0, or give its parts steps in routings."
+            )
+            yield Mistake(text, table="lots", row=number, column="time")
+        elif unrouted:
+            text = (
+                f"The time of {row.lot} comes from routings, which has no step for {unrouted}. "
+                "Add the steps if they take time."
+            )
+            yield Mistake(text, table="lots", row=number, column="time", warning=True)
+
+
+def _parts_that_no_lot_holds(problem: MixedLots) -> Iterator[Mistake]:
+    made = {row.part for row in problem.contents if row.quantity > 0}
+    for number, part in enumerate(problem.parts):
+        if part.part in made:
+            continue
+        if (
+            sum(row.quantity for row in problem.demand if row.part == part.part)
+            > part.initial_stock
+        ):
+            text = f"{part.part} is wanted, but no lot holds it. Add it to a lot in contents."
+            yield Mistake(text, table="parts", row=number, column="part", warning=True)
