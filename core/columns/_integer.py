@@ -75,5 +75,9 @@ def search_known_columns(pool: Pool, seconds: float) -> None:
         master = IntegerMaster(pool, stage, modifiable=False)
         master.model.setParam("limits/totalnodes", _HEURISTIC_NODES)
         master.model.setParam("separating/maxroundsroot", 5)
+        # SCIP's first solutions put columns at their upper bounds, and would be huge to decode.
+        master.model.setParam("heuristics/trivial/freq", -1)
+        for column, variable in zip(pool.columns, master.variables, strict=True):
+            master.model.chgVarUb(variable, math.ceil(pool.master.most[column.subproblem]))
         optimise(master.scip_model("known-columns"), stage, proves=False)
         master.model.free()

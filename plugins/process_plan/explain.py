@@ -49,7 +49,7 @@ def explain(factory: Factory, context: Context[Plan]) -> Iterator[str]:
         if change.proven
         else "Time ran out, so less extra time may also do"
     )
-    yield f"{least}. Other cures are less demand, a lost_sale_cost, or more resources for a feature."
+    yield f"{least}. Or lower the demand, give a lost_sale_cost, or add other operations."
 
 
 def _shortages(shop: Shop, change: LeastChange) -> Iterator[str]:

@@ -14,7 +14,7 @@ _SLACK = 1e-9
 
 
 def complete(shop: Shop, lots: Lots, prices: Floats) -> Lots | None:
-    """`lots`, rounded down if units are whole, and the rest of the demand. None if it gets stuck."""
+    """`lots`, rounded down if units are whole, and the rest of the demand. None if stuck."""
     made = {lot: _usable(shop, units) for lot, units in lots.items() if lot.made != LOST}
     filler = _Filler(shop, prices, {lot: units for lot, units in made.items() if units})
     if shop.whole_units:

@@ -107,7 +107,7 @@ def show_counts(shop: Shop, context: Context[Plan], run: ColumnRun[Lot]) -> None
 
 
 def stranded_demand(shop: Shop) -> list[list[int]]:
-    """In a rolling window: each product and past period whose demand can be neither met nor lost."""
+    """In a rolling window: each product and past period whose demand cannot be met or lost."""
     closed = np.isinf(shop.timing_cost).all(axis=2) & np.isinf(shop.lost_sale_cost)[:, None]
     stranded: list[list[int]] = np.argwhere(closed & (shop.demand > 0)).tolist()
     return stranded

@@ -162,7 +162,7 @@ def test_infeasibility_in_whole_units_alone_is_proven():
 
 
 def test_the_bound_holds_wherever_the_run_is_stopped():
-    rows, columns = random_programme(2)
+    rows, columns = random_programme(6)
     master = listed_master(rows, columns, whole=True)
     finished, run = run_master(master, columns)
     assert run.nodes > 1
