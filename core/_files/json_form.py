@@ -3,14 +3,18 @@
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 from lotwright.core._errors import InputError, suggest
+from lotwright.core._sheets import limits
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.raw import FORMAT, RawDocument, RawTable, plain_place, single_row
 
 _INPUT_KEYS = ("format", "problem", "settings", "tables")
 _SHAPE = '{"format": 1, "problem": ..., "settings": {...}, "tables": {...}}'
+_OPENING = ord("(")
+_NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def parse_json(content: bytes, origin: str) -> object:
@@ -24,7 +28,9 @@ def parse_json(content: bytes, origin: str) -> object:
         return mapping
 
     try:
-        return json.loads(content, object_pairs_hook=without_repeats)
+        text = content.decode(json.detect_encoding(content), "surrogatepass").lstrip("\ufeff")
+        _check_limits(text, origin)
+        return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         if not error.doc.strip():
             raise InputError(f"{origin}: the file is empty. It should hold {_SHAPE}.") from None
@@ -38,10 +44,24 @@ def parse_json(content: bytes, origin: str) -> object:
         raise InputError(
             f"{origin}, line {line}: this is not UTF-8 or UTF-16 text. Save it as UTF-8."
         ) from None
-    except RecursionError:
-        raise InputError(f"{origin}: it nests too deeply. It should hold {_SHAPE}.") from None
     except ValueError:
         raise InputError(f"{origin}: a number has thousands of digits. Shorten it.") from None
+
+
+def _check_limits(text: str, origin: str) -> None:
+    """Judge by the brackets outside strings, before anything is built."""
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = unescaped.translate(bytes.maketrans(b"[]{}", b"()()"), _NEITHER_BRACKET_NOR_QUOTE)
+    brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
+    if brackets.count(b"(") > limits.MOST_JSON_ROWS:
+        raise limits.over_limit(origin, f"{limits.MOST_JSON_ROWS:,} rows in all")
+    limits.check_size(origin, 0, text.count(","))
+    depths = accumulate(1 if bracket == _OPENING else -1 for bracket in brackets)
+    if any(depth > limits.MOST_NESTING for depth in depths):
+        raise InputError(
+            f"{origin}: it nests too deeply, past the limit of {limits.MOST_NESTING} levels. "
+            f"It should hold {_SHAPE}."
+        )
 
 
 def raw_from_mapping(document: object, origin: str, *, is_plan: bool) -> RawDocument:
@@ -98,6 +118,7 @@ def _table(rows: object, where: str, mistakes: list[str]) -> RawTable:
     place = plain_place(where)
     if not isinstance(rows, Sequence) or isinstance(rows, str):
         raise InputError(f'{where}: it should be a list of rows, [{{"column": value}}, ...].')
+    limits.check_size(where, len(rows))
     for index, row in enumerate(rows):
         if type(row) is not dict and not isinstance(row, Mapping):
             raise InputError(

@@ -1,8 +1,12 @@
 """A sheet or a CSV file as rows of cells, before anything is known of its table."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias
 
 from attrs import frozen
+
+Fit: TypeAlias = Callable[[Sequence[object]], int]
+"""How many of the expected headings a row holds. It decides how a CSV file splits into columns."""
 
 
 @frozen
@@ -45,6 +49,11 @@ class Sheet:
     separator: str = ""
     """Empty in a workbook."""
 
+    def place(self, row: int, column: int | None = None) -> str:
+        """The words for a cell, by its indices in `rows`."""
+        letters = "" if column is None else f", column {column_letters(column)}"
+        return f"{self.where}, row {self.row_numbers[row]}{letters}"
+
 
 @frozen
 class Book:
@@ -53,12 +62,9 @@ class Book:
     origin: str
     titles: Mapping[str, str]
     """For each sheet or file, its name without any extension."""
-    read: Callable[[str, Callable[[Sheet], int]], Sheet]
-    """`read(name, fit)`, where `fit` rates a way of splitting a CSV file into columns."""
+    read: Callable[[str, Fit], Sheet]
+    where: Callable[[str], str]
     is_folder: bool
-
-    def where(self, name: str) -> str:
-        return f"{self.origin}/{name}" if self.is_folder else f"{self.origin}, sheet {name}"
 
 
 def column_letters(index: int) -> str:

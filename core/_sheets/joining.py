@@ -1,0 +1,86 @@
+"""From the blocks of all sheets to whole tables."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from lotwright.core._sheets.block import Block
+from lotwright.core._sheets.names import spellings
+from lotwright.core._tables.cells import quote
+from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.raw import UNREADABLE, RawTable
+
+
+def unify_spellings(blocks: Sequence[Block], findings: Findings) -> None:
+    """Spell alike a name that no table defines, such as a machine's, wherever it stands.
+
+    Two spellings stay two names where rows differ in nothing else.
+    """
+    holders = defaultdict(list)
+    for block in blocks:
+        for column in block.declared():
+            if column.kind == "text" and not column.refers:
+                holders[column.name].append(block)
+    for name, holding in holders.items():
+        cells = dict.fromkeys(cell for block in holding for cell in block.columns[name])
+        groups = spellings(cell for cell in cells if isinstance(cell, str)).values()
+        first: dict[object, str] = {other: group[0] for group in groups for other in group[1:]}
+        for block in holding if first else ():
+            distinct = _told_apart(block, name, first)
+            first = {other: usual for other, usual in first.items() if usual not in distinct}
+        for block in holding if first else ():
+            _respell(block, name, first, findings)
+
+
+def _told_apart(block: Block, name: str, first: Mapping[object, str]) -> set[object]:
+    keys = [key.name for key in block.table.row.keys if key.name in block.columns]
+    if name not in keys:
+        return set()
+    others = [block.columns[key] for key in keys if key != name]
+    seen: dict[tuple[object, ...], object] = {}
+    return {
+        first.get(cell, cell)
+        for cell, *rest in zip(block.columns[name], *others, strict=True)
+        if seen.setdefault((first.get(cell, cell), *rest), cell) != cell
+    }
+
+
+def _respell(block: Block, name: str, first: Mapping[object, str], findings: Findings) -> None:
+    cells = block.columns[name]
+    lines = {cell: line for line, cell in reversed(list(enumerate(cells))) if cell in first}
+    for cell, line in lines.items():
+        findings.warn(block.place(line, name), f"{quote(cell)} is read as {quote(first[cell])}.")
+    block.columns[name] = [first.get(cell, cell) for cell in cells]
+
+
+def joined(blocks: Sequence[Block]) -> RawTable:
+    """Rows of different sheets become one where they share a key and give different cells."""
+    keys = [key.name for key in blocks[0].table.row.keys]
+    rows: list[dict[str, object]] = []
+    sources: list[tuple[Block, int]] = []
+    later_sources: dict[tuple[int, str | None], tuple[Block, int]] = {}
+    earlier: dict[tuple[object, ...], int] = {}
+    for block in blocks:
+        names, start = list(block.columns), len(rows)
+        for line, cells in enumerate(zip(*block.columns.values(), strict=True)):
+            row = dict(zip(names, cells, strict=True))
+            index = earlier.get(tuple(map(row.get, keys))) if earlier else None
+            if index is not None:
+                given = {n: cell for n, cell in row.items() if n not in keys and cell is not None}
+                if all(rows[index].get(name) is None for name in given):
+                    rows[index] |= given
+                    later_sources |= {(index, name): (block, line) for name in given}
+                    continue
+            rows.append(row)
+            sources.append((block, line))
+        for index in range(start, len(rows) if block is not blocks[-1] else 0):
+            key = tuple(map(rows[index].get, keys))
+            if UNREADABLE not in key:
+                earlier.setdefault(key, index)
+
+    def place(row: int | None, column: str | None) -> str:
+        if row is None:
+            return blocks[0].sheet.where + ("" if column is None else f", column {column}")
+        block, line = later_sources.get((row, column), sources[row])
+        return block.place(line, column)
+
+    return RawTable(rows, place)

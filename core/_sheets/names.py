@@ -1,0 +1,66 @@
+"""Matching the names of items, however a sheet spells them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
+from functools import cached_property
+
+from lotwright.core._sheets.notation import Notation
+from lotwright.core._tables.cells import CellError
+from lotwright.core._tables.raw import fold_item
+
+_NEEDLESS_DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$")
+_MONTH = re.compile(r"[A-Za-z]{3,9}[- ]\d{4}")
+
+
+class Names:
+    """The names that a column may refer to."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.spelt = dict.fromkeys(names)
+
+    def matches(self, name: str, notation: Notation) -> list[str]:
+        """The defined names that this one may stand for. `notation` is that of its own column."""
+        if name in self.spelt:
+            return [name]
+        alike = self._by_folding.get(fold_item(name))
+        if alike:
+            return alike
+        if (whole := _NEEDLESS_DECIMALS.sub("", name)) in self.spelt:
+            return [whole]
+        date = _as_date(name, notation)
+        return [] if date is None else self._by_date.get(date, [])
+
+    @cached_property
+    def _by_folding(self) -> dict[str, list[str]]:
+        return spellings(self.spelt)
+
+    @cached_property
+    def _by_date(self) -> dict[datetime | None, list[str]]:
+        notation = notation_of(self.spelt)
+        by_date = defaultdict(list)
+        for name in self.spelt:
+            by_date[_as_date(name, notation)].append(name)
+        return by_date
+
+
+def spellings(names: Iterable[str]) -> dict[str, list[str]]:
+    """Different names, grouped where only case, spaces or underscores set them apart."""
+    groups = defaultdict(list)
+    for name in names:
+        groups[fold_item(name)].append(name)
+    return groups
+
+
+def notation_of(names: Iterable[str], stated: frozenset[str] = frozenset()) -> Notation:
+    notation = Notation(stated=stated)
+    notation.learn_dates(names)
+    return notation
+
+
+def _as_date(name: str, notation: Notation) -> datetime | None:
+    with suppress(CellError):
+        return notation.date(f"1 {name}" if _MONTH.fullmatch(name) else name)
+    return None

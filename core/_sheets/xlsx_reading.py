@@ -1,0 +1,177 @@
+"""An .xlsx file as sheets."""
+
+import re
+from bisect import bisect_left, bisect_right
+from datetime import datetime, timedelta
+from functools import cache
+
+from lotwright.core._sheets import limits
+from lotwright.core._sheets.sheet import Book, Fault, Fit, Merged, Padded, Sheet, Verbatim
+from lotwright.core._sheets.xlsx_package import Attributes, LocalNames, Package, Style, unescaped
+from lotwright.core._tables.cells import quote
+
+_DIGITS = "0123456789"
+_RANGE = re.compile(r"([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)")
+_UNSAVED = Fault(
+    "this formula has no saved value. Open the workbook in Excel or LibreOffice, let it "
+    "calculate, and save it; or type the value in.",
+    unsaved=True,
+)
+_SECONDS_IN_A_DAY = 86_400
+_LAST_DAY = 2_900_000
+
+
+def open_workbook(content: bytes, origin: str) -> Book:
+    package = Package(content, origin)
+
+    def where(name: str) -> str:
+        return f"{origin}, sheet {quote(name)[1:-1]}"
+
+    def read(name: str, _: Fit) -> Sheet:
+        return _SheetReader(package, where(name)).read(package.sheets[name])
+
+    return Book(origin, {name: name for name in package.sheets}, read, where, is_folder=False)
+
+
+class _SheetReader:
+    """Gathers cells as the XML goes by. Rows and columns that hold nothing cost no memory."""
+
+    def __init__(self, package: Package, where: str) -> None:
+        self._package, self._where = package, where
+        self._local = LocalNames()
+        self._rows: dict[int, list[object]] = {}
+        self._row = self._column = self._cells = 0
+        self._attributes: Attributes = {}
+        self._pieces: list[str] = []
+        self._text: str | None = None
+        self._is_formula = self._is_phonetic = self._has_calculated = False
+        self._zero_formulas: list[tuple[int, int]] = []
+        self._merges: list[str] = []
+
+    def read(self, part: str) -> Sheet:
+        self._package.parse(part, self._start, self._end, self._pieces.append)
+        if self._package.awaits_calculation and not self._has_calculated:
+            # Some programs save 0 for every formula, and leave the calculation to Excel.
+            for row, column in self._zero_formulas:
+                self._rows[row][column] = _UNSAVED
+        numbers = sorted(self._rows)
+        for merge in self._merges:
+            self._spread(merge, numbers)
+        return Sheet(self._where, [self._rows[number] for number in numbers], numbers)
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        tag = self._local[tag]
+        if tag == "c":
+            self._attributes, self._text = attributes, None
+            self._is_formula = self._is_phonetic = False
+            named = attributes.get("r")
+            self._column = _column_index(named.rstrip(_DIGITS)) if named else self._column + 1
+        elif tag == "v" or tag == "t":
+            self._pieces.clear()
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r") or self._row + 1), -1
+        elif tag == "f":
+            self._is_formula = True
+        elif tag == "rPh":
+            self._is_phonetic = True
+        elif tag == "mergeCell":
+            self._merges.append(attributes.get("ref", ""))
+
+    def _end(self, tag: str) -> None:
+        tag = self._local[tag]
+        if tag == "v":
+            self._text = "".join(self._pieces)
+        elif tag == "c":
+            if self._text or self._is_formula:
+                value = self._formula_value() if self._is_formula else self._value(self._text or "")
+                if value != "":
+                    self._put(self._row, self._column, value)
+        elif tag == "t" and not self._is_phonetic:
+            self._text = (self._text or "") + "".join(self._pieces)
+
+    def _formula_value(self) -> object:
+        if not self._text:
+            gave_no_text = self._text is not None and self._attributes.get("t") == "str"
+            return "" if gave_no_text else _UNSAVED
+        if self._text == "0":
+            self._zero_formulas.append((self._row, self._column))
+        else:
+            self._has_calculated = True
+        return self._value(self._text)
+
+    def _value(self, text: str) -> object:
+        kind = self._attributes.get("t", "n")
+        style = self._package.styles.get(self._attributes.get("s", "0"))
+        if kind == "n":
+            number = float(text)
+            if style is not None:
+                return _as_shown(number, style, self._package.epoch)
+            return int(number) if number.is_integer() else number
+        if kind == "b":
+            return text.strip() in ("1", "true")
+        if kind == "e":
+            return Fault(f"it holds the error {quote(text)}. Mend the formula, or type the value.")
+        if kind == "d":
+            return _iso_moment(text)
+        text = self._package.strings[int(text)] if kind == "s" else unescaped(text)
+        return Verbatim(text) if style is not None and style.shows == "marked text" else text
+
+    def _put(self, number: int, column: int, value: object) -> None:
+        row = self._rows.get(number)
+        if row is None:
+            row = self._rows[number] = []
+            limits.check_size(self._where, len(self._rows), self._cells)
+        missing = column - len(row)
+        if missing < 0:
+            row[column] = value
+            return
+        self._cells += missing + 1
+        if missing:
+            limits.check_size(self._where, 0, self._cells)
+            row += [None] * missing
+        row.append(value)
+
+    def _spread(self, merge: str, numbers: list[int]) -> None:
+        """Mark the cells that a merged cell covers, in the rows that hold anything."""
+        corners = _RANGE.fullmatch(merge[:30])
+        if corners is None:
+            return
+        left, right = _column_index(corners[1]), _column_index(corners[3])
+        top, bottom = int(corners[2]), int(corners[4])
+        values = self._rows.get(top, [])[left : left + 1]
+        if not values or values[0] is None or isinstance(values[0], Merged):
+            return
+        covered = numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        self._cells += len(covered) * max(1, right - left + 1)
+        limits.check_size(self._where, 0, self._cells)
+        for number in covered:
+            for column in range(left + (number == top), right + 1):
+                self._put(number, column, Merged(values[0]))
+
+
+@cache
+def _column_index(letters: str) -> int:
+    from openpyxl.utils import column_index_from_string
+
+    return column_index_from_string(letters) - 1
+
+
+def _as_shown(number: float, style: Style, epoch: datetime) -> object:
+    if style.shows == "time" and 0 <= number < _LAST_DAY:
+        minutes, seconds = divmod(round(number * _SECONDS_IN_A_DAY), 60)
+        clock = f"{minutes // 60:02}:{minutes % 60:02}"
+        return f"{clock}:{seconds:02}" if seconds else clock
+    if style.shows == "date" and 0 <= number < _LAST_DAY:
+        # Excel counts a 29 February 1900 that never was.
+        days = number + (epoch.year == 1899 and number < 60)
+        return epoch + timedelta(seconds=round(days * _SECONDS_IN_A_DAY))
+    if not number.is_integer():
+        return number
+    return Padded(int(number), f"{int(number):0{style.digits}}") if style.digits else int(number)
+
+
+def _iso_moment(text: str) -> object:
+    try:
+        return datetime.fromisoformat(text.removesuffix("Z"))
+    except ValueError:
+        return text

@@ -1,0 +1,106 @@
+"""The result as a workbook: the summary, the plan to edit and check, then the report's tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from attrs import evolve
+
+from lotwright.core import Cell, Result, Table, describe, workbook_bytes
+from lotwright.plugins.reporters import words
+from lotwright.plugins.reporters.grid import grid_of
+
+_MADE_WITH = "made_with"
+"""`check` and `--start` read the problem's name, the format and the overrides from this sheet."""
+_FORMAT = 1
+_WIDEST_SPREAD = 500
+
+
+def render(result: Result) -> bytes:
+    editable = plan_columns(result)
+    sheets = [each if each.name in editable else _spread(each) for each in sheets_of(result)]
+    return workbook_bytes(sheets, editable=editable)
+
+
+def plan_columns(result: Result) -> dict[str, dict[str, str]]:
+    """The help on each column of each table of the plan, if there is one."""
+    if result.plan is None:
+        return {}
+    declared = describe(result.problem.name, registry=result.problem.registry)["plan"]
+    return {t["name"]: {c["name"]: c["help"] for c in t["columns"]} for t in declared}
+
+
+def sheets_of(result: Result) -> list[Table]:
+    plan = [Table(name, result.tables[name]) for name in plan_columns(result)]
+    taken = {_MADE_WITH, *(table.name.lower() for table in plan)}
+
+    def unique(name: str) -> str:
+        while name.lower() in taken:
+            name += "_report"
+        taken.add(name.lower())
+        return name
+
+    summary = unique("summary")
+    derived = [evolve(table, name=unique(table.name)) for table in _derived(result, plan)]
+    lines = [*_verdict(result), *_contents(plan, derived)]
+    made_with = {"problem": result.problem.name, "format": _FORMAT, **result.overrides}
+    return [
+        Table(summary, [{"item": item, "value": value} for item, value in lines]),
+        *plan,
+        *derived,
+        Table(_MADE_WITH, [{"setting": n, "value": value} for n, value in made_with.items()]),
+    ]
+
+
+def _derived(result: Result, plan: Sequence[Table]) -> Iterator[Table]:
+    """The report's tables in its order, then those that it does not show."""
+    tables = {each.name: each for each in result.sections if isinstance(each, Table)}
+    tables |= {
+        name: Table(name, rows) for name, rows in result.tables.items() if name not in tables
+    }
+    own: Mapping[str, list[Mapping[str, Cell]]] = {each.name: [*each.rows] for each in plan}
+    return (each for each in tables.values() if each.rows and [*each.rows] != own.get(each.name))
+
+
+def _verdict(result: Result) -> Iterator[tuple[str, Cell]]:
+    yield "Result", f"{words.headline(result)}. {words.assurance(result)}".rstrip()
+    yield "Problem", result.problem.name
+    yield "Status", result.status
+    if result.objective is not None:
+        yield f"Total {words.objective_name(result)}", result.objective
+        yield from ((f"    {words.heading(n)}", part) for n, part in result.breakdown.items())
+    if result.bound is not None:
+        yield "Bound", result.bound
+    if result.gap is not None:
+        yield "Gap", words.percent(result.gap)
+    if result.method is not None:
+        yield "Method", result.method
+        yield "Seconds", round(result.seconds, 2)
+    for name, value in result.overrides.items():
+        yield "Changed from the input", f"{name}={words.cell_text(value)}"
+    for label, sentences in (
+        ("Broken rule", result.violations),
+        ("Why", result.explanation),
+        ("Note", result.notes),
+        ("Warning", result.warnings),
+    ):
+        yield from ((label, sentence) for sentence in sentences)
+
+
+def _contents(plan: Sequence[Table], derived: Sequence[Table]) -> Iterator[tuple[str, Cell]]:
+    if plan:
+        names = ", ".join(table.name for table in plan)
+        yield (
+            "The plan",
+            f"You may edit {names}. `lotwright check INPUT PLAN` then prices the plan and lists "
+            "the rules it breaks. The other tables follow from it, and edits to them are not read.",
+        )
+    for table in derived:
+        yield f"Table {table.name}", f"{words.title(table).rstrip('.')}. {table.note}".rstrip()
+
+
+def _spread(table: Table) -> Table:
+    if table.across is None:
+        return table
+    grid = grid_of(table)
+    if not len(grid.headings) == len(set(grid.headings)) <= _WIDEST_SPREAD:
+        return table
+    return Table(table.name, [dict(zip(grid.headings, line, strict=True)) for line in grid.lines])
