@@ -128,7 +128,7 @@ def _plan_period(
     for step in steps:
         planning.model.free()
         planning = _without_setups(rest, context)
-        planning.fix_period(0, order, setup_hours)
+        planning.fix_setup_hours(0, setup_hours)
         if step(planning, aggregate, setup_hours) and (value := _optimum(planning, context)):
             part = decode(planning, value, [order], keep_empty_runs=True)
             planning.model.free()
@@ -138,7 +138,8 @@ def _plan_period(
 
 def _without_setups(rest: Layout, context: Context[Plan]) -> Planning:
     """Equations 1 to 10. A type's unit cost is that of its cheapest split."""
-    planning = Planning(rest, context.checkpoint, whole=[0])
+    everyone = dict.fromkeys(rest.periods, rest.families)
+    planning = Planning(rest, context.checkpoint, running=everyone, whole=[0])
     for hours in planning.setup.values():
         planning.fix(hours, 0.0)
     quick(planning.model)

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
 from lotwright.core import RowIndex
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import Family, Plan, Plant
+from lotwright.plugins.family_setups.shares import meant
 
 Floats: TypeAlias = NDArray[np.float64]
 Sequences: TypeAlias = Sequence[Sequence[int]]
@@ -22,7 +24,7 @@ class Layout:
 
     def __init__(self, plant: Plant) -> None:
         periods, types, families = plant.period_names, plant.type_names, plant.family_names
-        type_rows, family_rows = RowIndex(plant.types), RowIndex(plant.families)
+        type_rows, family_rows = RowIndex(plant.types), RowIndex(map(_as_meant, plant.families))
         demand = {(row.type, row.period): row.quantity for row in plant.demand}
         self.plant = plant
         self.settings = plant.settings
@@ -92,6 +94,10 @@ class Layout:
         if typical == 0 or least <= typical <= most:
             return 1.0
         return float(2.0 ** round(math.log2(typical / math.sqrt(least * most))))
+
+
+def _as_meant(row: Family) -> Family:
+    return evolve(row, min_share=meant(row.min_share), max_share=meant(row.max_share))
 
 
 def changeovers(carried: int, order: Sequence[int]) -> list[tuple[int, int]]:

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lotwright.core import Mistake, RowIndex, exceeds, format_number
+from lotwright.core import Mistake, RowIndex, format_number
 from lotwright.plugins.family_setups.problem import Family, Plant
+from lotwright.plugins.family_setups.shares import ROUNDING, meant
 
 
 def validate(plant: Plant) -> Iterator[Mistake]:
@@ -25,7 +26,7 @@ def _family_rows(plant: Plant) -> Iterator[Mistake]:
                 row=index,
                 column="type",
             )
-        if row.min_share > row.max_share:
+        if meant(row.min_share) > meant(row.max_share):
             yield Mistake(
                 f"{format_number(row.min_share)} is above the max_share of "
                 f"{format_number(row.max_share)}. Lower the one or raise the other.",
@@ -49,10 +50,11 @@ def _share_sums(plant: Plant) -> Iterator[Mistake]:
 
 
 def _share_sum(plant: Plant, rows: list[Family]) -> Iterator[Mistake]:
-    least, most = sum(row.min_share for row in rows), sum(row.max_share for row in rows)
-    if exceeds(least, 1):
+    least = sum(meant(row.min_share) for row in rows)
+    most = sum(meant(row.max_share) for row in rows)
+    if least > 1 + ROUNDING:
         column, total, cure = "min_share", least, "Lower them to 1 or less"
-    elif exceeds(1, most):
+    elif most < 1 - ROUNDING:
         column, total, cure = "max_share", most, "Raise them to 1 or more"
     else:
         return
@@ -60,7 +62,7 @@ def _share_sum(plant: Plant, rows: list[Family]) -> Iterator[Mistake]:
     when = "" if blamed.period is None else f" in {blamed.period}"
     yield Mistake(
         f"The shares of {blamed.type} cannot sum to one{when}: its families' {column} values add "
-        f"up to {total:.7g}. {cure} in all.",
+        f"up to {total:.12g}. {cure} in all.",
         table="families",
         row=plant.families.index(blamed),
         column=column,

@@ -12,9 +12,9 @@ from lotwright.plugins.family_setups.problem import Plan
 
 
 def fixed_model(layout: Layout, sequences: Sequences, poll: Callable[[], None]) -> ScipModel[Plan]:
-    planning = Planning(layout, poll)
+    planning = Planning(layout, poll, running=dict(enumerate(sequences)))
     for period, hours in enumerate(layout.setup_hours(sequences)):
-        planning.fix_period(period, sequences[period], hours)
+        planning.fix_setup_hours(period, hours)
     quick(planning.model)
     return ScipModel(
         planning.model, lambda value: decode(planning, value, sequences), name="fixed-sequence"

@@ -10,7 +10,7 @@ from lotwright.core.scip import Values
 from lotwright.plugins.family_setups.layout import Floats, Layout, Sequences
 from lotwright.plugins.family_setups.model.lot_sizing import Choices
 from lotwright.plugins.family_setups.model.planning import Planning
-from lotwright.plugins.family_setups.model.tuning import lean
+from lotwright.plugins.family_setups.model.tuning import diving, lean
 
 _MOST_FAMILIES_ENUMERATED = 12
 
@@ -20,7 +20,7 @@ class Outline:
 
     def __init__(self, layout: Layout, poll: Callable[[], None]) -> None:
         self.layout = layout
-        self.planning = Planning(layout, poll, whole=())
+        self.planning = Planning(layout, poll, running={}, whole=())
         self.model = self.planning.model
         self.choices = Choices(self.planning, layout.periods)
         self.choices.tighten({})
@@ -29,6 +29,7 @@ class Outline:
             poll()
             self._add_setup_hours(period, floors)
         lean(self.model)
+        diving(self.model)
 
     def require_setup_hours(self, total: float) -> None:
         """State the least set-up time of the whole horizon."""

@@ -1,12 +1,13 @@
 """The aggregate plan and its split into families, with set-up hours left open."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import TypeAlias
 
 from pyscipopt import Constraint, Variable, quicksum
 
 from lotwright.core.scip import Limit, new_model
 from lotwright.plugins.family_setups.layout import Layout
+from lotwright.plugins.family_setups.shares import cheapest_split
 
 Cells: TypeAlias = dict[tuple[int, int], Variable]
 """Variables by period and type, or by period and family."""
@@ -15,14 +16,21 @@ Cells: TypeAlias = dict[tuple[int, int], Variable]
 class Planning:
     """Equations 2 to 10, 15 and 16 under objective 14. Hours are counted in `layout.hour`.
 
+    `running` holds the families of the periods in which they are already chosen.
     Under `whole_units`, quantities are integers in the periods of `whole`: by default, in all.
     """
 
     def __init__(
-        self, layout: Layout, poll: Callable[[], None], whole: Container[int] | None = None
+        self,
+        layout: Layout,
+        poll: Callable[[], None],
+        *,
+        running: Mapping[int, Sequence[int]],
+        whole: Container[int] | None = None,
     ) -> None:
         self.layout = layout
         self.poll = poll
+        self._running = running
         self.model = new_model()
         self.made: Cells = {}
         self.output: Cells = {}
@@ -49,26 +57,35 @@ class Planning:
         self.model.chgVarLb(variable, value)
         self.model.chgVarUb(variable, value)
 
-    def fix_period(self, period: int, order: Sequence[int], setup_hours: Sequence[float]) -> None:
-        """Let `period` make only the families of `order`, after these set-up hours by type."""
-        for family in set(self.layout.families).difference(order):
-            self.fix(self.made[period, family], 0.0)
-        for type_, hours in enumerate(setup_hours):
+    def fix_setup_hours(self, period: int, hours_by_type: Sequence[float]) -> None:
+        for type_, hours in enumerate(hours_by_type):
             self.fix(self.setup[period, type_], hours / self.layout.hour)
 
     def _add_production(self, period: int, type_: int, kind: str) -> None:
-        """Equations 15 and 16."""
-        model, members = self.model, self.layout.members[type_]
+        """Equations 15 and 16. Where it is known which families run, so is the cheapest split."""
+        layout, model, members = self.layout, self.model, self.layout.members[type_]
+        rows = [layout.family_terms[period][family] for family in members]
+        running = [family in self._running.get(period, members) for family in members]
         output = self.output[period, type_] = model.addVar(f"output_{period}_{type_}", kind)
-        for family in members:
-            terms = self.layout.family_terms[period][family]
-            made = model.addVar(f"made_{period}_{family}", kind, obj=terms.unit_cost)
-            self.made[period, family] = made
-            if terms.min_share > 0:
-                model.addCons(made >= terms.min_share * output)
-            if terms.max_share < 1:
-                model.addCons(made <= terms.max_share * output)
-        model.addCons(quicksum(self.made[period, family] for family in members) == output)
+        for family, row, runs in zip(members, rows, running, strict=True):
+            self.made[period, family] = model.addVar(
+                f"made_{period}_{family}", kind, ub=None if runs else 0.0, obj=row.unit_cost
+            )
+        made = [self.made[period, family] for family in members]
+        known = period in self._running or layout.settings.all_families_each_period
+        split = cheapest_split(rows, running)
+        if split is None:
+            self.fix(output, 0.0)
+        elif kind == "C" and (known or all(row.min_share > 0 for row in rows)):
+            for quantity, share in zip(made, split, strict=True):
+                model.addCons(quantity == share * output)
+            return
+        for quantity, row in zip(made, rows, strict=True):
+            if row.min_share > 0:
+                model.addCons(quantity >= row.min_share * output)
+            if row.max_share < 1:
+                model.addCons(quantity <= row.max_share * output)
+        model.addCons(quicksum(made) == output)
 
     def _add_balance(self, period: int, type_: int, kind: str) -> None:
         """Equations 2, 6 and 7, and the rules for the end of the horizon."""

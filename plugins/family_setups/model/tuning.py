@@ -3,19 +3,29 @@
 from pyscipopt import SCIP_PARAMSETTING, Model
 
 
-def lean(model: Model) -> None:
-    """Spend the time on the tree: the formulations are tight, and start from good plans."""
-    model.setPresolve(SCIP_PARAMSETTING.FAST)
-    model.setHeuristics(SCIP_PARAMSETTING.OFF)
-    model.setSeparating(SCIP_PARAMSETTING.FAST)
-    model.setParam("separating/aggregation/freq", -1)
-    model.setParam("presolving/maxrestarts", 0)
-
-
 def quick(model: Model) -> None:
-    """For the many small models with a fixed sequence."""
+    """Leave out what costs more than it gains on many small models."""
     model.setPresolve(SCIP_PARAMSETTING.FAST)
     model.setSeparating(SCIP_PARAMSETTING.FAST)
     model.setParam("separating/aggregation/freq", -1)
     model.setParam("presolving/maxrestarts", 0)
     model.setParam("misc/usesymmetry", 0)
+
+
+def lean(model: Model, *, whole_units: bool = False) -> None:
+    """Spend the time on the tree: the formulations are tight, and start from good plans."""
+    quick(model)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    model.setParam("branching/relpscost/maxreliable", 1.0)
+    model.setParam("branching/relpscost/inititer", 20)
+    model.setParam("constraints/linear/sepafreq", -1)
+    # Gomory cuts are what prices the rounding of shares to whole units; branching cannot.
+    for separator in ("zerohalf", "clique") if whole_units else ("zerohalf", "clique", "gomory"):
+        model.setParam(f"separating/{separator}/freq", -1)
+
+
+def diving(model: Model) -> None:
+    """For a model that has no plan to start from."""
+    for heuristic in ("simplerounding", "pscostdiving", "fracdiving", "rens", "rins"):
+        model.setParam(f"heuristics/{heuristic}/freq", 20)
+        model.setParam(f"heuristics/{heuristic}/freqofs", 0)

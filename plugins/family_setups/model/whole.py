@@ -35,16 +35,19 @@ class Integrated:
         self, layout: Layout, poll: Callable[[], None], near: Neighbourhood | None = None
     ) -> None:
         self.layout = layout
-        self.planning = Planning(layout, poll)
         self._near = near or Neighbourhood(
             [[] for _ in layout.periods], layout.periods, allowed_arcs(layout)
         )
+        self._fixed = {
+            t: self._near.sequences[t] for t in layout.periods if t not in self._near.free
+        }
+        self.planning = Planning(layout, poll, running=self._fixed)
         self.choices = Choices(self.planning, self._near.free)
         self.routing = self._add_routing()
         self._add_setup_hours()
 
     def tighten(self) -> None:
-        self.choices.tighten(dict(enumerate(self._near.sequences)))
+        self.choices.tighten(self._fixed)
 
     def as_scip_model(self, name: str) -> ScipModel[Plan]:
         fixed = self._near.sequences
@@ -77,7 +80,7 @@ class Integrated:
                 for type_, hours in enumerate(self.routing.setup_hours(period)):
                     planning.model.addCons(planning.setup[period, type_] == hours)
             else:
-                planning.fix_period(period, sequences[period], fixed_hours)
+                planning.fix_setup_hours(period, fixed_hours)
 
     def _encode(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
         layout = self.layout
@@ -102,7 +105,7 @@ def model_with_cuts(
     integrated = Integrated(layout, poll, near)
     integrated.tighten()
     forbid_subtours(integrated.planning.model, integrated.routing.walks.values())
-    lean(integrated.planning.model)
+    lean(integrated.planning.model, whole_units=layout.settings.whole_units)
     return integrated.as_scip_model("integrated" if near is None else "neighbourhood")
 
 
