@@ -1,0 +1,37 @@
+"""A bound that takes no time: the best margins that fit in all the workstations' hours."""
+
+import math
+
+from lotwright.plugins.order_loading.shop import Shop, Way
+
+
+def capacity_bound(shop: Shop) -> float:
+    """A fractional knapsack, in which each order bears only its least share of a set-up."""
+    family_units = dict.fromkeys(shop.families, 0.0)
+    opens, closes = [math.inf] * len(shop.stations), [0.0] * len(shop.stations)
+    for order in shop.candidates:
+        for family in {way.family for way in shop.ways[order]}:
+            family_units[family] += shop.quantities[order]
+        for way in shop.ways[order]:
+            opens[way.family.station] = min(opens[way.family.station], way.release)
+            closes[way.family.station] = max(closes[way.family.station], way.latest_end)
+
+    def batches_per_unit(way: Way) -> float:
+        return 1 / min(way.family.max_batch, family_units[way.family])
+
+    profit = shop.free_revenue
+    hours = sum(max(0.0, close - open_) for open_, close in zip(opens, closes, strict=True))
+    optional = []
+    for order in shop.candidates:
+        quantity, ways = shop.quantities[order], shop.ways[order]
+        cost = min(way.unit_cost + way.family.batch_cost * batches_per_unit(way) for way in ways)
+        time = min(w.family.unit_time + w.family.setup_time * batches_per_unit(w) for w in ways)
+        margin = shop.orders[order].revenue - quantity * cost
+        if shop.orders[order].required or (margin > 0 and time == 0):
+            profit, hours = profit + margin, hours - quantity * time
+        elif margin > 0:
+            optional.append((margin / (quantity * time), quantity * time))
+    for rate, time in sorted(optional, reverse=True):
+        profit += rate * max(0.0, min(time, hours))
+        hours -= time
+    return profit

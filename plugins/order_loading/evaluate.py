@@ -1,0 +1,147 @@
+"""The profit of a plan and the rules that it breaks, by plain arithmetic."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from lotwright.core import Evaluation, exceeds, format_number
+from lotwright.plugins.order_loading.clock import Clock
+from lotwright.plugins.order_loading.problem import OrderLoading, Plan
+from lotwright.plugins.order_loading.slots import slot_order
+from lotwright.plugins.order_loading.timetable import TimedBatch, is_whole, timetable
+
+
+def evaluate(problem: OrderLoading, plan: Plan) -> Evaluation:
+    table = timetable(problem, plan)
+    delivered = table.delivered()
+    deliveries = [delivery for batch in table.batches for delivery in batch.deliveries]
+    costs = {
+        "processing": sum(batch.route.unit_cost * batch.quantity for batch in table.batches),
+        "setup": sum(batch.route.setup_cost for batch in table.batches),
+        "fixed": sum(batch.route.fixed_cost for batch in table.batches),
+        "transport": sum(delivery.transport_cost for delivery in deliveries),
+        "holding": sum(delivery.holding_cost for delivery in deliveries),
+    }
+    revenue = sum(o.revenue for o in problem.orders if is_whole(o, delivered[o.order]))
+    breakdown = {"revenue": revenue} | {name: 0.0 - cost for name, cost in costs.items()}
+    violations = [
+        *table.faults,
+        *_order_faults(problem, delivered),
+        *_workstation_faults(problem, plan, table.batches),
+    ]
+    return Evaluation(
+        objective=sum(breakdown.values()),
+        breakdown=breakdown,
+        violations=list(dict.fromkeys(violations)),
+    )
+
+
+def _order_faults(problem: OrderLoading, delivered: Mapping[str, float]) -> Iterator[str]:
+    for order in problem.orders:
+        units = delivered[order.order]
+        if is_whole(order, units):
+            continue
+        if units:
+            yield (
+                f"{order.order} gets {format_number(units)} units, not its "
+                f"{format_number(order.quantity)}. An order is delivered whole or rejected."
+            )
+        elif order.required:
+            yield f"{order.order} is required, but is not delivered."
+
+
+def _workstation_faults(
+    problem: OrderLoading, plan: Plan, batches: Sequence[TimedBatch]
+) -> Iterator[str]:
+    clock = Clock.of(problem.settings)
+    available = {
+        row.workstation: clock.earliest(row.available_from) for row in problem.workstations
+    }
+    batches_at = defaultdict(list)
+    for batch in batches:
+        batches_at[batch.route.workstation].append(batch)
+    for (workstation, position), count in Counter(
+        (slot.workstation, slot.position) for slot in plan.slots
+    ).items():
+        if count > 1:
+            yield f"Position {position} at {workstation} has {count} slots."
+    for workstation, slots in slot_order(problem, plan).items():
+        yield from (
+            f"{order} has {count} slots at {workstation}."
+            for order, count in Counter(slots).items()
+            if count > 1
+        )
+        positions = {order: position for position, order in enumerate(slots)}
+        for batch in batches_at[workstation]:
+            yield from _slot_faults(problem, batch, positions)
+            yield from _size_faults(problem, batch)
+            yield from _time_faults(batch, available.get(workstation, 0.0), clock)
+        yield from _sequence_faults(batches_at[workstation], positions, clock)
+
+
+def _slot_faults(
+    problem: OrderLoading, batch: TimedBatch, positions: Mapping[str, int]
+) -> Iterator[str]:
+    if batch.slot not in positions:
+        yield f"The table slots leaves out {batch.slot} at {batch.route.workstation}."
+        return
+    for order in (delivery.order for delivery in batch.deliveries):
+        if order.product != batch.route.product:
+            yield (
+                f"The {batch.name} makes {batch.route.product}, "
+                f"but serves {order.order}, which is for {order.product}."
+            )
+        elif order.order != batch.slot and not problem.settings.collapse_setups:
+            yield f"The {batch.name} serves {order.order}, but collapse_setups is off."
+        elif order.order not in positions:
+            yield f"The table slots leaves out {order.order} at {batch.route.workstation}."
+        elif positions[order.order] < positions[batch.slot]:
+            yield f"The {batch.name} serves {order.order}, whose slot comes earlier."
+
+
+def _size_faults(problem: OrderLoading, batch: TimedBatch) -> Iterator[str]:
+    most = batch.route.max_batch
+    if most is not None and exceeds(batch.quantity, most):
+        yield (
+            f"The {batch.name} has {format_number(batch.quantity)} units, "
+            f"over the limit of {format_number(most)}."
+        )
+    for delivery in batch.deliveries if problem.settings.whole_units else ():
+        if exceeds(abs(delivery.quantity - round(delivery.quantity)), 0):
+            yield (
+                f"The {batch.name} ships {format_number(delivery.quantity)} units of "
+                f"{delivery.order.order}, which is not a whole number."
+            )
+
+
+def _time_faults(batch: TimedBatch, available_from: float, clock: Clock) -> Iterator[str]:
+    if exceeds(-batch.start, -available_from):
+        yield (
+            f"The {batch.name} starts at {clock.words(batch.start)}, "
+            f"before the workstation is available at {clock.words(available_from)}."
+        )
+    for delivery in batch.deliveries:
+        name, release = delivery.order.order, clock.time(delivery.order.release)
+        if exceeds(-batch.start, -release):
+            yield (
+                f"The {batch.name} starts at {clock.words(batch.start)}, "
+                f"before {name} is released at {clock.words(release)}."
+            )
+        if exceeds(delivery.earliest_arrival, delivery.due):
+            yield (
+                f"{name} arrives from {batch.route.workstation} at "
+                f"{clock.words(delivery.earliest_arrival)}, but is due at "
+                f"{clock.words(delivery.due)}."
+            )
+
+
+def _sequence_faults(
+    batches: Sequence[TimedBatch], positions: Mapping[str, int], clock: Clock
+) -> Iterator[str]:
+    placed = [batch for batch in batches if batch.slot in positions]
+    for before, after in pairwise(sorted(placed, key=lambda batch: positions[batch.slot])):
+        if exceeds(before.end, after.start):
+            yield (
+                f"The {after.name} starts at {clock.words(after.start)}, before the batch in "
+                f"the earlier slot {before.slot} ends at {clock.words(before.end)}."
+            )

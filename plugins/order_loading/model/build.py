@@ -1,0 +1,95 @@
+"""The whole model, its objective, and the way between its variables and a plan."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pyscipopt import Expr, Variable, quicksum
+
+from lotwright.core import Context, exceeds
+from lotwright.core.scip import ScipModel, Values, new_model
+from lotwright.plugins.order_loading.loading import Run, latest_slots, loading_of, plan_of
+from lotwright.plugins.order_loading.model.constraints import add_constraints
+from lotwright.plugins.order_loading.model.holding import Holding, exact
+from lotwright.plugins.order_loading.model.variables import Variables, add_variables
+from lotwright.plugins.order_loading.model.windows import Windows
+from lotwright.plugins.order_loading.problem import Plan
+from lotwright.plugins.order_loading.shop import Shop, Way
+
+_NOISE = 1e-7
+
+
+def build(
+    shop: Shop,
+    windows: Windows,
+    context: Context[Plan],
+    *,
+    holding: Holding = exact,
+    name: str = "mip",
+) -> ScipModel[Plan]:
+    model = new_model()
+    variables = add_variables(model, shop, windows, context)
+    add_constraints(model, shop, variables, context)
+    profit = _profit_before_holding(shop, variables)
+    if shop.has_holding:
+        profit -= holding(model, shop, variables, context)
+    model.setObjective(profit, "maximize")
+    # Aggregation cuts take most of the time on this model, and barely move its bound.
+    model.setParam("separating/aggregation/freq", -1)
+    return ScipModel(
+        model,
+        partial(_decode, shop, variables),
+        encode=partial(_encode, shop, variables),
+        name=name,
+        variables=variables,
+    )
+
+
+def _profit_before_holding(shop: Shop, variables: Variables) -> Expr:
+    """(1), but for its last term."""
+    revenue = quicksum(shop.orders[n].revenue * var for n, var in variables.accepted.items())
+    batches = quicksum(c.window.family.batch_cost * c.chosen for c in variables.choices())
+    units = quicksum(
+        flow.way.unit_cost * flow.units * flow.amount
+        for choice in variables.choices()
+        for flow in choice.flows
+    )
+    return shop.free_revenue + revenue - batches - units
+
+
+def _decode(shop: Shop, variables: Variables, value: Values) -> Plan:
+    """Drop what SCIP's tolerance lets through, and make each order's shipments add up."""
+    accepted = {order for order, variable in variables.accepted.items() if value(variable) > 0.5}
+    stations: list[list[dict[Way, float]]] = [[] for _ in shop.stations]
+    totals = dict.fromkeys(accepted, 0.0)
+    for choice in variables.choices():
+        if value(choice.chosen) < 0.5:
+            continue
+        units = {}
+        for flow in choice.flows:
+            amount = round(value(flow.amount)) if shop.whole_units else value(flow.amount)
+            if flow.way.order in accepted and amount > _NOISE and exceeds(amount * flow.units, 0):
+                units[flow.way] = amount * flow.units
+                totals[flow.way.order] += amount * flow.units
+        if units:
+            stations[choice.window.family.station].append(units)
+
+    def run(units: dict[Way, float]) -> Run:
+        return Run({w: u * (shop.quantities[w.order] / totals[w.order]) for w, u in units.items()})
+
+    return plan_of(shop, [[run(units) for units in batches] for batches in stations])
+
+
+def _encode(shop: Shop, variables: Variables, plan: Plan) -> Iterator[tuple[Variable, float]]:
+    """Which orders are accepted and which windows are chosen. SCIP works out the rest."""
+    loading = loading_of(shop, plan)
+    served = {way.order for runs in loading for run in runs for way in run.units}
+    yield from ((var, float(order in served)) for order, var in variables.accepted.items())
+    for runs, slots in zip(loading, variables.stations, strict=True):
+        windows = {
+            position: (run.release, run.latest_end)
+            for run, position in zip(runs, latest_slots(runs), strict=True)
+        }
+        for slot in slots:
+            for choice in slot.choices:
+                window = choice.window.release, choice.window.latest_end
+                yield choice.chosen, float(windows.get(slot.position) == window)

@@ -1,0 +1,120 @@
+"""The model's constraints, a function for each family."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from pyscipopt import Expr, Model, quicksum
+
+from lotwright.core import Context
+from lotwright.plugins.order_loading.model.variables import (
+    Choice,
+    Scale,
+    SlotVariables,
+    Variables,
+    units_per_amount,
+)
+from lotwright.plugins.order_loading.shop import Shop, padded
+
+_MOST_INTERVAL_STARTS = 12
+_MOST_INTERVAL_ENDS = 60
+
+
+def add_constraints(model: Model, shop: Shop, variables: Variables, context: Context[Any]) -> None:
+    _deliver_whole_orders(model, shop, variables)
+    for slot in variables.slots():
+        context.checkpoint()
+        _serve_only_from_batches(model, slot)
+        for choice in slot.choices:
+            _limit_batch_size(model, shop, choice)
+    for slots in variables.stations:
+        _run_in_slot_order(model, variables.scale, slots, context)
+        _limit_work_in_intervals(model, variables.scale, slots, context)
+
+
+def _deliver_whole_orders(model: Model, shop: Shop, variables: Variables) -> None:
+    """(17), and with collapsing (2) and (3), here with each unit charged to its own order."""
+    amounts = defaultdict(list)
+    for choice in variables.choices():
+        for flow in choice.flows:
+            amounts[flow.way.order].append(flow.amount)
+    for order, accepted in variables.accepted.items():
+        whole = shop.quantities[order] / units_per_amount(shop, order)
+        model.addCons(quicksum(amounts[order]) == whole * accepted, f"whole_o{order}")
+
+
+def _serve_only_from_batches(model: Model, slot: SlotVariables) -> None:
+    """(8). A slot holds at most one batch."""
+    if len(slot.choices) > 1:
+        model.addCons(slot.is_used <= 1)
+    for choice in slot.choices:
+        for _, own in groupby(choice.flows, lambda flow: flow.way.order):
+            flows = list(own)
+            model.addCons(quicksum(flow.amount for flow in flows) <= flows[0].most * choice.chosen)
+
+
+def _limit_batch_size(model: Model, shop: Shop, choice: Choice) -> None:
+    """By `max_batch`, and by what the window has time for."""
+    window = choice.window
+    room = shop.room(window.family, padded(window.latest_end) - window.release)
+    most = {flow.way.order: flow.most * flow.units for flow in choice.flows}
+    if len(most) > 1 and sum(most.values()) > room:
+        unit = max(flow.units for flow in choice.flows)
+        size = quicksum(flow.units / unit * flow.amount for flow in choice.flows)
+        model.addCons(size <= room / unit * choice.chosen)
+
+
+def _run_in_slot_order(
+    model: Model, scale: Scale, slots: Sequence[SlotVariables], context: Context[Any]
+) -> None:
+    """(4) and (5), for the workstation as a whole rather than for each centre; (6) and (7)."""
+    free: Any = 0.0
+    for slot in slots:
+        context.checkpoint()
+        work = quicksum(choice.work for choice in slot.choices)
+        model.addCons(slot.end >= free + work)
+        if any(choice.window.release > scale.origin for choice in slot.choices):
+            release = quicksum(scale.time(c.window.release) * c.chosen for c in slot.choices)
+            model.addCons(slot.end >= release + work)
+        model.addCons(slot.end <= latest_end(scale, slot))
+        free = slot.end
+
+
+def latest_end(scale: Scale, slot: SlotVariables) -> Expr:
+    """That of the window chosen, or without a batch, the latest that the slot's end can be."""
+    close = slot.end.getUbOriginal()
+    return close - quicksum(
+        (close - scale.time(choice.window.latest_end)) * choice.chosen for choice in slot.choices
+    )
+
+
+def _limit_work_in_intervals(
+    model: Model, scale: Scale, slots: Sequence[SlotVariables], context: Context[Any]
+) -> None:
+    """The batches whose windows lie inside an interval must fit in it. These rows only tighten."""
+    alike = defaultdict(list)
+    for slot in slots:
+        for choice in slot.choices:
+            window = choice.window
+            alike[scale.time(window.release), scale.time(window.latest_end)].append(choice.work)
+    work = {}
+    for (release, end), works in alike.items():
+        context.checkpoint()
+        work[release, end] = model.addVar(ub=max(0.0, end - release))
+        model.addCons(work[release, end] == quicksum(works))
+    for start in _spread({release for release, _ in work}, _MOST_INTERVAL_STARTS):
+        later = [window for window in work if window[0] >= start]
+        for end in _spread({end for _, end in later}, _MOST_INTERVAL_ENDS):
+            context.checkpoint()
+            inside = [window for window in later if window[1] <= end]
+            if len(inside) > 1 and min(inside)[0] == start:
+                model.addCons(quicksum(work[window] for window in inside) <= end - start)
+
+
+def _spread(times: set[float], most: int) -> list[float]:
+    """At most so many, evenly picked, with the first and the last."""
+    ordered = sorted(times)
+    if len(ordered) <= most:
+        return ordered
+    return [ordered[index * (len(ordered) - 1) // (most - 1)] for index in range(most)]

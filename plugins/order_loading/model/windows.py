@@ -1,0 +1,61 @@
+"""The windows of time that the batch in each slot may pick."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from attrs import frozen
+
+from lotwright.core import Context, exceeds
+from lotwright.plugins.order_loading.shop import Family, Shop, Way, padded
+
+MOST_SHIPMENTS = 150_000
+"""A model with more possible shipments would take gigabytes, and yield nothing."""
+
+
+@frozen(kw_only=True)
+class Window:
+    family: Family
+    release: float
+    latest_end: float
+    ways: list[Way]
+    """Those that a batch inside the window may serve."""
+
+
+Place: TypeAlias = tuple[int, int]
+"""A slot: its workstation and its position there."""
+
+Windows: TypeAlias = dict[Place, list[Window]]
+
+
+def all_windows(shop: Shop, context: Context[Any], most: int = MOST_SHIPMENTS) -> Windows | None:
+    """Every window that some batch needs, or None if they hold more than `most` shipments."""
+    windows: Windows = {}
+    for family, ways in shop.family_ways.items():
+        for position in family.positions:
+            context.checkpoint()
+            for window in _slot_windows(shop, family, [w for w in ways if w.position >= position]):
+                windows.setdefault((family.station, position), []).append(window)
+                most -= len(window.ways)
+                if most < 0:
+                    return None
+    return windows
+
+
+def _slot_windows(shop: Shop, family: Family, ways: Sequence[Way]) -> Iterator[Window]:
+    """One for each release and latest end that can be the tightest of a batch of these ways."""
+    for release in sorted({way.release for way in ways}):
+        released = [way for way in ways if way.release <= release <= padded(way.latest_end)]
+        last = max((way.latest_end for way in released if way.release == release), default=-1.0)
+        for end in sorted({way.latest_end for way in released if way.latest_end <= last}):
+            if exceeds(shop.room(family, padded(end) - release), 0):
+                yield window_between(shop, family, release, end, released)
+
+
+def window_between(
+    shop: Shop, family: Family, release: float, latest_end: float, ways: Sequence[Way]
+) -> Window:
+    inside = [way for way in ways if way.release <= release and way.latest_end >= latest_end]
+    if not shop.has_holding:
+        # An order's ways run from the fastest to the cheapest, so the last in time is the best.
+        inside = list({way.order: way for way in inside}.values())
+    return Window(family=family, release=release, latest_end=latest_end, ways=inside)

@@ -1,0 +1,122 @@
+"""Planning a stretch of time at once. A batch that has started is kept, with its shipments."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from attrs import evolve
+
+from lotwright.core import Window, exceeds
+from lotwright.plugins.order_loading.clock import Clock
+from lotwright.plugins.order_loading.evaluate import evaluate
+from lotwright.plugins.order_loading.problem import Order, OrderLoading, Plan, Workstation
+from lotwright.plugins.order_loading.shop import Shop
+from lotwright.plugins.order_loading.slots import SlotOrder, slot_order, slot_rows
+from lotwright.plugins.order_loading.timetable import Timetable, timetable
+
+
+def horizon(problem: OrderLoading) -> float:
+    clock = Clock.of(problem.settings)
+    return max((clock.earliest(order.due) for order in problem.orders), default=0.0)
+
+
+def moment(problem: OrderLoading, date: datetime) -> float:
+    return Clock.of(problem.settings).time(date)
+
+
+def window(
+    problem: OrderLoading, plan: Plan | None, start: float, end: float
+) -> Window[OrderLoading, Plan]:
+    kept = _started_before(problem, plan or Plan(batches=(), shipments=()), start)
+    slots = _slots_around(problem, kept)
+    done = timetable(problem, kept)
+    last_kept = _last_kept(slots, kept)
+    rest = evolve(
+        problem,
+        orders=_open_orders(problem, slots, done, end),
+        workstations=_free_from(problem, slots, done, start),
+        open_slots={name: list(orders[last_kept[name] + 1 :]) for name, orders in slots.items()},
+    )
+
+    def join(part: Plan) -> Plan:
+        return Plan(
+            batches=kept.batches + part.batches,
+            shipments=kept.shipments + part.shipments,
+            slots=slot_rows(slots),
+        )
+
+    return Window(rest, join)
+
+
+def _started_before(problem: OrderLoading, plan: Plan, start: float) -> Plan:
+    clock = Clock.of(problem.settings)
+    batches = tuple(batch for batch in plan.batches if clock.time(batch.start) < start)
+    places = {(batch.workstation, batch.slot) for batch in batches}
+    shipments = tuple(s for s in plan.shipments if (s.workstation, s.slot) in places)
+    return Plan(batches=batches, shipments=shipments, slots=plan.slots)
+
+
+def _slots_around(problem: OrderLoading, kept: Plan) -> SlotOrder:
+    """The rule's order; but if changed data make it contradict what is kept, the past stays first."""
+    by_rule = slot_order(problem)
+    recorded = slot_order(problem, kept)
+    if recorded == by_rule:
+        return by_rule
+    faults = set(evaluate(problem, evolve(kept, slots=slot_rows(by_rule))).violations)
+    if faults <= set(evaluate(problem, kept).violations):
+        return by_rule
+    last_kept = _last_kept(recorded, kept)
+    return {
+        name: list(dict.fromkeys([*recorded[name][: last_kept[name] + 1], *orders]))
+        for name, orders in by_rule.items()
+    }
+
+
+def _last_kept(slots: SlotOrder, kept: Plan) -> dict[str, int]:
+    """The position of each workstation's last kept batch, or −1."""
+    taken = {(batch.workstation, batch.slot) for batch in kept.batches}
+    return {
+        name: max((n for n, slot in enumerate(orders) if (name, slot) in taken), default=-1)
+        for name, orders in slots.items()
+    }
+
+
+def _open_orders(
+    problem: OrderLoading, slots: SlotOrder, done: Timetable, end: float
+) -> tuple[Order, ...]:
+    """An order that is served or not yet in sight stays for its slot, with no units.
+
+    One that is begun must be finished. Required ones are always in sight, so none is stranded.
+    """
+    delivered, shop, is_last = done.delivered(), Shop(problem, slots), end >= horizon(problem)
+    orders = []
+    for number, order in enumerate(problem.orders):
+        made = delivered[order.order]
+        in_sight = made or is_last or order.required or _is_pressing(shop, number, end)
+        if not in_sight or not exceeds(-made, -order.quantity):
+            orders.append(evolve(order, quantity=0.0, fixed_price=0.0))
+        else:
+            required = order.required or made > 0
+            orders.append(evolve(order, quantity=order.quantity - made, required=required))
+    return tuple(orders)
+
+
+def _is_pressing(shop: Shop, order: int, end: float) -> bool:
+    """Whether the order is released by `end`, and some way of serving it would have to be begun."""
+    clock = Clock.of(shop.problem.settings)
+    return clock.time(shop.orders[order].release) < end and any(
+        way.latest_end - way.family.setup_time - way.family.unit_time * shop.quantities[order]
+        <= end
+        for way in shop.routed[order]
+    )
+
+
+def _free_from(
+    problem: OrderLoading, slots: SlotOrder, done: Timetable, start: float
+) -> tuple[Workstation, ...]:
+    clock = Clock.of(problem.settings)
+    free: dict[str, float] = defaultdict(lambda: start)
+    for row in problem.workstations:
+        free[row.workstation] = max(start, clock.time(row.available_from))
+    for batch in done.batches:
+        free[batch.route.workstation] = max(free[batch.route.workstation], batch.end)
+    return tuple(Workstation(workstation=name, available_from=free[name]) for name in slots)

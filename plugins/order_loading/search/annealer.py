@@ -1,0 +1,107 @@
+"""Running the annealing kernels in slices: in plain Python at first, compiled once they are ready."""
+
+import math
+import time
+from statistics import median
+
+from lotwright.core import Context, compile_kernels, compiled
+from lotwright.plugins.order_loading.arrays import as_arrays
+from lotwright.plugins.order_loading.loading import loading_of, plan_of
+from lotwright.plugins.order_loading.problem import Plan
+from lotwright.plugins.order_loading.search.floor import best_loading, new_floor
+from lotwright.plugins.order_loading.search.moves import anneal
+from lotwright.plugins.order_loading.search.records import Floor, Tally
+from lotwright.plugins.order_loading.shop import Shop
+
+MOST_PLAIN_MOVES = 3000
+"""So few moves are over sooner than Numba loads."""
+
+_SEEDS_APART = 7919
+_SLICE_SECONDS = 0.04
+_SEARCH_PER_ANNOUNCEMENT = 15.0
+# Temperatures, as shares of a typical order's margin.
+_HOT = 0.2
+_COLD = 0.004
+
+
+def search(shop: Shop, context: Context[Plan], moves: int, attempt: int = 0) -> None:
+    """Anneal from the best plan so far, cooling over `moves` or else by the deadline."""
+    if shop.candidates and not shop.hopeless and not context.stopped:
+        _Annealer(shop, context, moves, attempt).run()
+
+
+def usual_moves(shop: Shop) -> int:
+    return 20 * len(shop.candidates) ** 3
+
+
+def is_compiled(context: Context[Plan]) -> bool:
+    """Whether the kernels are ready. If not, they are on their way."""
+    return compile_kernels(warm_up, context, wait=False)
+
+
+def warm_up() -> None:
+    empty = Floor._make([] for _ in Floor._fields)._replace(tally=[Tally()])
+    compiled(anneal)(as_arrays(empty), 0, 1.0)
+
+
+class _Annealer:
+    def __init__(self, shop: Shop, context: Context[Plan], moves: int, attempt: int) -> None:
+        self.shop, self.context, self.moves_left = shop, context, moves
+        loading = () if context.plan is None else loading_of(shop, context.plan)
+        self.floor = new_floor(shop, loading, context.seed + _SEEDS_APART * attempt)
+        self.wants_compiling = moves > MOST_PLAIN_MOVES
+        self.anneal = anneal
+        self.cold = _COLD * _typical_margin(self.floor)
+        self.floor.tally[0].temperature = self.cold * _HOT / _COLD
+        self.cooling = (_COLD / _HOT) ** (1 / moves)
+        self.slice = 4
+        self.seconds_per_move = 0.0
+        self.announced = (math.inf, 0.0)
+        self.announcing_takes = 0.0
+
+    def run(self) -> None:
+        next_announcement = 0.0
+        while self.moves_left > 0 and not self.context.stopped:
+            if self.wants_compiling and is_compiled(self.context):
+                self.floor, self.anneal = as_arrays(self.floor), compiled(anneal)
+                self.wants_compiling, self.seconds_per_move = False, 0.0
+            self._anneal_a_slice()
+            if time.monotonic() >= next_announcement:
+                self._announce()
+                pause = _SEARCH_PER_ANNOUNCEMENT * self.announcing_takes
+                next_announcement = time.monotonic() + pause
+        self._announce()
+
+    def _anneal_a_slice(self) -> None:
+        moves, cooling = min(self.slice, self.moves_left), self.cooling
+        seconds_left = self.context.seconds_left
+        if self.seconds_per_move * self.moves_left > seconds_left > 0:
+            to_cool = min(1.0, self.cold / float(self.floor.tally[0].temperature))
+            cooling = to_cool ** min(1 / moves, self.seconds_per_move / seconds_left)
+        began = time.monotonic()
+        self.anneal(self.floor, moves, cooling)
+        pace = max(time.monotonic() - began, 1e-6) / moves
+        self.seconds_per_move += (pace - self.seconds_per_move) * (
+            0.3 if self.seconds_per_move else 1
+        )
+        self.moves_left -= moves
+        self.slice = max(1, min(4 * moves, int(_SLICE_SECONDS / pace)))
+
+    def _announce(self) -> None:
+        tally, began = self.floor.tally[0], time.monotonic()
+        best = (tally.best_missing, tally.best_profit)
+        if best != self.announced and (loading := best_loading(self.shop, self.floor)) is not None:
+            self.announced = best
+            self.context.announce(plan_of(self.shop, loading))
+            self.announcing_takes = time.monotonic() - began
+
+
+def _typical_margin(floor: Floor) -> float:
+    """What is at stake in an order: its margin, or if it is required, its cost."""
+    stakes = []
+    for order in floor.orders:
+        if order.most_parts:
+            cost = order.quantity * order.least_unit_cost
+            setup = floor.ways[order.first_way].batch_cost
+            stakes.append(setup + cost / 5 if order.required else abs(order.revenue - cost))
+    return median([stake for stake in stakes if stake] or [1.0])

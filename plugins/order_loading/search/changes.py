@@ -1,0 +1,215 @@
+"""Kernels that change the loading a part at a time, keep its profit exact, and undo."""
+
+import math
+
+from lotwright.core import kernel
+from lotwright.plugins.order_loading.search.records import (
+    ADDED,
+    NONE,
+    REMOVED,
+    REROUTED,
+    BatchState,
+    Floor,
+    Tally,
+    WayState,
+)
+
+MODULUS = 2**31 - 1
+
+
+@kernel
+def draw(tally: Tally) -> float:
+    """Uniform between 0 and 1, by Lehmer's generator, which is the same compiled or not."""
+    tally.random = tally.random * 48271 % MODULUS
+    return tally.random / MODULUS
+
+
+@kernel
+def slot_index_after(positions: list[int], way: WayState, position: int) -> int:
+    """The index of the first slot of the way's family beyond a position."""
+    low, high = way.first_slot, way.end_slot
+    while low < high:
+        middle = (low + high) // 2
+        if positions[middle] > position:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@kernel
+def add_part(floor: Floor, way: int, units: float, place: int, alone: bool) -> None:
+    """Join the batch at `place`, or if `alone`, open a batch before it."""
+    tally, order = floor.tally[0], floor.orders[floor.ways[way].order]
+    if alone:
+        station = floor.stations[floor.ways[way].station]
+        station.tail += 1
+        for later in range(station.tail, place, -1):
+            floor.sequence[later] = floor.sequence[later - 1]
+            floor.batches[floor.sequence[later]].place = later
+        tally.spare_batches -= 1
+        floor.sequence[place] = floor.spare_batches[tally.spare_batches]
+        opened = floor.batches[floor.sequence[place]]
+        opened.way, opened.family, opened.place = way, floor.ways[way].first_slot, place
+    if order.parts == 0:
+        tally.profit += order.revenue
+        tally.missing -= order.required
+    batch = floor.batches[floor.sequence[place]]
+    part = floor.parts[order.first_part + order.parts]
+    part.way, part.units, part.batch, part.next = (
+        way,
+        units,
+        floor.sequence[place],
+        batch.first_part,
+    )
+    batch.first_part = order.first_part + order.parts
+    order.parts += 1
+    _sum_up(floor, batch)
+    _retime(floor, place, place)
+
+
+@kernel
+def remove_last_part(floor: Floor, number: int) -> None:
+    tally, order = floor.tally[0], floor.orders[number]
+    order.parts -= 1
+    if order.parts == 0:
+        tally.profit -= order.revenue
+        tally.missing += order.required
+    index = order.first_part + order.parts
+    part = floor.parts[index]
+    batch = floor.batches[part.batch]
+    if batch.first_part == index:
+        batch.first_part = part.next
+    else:
+        before = floor.parts[batch.first_part]
+        while before.next != index:
+            before = floor.parts[before.next]
+        before.next = part.next
+    if batch.first_part != NONE:
+        _sum_up(floor, batch)
+        _retime(floor, batch.place, batch.place)
+        return
+    tally.profit += batch.cost + batch.early_cost
+    batch.cost = batch.early_cost = 0.0
+    floor.spare_batches[tally.spare_batches] = part.batch
+    tally.spare_batches += 1
+    station = floor.stations[floor.ways[part.way].station]
+    for later in range(batch.place, station.tail):
+        floor.sequence[later] = floor.sequence[later + 1]
+        floor.batches[floor.sequence[later]].place = later
+    station.tail -= 1
+    _retime(floor, batch.place, batch.place - 1)
+
+
+@kernel
+def set_way(floor: Floor, part: int, way: int) -> None:
+    """Send a part through another centre."""
+    floor.parts[part].way = way
+    batch = floor.batches[floor.parts[part].batch]
+    _sum_up(floor, batch)
+    _retime(floor, batch.place, batch.place)
+
+
+@kernel
+def note(floor: Floor, kind: int, index: int) -> None:
+    """Record a part just after it is added, or just before it is removed or rerouted."""
+    part, change = floor.parts[index], floor.journal[floor.tally[0].changes]
+    batch = floor.batches[part.batch]
+    floor.tally[0].changes += 1
+    change.kind, change.part, change.way, change.units = kind, index, part.way, part.units
+    change.place, change.alone = batch.place, batch.first_part == index and part.next == NONE
+
+
+@kernel
+def reject(floor: Floor, number: int) -> None:
+    order = floor.orders[number]
+    while order.parts > 0:
+        note(floor, REMOVED, order.first_part + order.parts - 1)
+        remove_last_part(floor, number)
+
+
+@kernel
+def undo(floor: Floor, changes: int, profit: float) -> None:
+    """Go back to when the journal was this long, and the profit this much."""
+    tally = floor.tally[0]
+    while tally.changes > changes:
+        tally.changes -= 1
+        change = floor.journal[tally.changes]
+        if change.kind == ADDED:
+            remove_last_part(floor, floor.ways[change.way].order)
+        elif change.kind == REROUTED:
+            set_way(floor, change.part, change.way)
+        else:
+            add_part(floor, change.way, change.units, change.place, change.alone)
+    tally.profit = profit
+
+
+@kernel
+def keep_as_best(floor: Floor) -> None:
+    tally = floor.tally[0]
+    tally.best_profit, tally.best_missing, tally.best_parts = tally.profit, tally.missing, 0
+    for order in floor.orders:
+        for index in range(order.first_part, order.first_part + order.parts):
+            part, kept = floor.parts[index], floor.best[tally.best_parts]
+            kept.way, kept.units, kept.place = part.way, part.units, floor.batches[part.batch].place
+            tally.best_parts += 1
+
+
+@kernel
+def _sum_up(floor: Floor, batch: BatchState) -> None:
+    family = floor.ways[batch.way]
+    batch.units = batch.release = batch.holding_rate = 0.0
+    batch.deadline, batch.last_position = math.inf, MODULUS
+    index = batch.first_part
+    while index != NONE:
+        part = floor.parts[index]
+        way = floor.ways[part.way]
+        batch.units += part.units
+        batch.holding_rate += part.units * way.holding_cost
+        batch.release = max(batch.release, way.release)
+        batch.deadline = min(batch.deadline, way.latest_end)
+        batch.last_position = min(batch.last_position, way.position)
+        index = part.next
+    cost, index = family.batch_cost, batch.first_part
+    while index != NONE:
+        part = floor.parts[index]
+        way = floor.ways[part.way]
+        cost += part.units * (way.unit_cost + way.holding_cost * (way.latest_end - batch.deadline))
+        index = part.next
+    floor.tally[0].profit += batch.cost - cost
+    batch.cost, batch.duration = cost, family.setup_time + family.unit_time * batch.units
+
+
+@kernel
+def _retime(floor: Floor, forward: int, backward: int) -> None:
+    """Pass a change on in both directions, as far as it makes a difference."""
+    place = forward
+    while floor.batches[floor.sequence[place]].way != NONE:
+        before, batch = (
+            floor.batches[floor.sequence[place - 1]],
+            floor.batches[floor.sequence[place]],
+        )
+        end = max(before.earliest_end, batch.release) + batch.duration
+        index = slot_index_after(floor.positions, floor.ways[batch.way], before.earliest_slot)
+        slot = floor.positions[index]
+        if place > forward and end == batch.earliest_end and slot == batch.earliest_slot:
+            break
+        batch.earliest_end, batch.earliest_slot = end, slot
+        place += 1
+    place = backward
+    while floor.batches[floor.sequence[place]].way != NONE:
+        batch, after = (
+            floor.batches[floor.sequence[place]],
+            floor.batches[floor.sequence[place + 1]],
+        )
+        end = min(after.latest_start, batch.deadline)
+        early_cost = batch.holding_rate * (batch.deadline - end)
+        floor.tally[0].profit += batch.early_cost - early_cost
+        batch.early_cost = early_cost
+        limit = min(after.latest_slot - 1, batch.last_position)
+        slot = floor.positions[slot_index_after(floor.positions, floor.ways[batch.way], limit) - 1]
+        start = end - batch.duration
+        if place < backward and start == batch.latest_start and slot == batch.latest_slot:
+            break
+        batch.latest_start, batch.latest_slot = start, slot
+        place -= 1

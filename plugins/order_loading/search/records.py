@@ -1,0 +1,158 @@
+"""The search's state.
+
+The kernels read fields by name, so they run unchanged on lists of these records in plain Python,
+and on NumPy record arrays of the same fields once compiled.
+"""
+
+from typing import NamedTuple
+
+from attrs import define
+
+NONE = -1
+ADDED, REMOVED, REROUTED = 0, 1, 2
+
+
+@define(kw_only=True)
+class OrderState:
+    quantity: float
+    revenue: float
+    required: bool
+    least_unit_cost: float
+    least_unit_time: float
+    margin_rate: float
+    """Profit for each unit of time, made alone."""
+    first_way: int
+    end_way: int
+    first_part: int
+    most_parts: int
+    parts: int = 0
+    """How many batches serve it now. 0 is rejected."""
+    listed_in: int = NONE
+    """The last move that put it in the pool."""
+
+
+@define(kw_only=True)
+class WayState:
+    order: int
+    station: int
+    position: int
+    first_slot: int
+    """Its family is the stretch of `Floor.positions` from here to `end_slot`."""
+    end_slot: int
+    fastest: bool
+    release: float
+    latest_end: float
+    unit_cost: float
+    holding_cost: float
+    unit_time: float
+    setup_time: float
+    batch_cost: float
+    max_batch: float
+
+
+@define(kw_only=True)
+class StationState:
+    head: int
+    """Its batches stand in `Floor.sequence` between two empty ones, at `head` and `tail`."""
+    tail: int
+    first_slot: int
+    """Its slots are the stretch of `Floor.slot_orders` that begins here."""
+    slots: int
+
+
+@define(kw_only=True)
+class BatchState:
+    """A batch has no fixed time or slot, only the range of each that its neighbours leave it."""
+
+    way: int = NONE
+    """Any way of its family."""
+    family: int = NONE
+    first_part: int = NONE
+    place: int = 0
+    units: float = 0.0
+    duration: float = 0.0
+    release: float = 0.0
+    deadline: float = 0.0
+    last_position: int = 0
+    cost: float = 0.0
+    """If it ended at its deadline."""
+    holding_rate: float = 0.0
+    early_cost: float = 0.0
+    """What ending before its deadline adds."""
+    earliest_end: float = 0.0
+    latest_start: float = 0.0
+    earliest_slot: int = NONE
+    latest_slot: int = NONE
+
+
+@define(kw_only=True)
+class Part:
+    """The units of one order in one batch."""
+
+    way: int = NONE
+    units: float = 0.0
+    batch: int = NONE
+    next: int = NONE
+
+
+@define(kw_only=True)
+class Change:
+    """A step to undo; also a part of the best loading so far, or a place on offer."""
+
+    kind: int = ADDED
+    part: int = NONE
+    way: int = NONE
+    units: float = 0.0
+    place: int = 0
+    alone: bool = False
+    """Whether the part has a batch to itself."""
+    score: float = 0.0
+
+
+@define(kw_only=True)
+class Waiting:
+    """An order that a move will try to load or reroute."""
+
+    order: int = NONE
+    priority: float = 0.0
+
+
+@define(kw_only=True)
+class Tally:
+    whole_units: bool = False
+    time_value: float = 0.0
+    """A typical order's profit for each unit of time."""
+    random: int = 1
+    missing: int = 0
+    """Required orders that are not loaded."""
+    spare_batches: int = 0
+    profit: float = 0.0
+    best_missing: int = 0
+    best_profit: float = 0.0
+    best_parts: int = 0
+    changes: int = 0
+    waiting: int = 0
+    move: int = 0
+    temperature: float = 0.0
+    # How the present move chooses among places.
+    time_price: float = 0.0
+    noise: float = 0.0
+    hurry: bool = False
+    splits_gladly: bool = False
+
+
+class Floor(NamedTuple):
+    orders: list[OrderState]
+    ways: list[WayState]
+    stations: list[StationState]
+    positions: list[int]
+    slot_orders: list[int]
+    sequence: list[int]
+    batches: list[BatchState]
+    spare_batches: list[int]
+    parts: list[Part]
+    journal: list[Change]
+    offers: list[Change]
+    best: list[Change]
+    pool: list[Waiting]
+    tally: list[Tally]
