@@ -1,25 +1,95 @@
 """The default method: tighten the bound, search with a wider beam, and repeat until proof."""
 
+import time
+
 import numpy as np
 
 from lotwright.core import Context
-from lotwright.plugins.mixed_lots.bounds.by_part import part_bound
-from lotwright.plugins.mixed_lots.clock import clock_of
-from lotwright.plugins.mixed_lots.line import open_line
+from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, part_bound
+from lotwright.plugins.mixed_lots.bounds.run_down import RunDownBound
+from lotwright.plugins.mixed_lots.clock import Clock, clock_of
+from lotwright.plugins.mixed_lots.hschedule import hschedule
+from lotwright.plugins.mixed_lots.line import Line, offer, open_line
 from lotwright.plugins.mixed_lots.options import AutoOptions
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
-from lotwright.plugins.mixed_lots.search.beam import Beam
+from lotwright.plugins.mixed_lots.search.beam import Beam, Bound, widest
+from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
+
+_CELLS_PER_PERIOD = 6
+_MANY_CELLS = 1500
+_FIRST_WIDTH = 32
+_WIDENING = 3
+_SWEEP_WORK_PER_LABEL = 3000
+"""Sweeps get about as much time as the next beam."""
+_STALLED = 1e-3
+"""The share of the gap that a pair of sweeps must close to earn another."""
 
 
 def solve(problem: MixedLots, options: AutoOptions, context: Context[Plan]) -> None:
     line = open_line(problem, context)
-    clock = clock_of(line, 6)
+    if line is None:
+        return
+    clock = clock_of(line, _CELLS_PER_PERIOD)
+    most = min(widest(line, clock), options.max_width or 10**9)
+    offer(line.least_plan(), context)
+    context.announce(bound=0.0)
+    quick = RunDownBound(line, clock)
+    if clock.last_cell - clock.first_cell > _MANY_CELLS:
+        offer(hschedule(line, context), context)
+        _announce_lp_bound(line, clock, context)
+    _search(line, clock, quick, min(_FIRST_WIDTH, most), context)
+    if context.stopped:
+        return
     bound = part_bound(line, clock)
-    bound.prepare(context)
-    w = 64
+    if bound is None:
+        _announce_lp_bound(line, clock, context)
+        offer(hschedule(line, context), context)
+    else:
+        bound.prepare(context)
+    _widen(line, clock, bound or quick, most, context)
+
+
+def _widen(line: Line, clock: Clock, bound: Bound, most: int, context: Context[Plan]) -> None:
+    width = min(2 * _FIRST_WIDTH, most)
     while not context.stopped:
-        b = Beam(line, clock, bound, w, context)
-        b.run()
-        b.announce_bound()
-        w *= 4
-        bound.tighten(context, np.inf)
+        began = time.monotonic()
+        labels = _search(line, clock, bound, width, context)
+        seconds_per_width = max(time.monotonic() - began, 1e-3) / width
+        if width >= most and not context.stopped:
+            context.show(f"The search ended at its widest beam, of {most:,} partial plans.")
+            return
+        if isinstance(bound, PartBound):
+            work = _SWEEP_WORK_PER_LABEL * _WIDENING * labels
+            _tighten(bound, work, cost_before_opening(line, clock), context)
+        # A pass cut short gives nothing, so the last is made to fit the time left.
+        affordable = min(0.8 * context.seconds_left / seconds_per_width, most)
+        width = max(int(min(_WIDENING * width, affordable)), 1)
+
+
+def _search(line: Line, clock: Clock, bound: Bound, width: int, context: Context[Plan]) -> int:
+    beam = Beam(line, clock, bound, width, context)
+    beam.run()
+    beam.announce_bound()
+    return beam.labels_seen
+
+
+def _tighten(bound: PartBound, work: float, spent: float, context: Context[Plan]) -> None:
+    best = np.inf if context.objective is None else context.objective
+    enough = bound.work_done + work
+    while bound.work_done < enough and not context.stopped:
+        before = spent + bound.from_opening
+        bound.tighten(context, best - spent)
+        after = min(spent + bound.from_opening, best)
+        if after == np.inf:
+            return
+        context.announce(bound=after)
+        if after - before <= _STALLED * min(best - after, after):
+            return
+
+
+def _announce_lp_bound(line: Line, clock: Clock, context: Context[Plan]) -> None:
+    # SCIP is slow to import, and small problems never come here.
+    from lotwright.plugins.mixed_lots.bounds.lp import opening_bound
+
+    with context.within(context.seconds_left / 4) as stage:
+        context.announce(bound=opening_bound(line, clock, stage))

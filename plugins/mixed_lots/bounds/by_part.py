@@ -25,22 +25,20 @@ _MOST_SHARES = 20e6
 # Work is counted in arcs × parts × levels.
 _MOST_WORK = 400e6
 _WORK_IN_A_SLICE = 20e6
-_WORK_BEFORE_COMPILING = 30e6
+_WORK_BEFORE_COMPILING = 60e6
+_WORK_PER_ROW = 60
 
 
 class PartBound:
     def __init__(self, network: Network, levels: Levels) -> None:
         self._network, self._levels = network, levels
         self._tables = tables = _tables(network, levels)
-        self.work = tables.share.size * levels.count
-        """What one sweep takes."""
-        self._work_done = 0
+        self.work_done = 0
         by_head = np.argsort(-tables.head, kind="stable")
         self._orders = {False: np.arange(len(by_head)), True: by_head}
 
     @property
-    def parts_bound(self) -> float:
-        """The bound from the opening on."""
+    def from_opening(self) -> float:
         return float(self._tables.to_go[0, :, 0].sum(dtype=float))
 
     def __call__(self, cell: Any, lot: Any, owed: Any, made: Floats) -> Floats:
@@ -67,12 +65,14 @@ class PartBound:
             tables.to_go[:-1] = np.inf
         else:
             tables.so_far[1:] = np.inf
-        self._work_done += self.work
-        if self._work_done > _WORK_BEFORE_COMPILING and compile_kernels(
-            warm_up, context, wait=self.work > _WORK_BEFORE_COMPILING
+        order = order[np.isfinite(tables.share[order, 0])]
+        work = len(order) * tables.share.shape[1] * (self._levels.count + _WORK_PER_ROW)
+        self.work_done += work
+        if self.work_done > _WORK_BEFORE_COMPILING and compile_kernels(
+            warm_up, context, wait=work > _WORK_BEFORE_COMPILING
         ):
             sweep = compiled(sweep_loops)
-            stretches = np.array_split(order, int(self.work / _WORK_IN_A_SLICE) + 1)
+            stretches = np.array_split(order, int(work / _WORK_IN_A_SLICE) + 1)
         else:
             sweep = sweep_arrays
             stretches = self._stages(order, tables.head if backward else tables.tail)

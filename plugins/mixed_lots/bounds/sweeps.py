@@ -39,7 +39,6 @@ def sweep_arrays(
 
     No arc may follow another of `arcs`. Those that lie on no path below `cutoff` are ruled out.
     """
-    arcs = arcs[np.isfinite(tables.share[arcs, 0])]
     _, parts, levels = tables.to_go.shape
     rows, level = np.arange(parts)[:, None] * levels, np.arange(levels)
     tails = tables.tail[arcs, None, None] * (parts * levels) + (rows + level)
@@ -81,8 +80,6 @@ def sweep_loops(
     scratch = np.empty(levels)
     for arc in arcs:
         share = tables.share[arc]
-        if share[0] == np.inf:
-            continue
         tail, head, lot = tables.tail[arc], tables.head[arc], tables.lot[arc]
         stock_cost, total = tables.stock_cost[tables.passed[arc]], 0.0
         for part in range(parts):
