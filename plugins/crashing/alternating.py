@@ -38,7 +38,7 @@ def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]
     uncrashed = evolve(outline.draft, crash=np.zeros(outline.draft.crash.shape))
     first = listed(shop, uncrashed, most_work_first, context.checkpoint)
     search, history = Search(shop, context), _History(problem, context)
-    sweeps = int(np.clip(300 // (1 + shop.pair_count), 1, 10))
+    sweeps = int(np.clip(900 // (1 + shop.pair_count), 1, 40))
     history.record("the start plan")
 
     def gains(hold: Hold) -> bool:

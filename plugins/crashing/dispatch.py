@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 from lotwright.core import Context, Job, RowIndex
+from lotwright.plugins.crashing.cutting import cut_back
 from lotwright.plugins.crashing.draft import Draft, offer
 from lotwright.plugins.crashing.listing import Waiting, listed
 from lotwright.plugins.crashing.model.relaxation import outline_of
@@ -24,7 +25,7 @@ def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
         return queue[context.rule.order([job_of(each) for each in queue])[0]]
 
     draft = listed(shop, outline.draft, choose, context.checkpoint)
-    offer(shop, draft, context)
+    offer(shop, cut_back(shop, draft), context)
     timing = Timing(shop, context.checkpoint)
     if timed := timing.improve(draft, Hold.NOTHING, whole=problem.settings.whole_units):
         offer(shop, timed.draft, context)

@@ -33,6 +33,10 @@ class Draft:
     def crashing_cost(self, shop: Shop) -> float:
         return float(self.spending(shop).sum())
 
+    def crash_within_budget(self, shop: Shop) -> Floats:
+        cost = self.crashing_cost(shop)
+        return self.crash * (shop.budget / cost) if cost > shop.budget else self.crash
+
 
 def cleaned(shop: Shop, quantity: Floats, lost: Floats, crashed: Floats, priority: Floats) -> Draft:
     """A solver's values without its noise. `crashed` is each step's crash times its quantity."""

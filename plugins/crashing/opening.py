@@ -4,6 +4,7 @@ import numpy as np
 
 from lotwright.core import Context
 from lotwright.core.scip import optimise
+from lotwright.plugins.crashing.cutting import cut_back
 from lotwright.plugins.crashing.draft import Draft, offer
 from lotwright.plugins.crashing.listing import listed, most_work_first
 from lotwright.plugins.crashing.model.relaxation import outline_of
@@ -15,14 +16,15 @@ from lotwright.plugins.crashing.shop import Shop
 def opening_draft(shop: Shop, context: Context[Plan]) -> Draft | None:
     """The relaxation's batches in a sensible order, or None if it has none."""
     context.announce(bound=_cost_of_materials(shop))
-    offer(shop, listed(shop, _lot_for_lot(shop), most_work_first, context.checkpoint), context)
+    simplest = listed(shop, _lot_for_lot(shop), most_work_first, context.checkpoint)
+    offer(shop, cut_back(shop, simplest), context)
     outline = outline_of(shop, context.checkpoint)
     if outline is None:
         optimise(unsequenced_model(shop, context), context)
         return None
     context.announce(bound=outline.bound)
     draft = listed(shop, outline.draft, most_work_first, context.checkpoint)
-    offer(shop, draft, context)
+    offer(shop, cut_back(shop, draft), context)
     return draft
 
 
@@ -34,13 +36,8 @@ def _cost_of_materials(shop: Shop) -> float:
 
 
 def _lot_for_lot(shop: Shop) -> Draft:
-    """Each period's own demand at normal times, cut back evenly to fit the machines."""
+    """Each period's own demand, at normal times."""
     uncovered = np.maximum(shop.demand.cumsum(axis=1) - shop.initial_stock[:, None], 0.0)
     needed = np.diff(uncovered, axis=1, prepend=0.0)
-    loads = shop.total_by_machine(shop.time[:, None] * needed[shop.product])
-    fits = np.divide(shop.capacity, loads, out=np.ones(loads.shape), where=loads > shop.capacity)
-    quantity = needed * fits.min(axis=0, initial=1.0)
-    if shop.problem.settings.whole_units:
-        quantity = np.floor(quantity)
     zeros = np.zeros((len(shop.operations), len(shop.periods)))
-    return Draft(quantity=quantity, lost=needed - quantity, crash=zeros, priority=zeros)
+    return Draft(quantity=needed, lost=np.zeros(needed.shape), crash=zeros, priority=zeros)

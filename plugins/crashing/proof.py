@@ -36,24 +36,13 @@ def prove(shop: Shop, context: Context[Plan]) -> None:
     if context.objective is not None and shop.demand.size <= _MOST_BATCHES_TO_TIGHTEN:
         shop = tightened(shop, context.objective, context.checkpoint)
     built = whole_model(shop, context)
-    _tune(built.model)
+    _tune(built.model, has_plan=context.plan is not None)
     optimise(built, context)
     built.model.free()
 
 
-def _tune(model: Model) -> None:
+def _tune(model: Model, *, has_plan: bool) -> None:
+    """SCIP's own cuts and heuristics cost far more here than they save."""
     model.setParam("numerics/feastol", 1e-7)
-    # Both cost far more than they save: the cuts are already in the model, and so is a good plan.
     model.setSeparating(SCIP_PARAMSETTING.OFF)
-    model.setHeuristics(SCIP_PARAMSETTING.OFF)
-    import os, json
-
-    for k, v in json.loads(os.environ.get("TUNE", "{}")).items():
-        if k == "h":
-            model.setHeuristics(v)
-        elif k == "s":
-            model.setSeparating(v)
-        elif k == "p":
-            model.setPresolve(v)
-        else:
-            model.setParam(k, v)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF if has_plan else SCIP_PARAMSETTING.FAST)

@@ -15,6 +15,10 @@ from lotwright.plugins.crashing.shop import Floats, Shop
 
 _GAIN = 1e-7
 _MOST_PATIENCE = 3_000
+_BATCHES_MOVED_BLINDLY = 1.5
+_FRESH_STARTS = 0.3
+_IDEAL_LENGTHS = 0.5
+_SHAKES = (0.0, 0.03, 0.1, 0.3)
 _LEEWAY = 2e-4
 """How much dearer than the current draft an accepted one usually is, against a period's cost."""
 
@@ -64,24 +68,37 @@ class Search:
         return evolve(draft, priority=np.column_stack(orders))
 
     def _try_period(self, current: Priced, period: int, hold: Hold) -> Priced:
-        """Order one period for lengths that it might rather have, and keep that if it pays."""
-        shop, random, draft = self._shop, self._random, current.draft
-        lengths, priority = draft.lengths(shop)[:, period], draft.priority.copy()
-        if random.random() < 0.5:
-            unordered = priority.copy()
-            unordered[:, period] = math.nan
-            if ideal := self._timing.improve(evolve(draft, priority=unordered), hold):
-                share = random.random()
-                lengths = (1 - share) * lengths + share * ideal.draft.lengths(shop)[:, period]
-        noise = random.choice((0.0, 0.03, 0.1, 0.3))
-        lengths = lengths * random.lognormal(0.0, noise, len(shop.demand))[shop.product]
-        start = priority[:, period]
-        if random.random() < 0.3:
-            start = random.random(len(start))
-        priority[:, period] = self._order(lengths, start)
+        """Give one period another order, and keep that if it pays."""
+        draft, random = current.draft, self._random
+        priority = draft.priority.copy()
+        if random.random() * len(self._shop.demand) < _BATCHES_MOVED_BLINDLY:
+            priority[:, period] = self._with_a_batch_moved(draft, period)
+        else:
+            fresh = random.random() < _FRESH_STARTS
+            start = random.random(len(priority)) if fresh else priority[:, period]
+            priority[:, period] = self._order(self._other_lengths(draft, period, hold), start)
         trial = self._timing.improve(evolve(draft, priority=priority), hold)
-        leeway = random.exponential(_LEEWAY) / len(shop.periods)
+        leeway = random.exponential(_LEEWAY) / len(self._shop.periods)
         return trial if trial and trial.cost <= current.cost * (1 + leeway) else current
+
+    def _with_a_batch_moved(self, draft: Draft, period: int) -> Floats:
+        """With few products, the best order may be long until the quantities have adapted to it."""
+        shop, priority = self._shop, draft.priority[:, period]
+        moved = shop.product == self._random.choice(shop.product[self._timed])
+        return priority + moved * self._random.uniform(-0.7, 0.7) * np.ptp(priority)
+
+    def _other_lengths(self, draft: Draft, period: int, hold: Hold) -> Floats:
+        """Lengths are tuned to the present order, so only others can lead away from it.
+
+        They are shaken, and often drawn towards what they would be if steps never had to queue.
+        """
+        shop, random = self._shop, self._random
+        lengths = draft.lengths(shop)[:, period]
+        if random.random() < _IDEAL_LENGTHS:
+            ideal = self._timing.unqueued(draft, period, hold).lengths(shop)[:, period]
+            lengths += random.random() * (ideal - lengths)
+        shake = random.lognormal(0.0, random.choice(_SHAKES), len(shop.demand))
+        return lengths * shake[shop.product]
 
     def _order(self, lengths: Floats, priority: Floats) -> Floats:
         """Priorities that make a period short, if its steps have these lengths."""

@@ -11,12 +11,12 @@ from lotwright.core import TOLERANCE
 from lotwright.plugins.crashing.draft import Draft, steps_in_order
 from lotwright.plugins.crashing.model import constraints
 from lotwright.plugins.crashing.model.programme import Row, merged
+from lotwright.plugins.crashing.model.rounding import rounded
 from lotwright.plugins.crashing.model.simplex import Simplex
 from lotwright.plugins.crashing.model.variables import new_variables
 from lotwright.plugins.crashing.shop import Floats, Shop
 
-_NOISE = 1e-8
-_MOST_TANGENTS = 4
+_MOST_TANGENTS = 3
 _OVERRUN_WEIGHT = 1000.0
 
 
@@ -51,9 +51,15 @@ class Timing:
         overrun = programme.add_columns("overrun", np.array([math.inf]), cost=_overrun_cost(shop))
         self._overrun = int(overrun[0])
         constraints.limit_completion(variables, self._overrun)
-        self._budget_row = programme.add_row([])
+        self._budget_row = programme.add_row([], upper=100.0)
+        self._all_work = float(shop.time @ shop.most.max(axis=1)[shop.product])
         self._other_cost = np.array(programme.cost)
         self._other_cost[variables.crashed] = 0.0
+        # Products that must be made are rounded first, while the others can still make room.
+        losable = np.isfinite(shop.lost_sale_cost).all(axis=1)
+        self._rounding_order = np.concatenate(
+            [variables.quantity[group].T.ravel() for group in (~losable, losable)]
+        )
         self._restart()
 
     def _restart(self) -> None:
@@ -67,32 +73,37 @@ class Timing:
         """The best found for the draft's order of work, or None if nothing keeps the rules.
 
         A charge on unit time is not linear, so it is replaced by its tangent at the draft, and
-        then at each answer in turn. A period whose priorities are NaN is left without an order.
+        then at each answer in turn.
         """
         self._sequence(draft.priority)
-        best = None
-        for _ in range(_MOST_TANGENTS):
+        answers: list[Priced | None] = []
+        previous = math.inf
+        for _ in range(1 if whole else _MOST_TANGENTS):
             found, exact = self._solve(draft, hold, whole)
-            if found is not None and not self._affordable(found):
-                found = self._brought_within_budget(found.draft, whole)
-            if found is None or (best is not None and found.cost >= best.cost * (1 - _NOISE)):
+            if found is None:
                 break
-            best, draft = found, found.draft
-            if exact or whole:
+            draft = found.draft
+            # With quantities held the tangent is exact, so it cannot overspend.
+            fits = self._affordable(draft)
+            answers.append(found if fits else self._solve(draft, Hold.QUANTITIES, False)[0])
+            if fits and (exact or found.cost >= previous):
                 break
-        return best
+            previous = found.cost if fits else math.inf
+        if not self._affordable(draft) and all(each is None or each.late for each in answers):
+            eased = evolve(draft, crash=draft.crash_within_budget(self.shop))
+            answers.append(self._solve(eased, Hold.UNIT_TIMES, whole)[0])
+        return min(filter(None, answers), key=lambda each: each.cost, default=None)
 
-    def _affordable(self, priced: Priced) -> bool:
-        return priced.draft.crashing_cost(self.shop) <= self.shop.budget * (1 + TOLERANCE / 10)
+    def unqueued(self, draft: Draft, period: int, hold: Hold) -> Draft:
+        """Roughly what the draft would become if one period's steps never had to queue."""
+        priority = draft.priority.copy()
+        priority[:, period] = math.nan
+        self._sequence(priority)
+        found, _ = self._solve(draft, hold, False)
+        return draft if found is None else found.draft
 
-    def _brought_within_budget(self, draft: Draft, whole: bool) -> Priced | None:
-        share = self.shop.budget / draft.crashing_cost(self.shop)
-        tries = (
-            self._solve(draft, Hold.QUANTITIES, False)[0],
-            self._solve(evolve(draft, crash=draft.crash * share), Hold.UNIT_TIMES, whole)[0],
-        )
-        valid = (each for each in tries if each is not None and self._affordable(each))
-        return min(valid, key=lambda each: each.cost, default=None)
+    def _affordable(self, draft: Draft) -> bool:
+        return draft.crashing_cost(self.shop) <= self.shop.budget * (1 + TOLERANCE / 10)
 
     def _solve(self, around: Draft, hold: Hold, whole: bool) -> tuple[Priced | None, bool]:
         """An answer, and whether the tangent priced its crashing exactly."""
@@ -107,7 +118,7 @@ class Timing:
         self._hold(around, hold)
         values = self._simplex.solve()
         if whole and values is not None:
-            values = self._rounded(values)
+            values = rounded(self._simplex, self._rounding_order, values, self._overrun)
         if values is None:
             return None, False
         draft = self._variables.draft(values, around.priority)
@@ -141,28 +152,8 @@ class Timing:
                 self._simplex.set_row(row, Row(terms, 0.0 if times else -math.inf, 0.0))
         self._holding_times = times
 
-    def _rounded(self, values: Floats) -> Floats | None:
-        """Dive to whole quantities, one fraction at a time, the nearer way if that is valid."""
-        simplex, columns = self._simplex, self._variables.quantity.T.ravel()
-        for _ in range(10 * len(columns) + 1):
-            fractional = columns[np.abs(values[columns] - values[columns].round()) > TOLERANCE / 10]
-            if not fractional.size:
-                return values
-            column = fractional[:1]
-            down = simplex.lower[column], np.floor(values[column])
-            up = np.ceil(values[column]), simplex.upper[column]
-            for bounds in (up, down) if values[column[0]] % 1 > 0.5 else (down, up):
-                simplex.set_bounds(column, *bounds)
-                trial = simplex.solve()
-                if trial is not None and trial[self._overrun] <= values[self._overrun] + TOLERANCE:
-                    values = trial
-                    break
-            else:
-                break
-        return None
-
     def _sequence(self, priority: Floats) -> None:
-        """Rows that fall out of use are freed rather than deleted, which keeps the basis."""
+        """Rows that fall out of use are loosened. Deleting or freeing them spoils the basis."""
         if len(self._arc_rows) > 1.5 * priority.size + 50:
             self._restart()
         for period in self.shop.periods:
@@ -170,12 +161,12 @@ class Timing:
                 continue
             rows = {self._arc_row(*arc, period) for arc in self._arcs(priority[:, period])}
             for row in sorted(rows ^ self._rows_in_force[period]):
-                self._simplex.set_sides(row, -math.inf, 0.0 if row in rows else math.inf)
+                self._simplex.set_sides(row, -math.inf, 0.0 if row in rows else self._all_work)
             self._rows_in_force[period] = rows
         self._priority = priority
 
     def _arcs(self, priority: Floats) -> list[tuple[int, int]]:
-        """The steps that follow each other directly on a machine."""
+        """The steps that follow each other directly on a machine; none if priorities are NaN."""
         shop, arcs = self.shop, []
         last_on: dict[int, int] = {}
         for step in () if np.isnan(priority).any() else steps_in_order(shop, priority):
