@@ -60,12 +60,10 @@ def frame_for(
     low, high = min(known), max(known)
     if high - low <= TOLERANCE * max(1.0, abs(high)):
         high = low + max(1.0, abs(low) / 10)
-    about = max(2, int(height / 55))
-    step = round_step((high - low) / about)
-    first, last = math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6)
-    ticks = [index * step for index in range(first, last + 1)]
-    left = max(40, svg.label_room(tick_labels(ticks)) + 8)
-    return Frame(left, width - 8, Scale(ticks[0], ticks[-1], height - 22, 26), ticks)
+    margin = (high - low) / 20
+    y = Scale(low - margin * bool(low), high + margin, height - 22, 22)
+    ticks = y.ticks(int(height / 32))
+    return Frame(max(40, svg.label_room(tick_labels(ticks)) + 8), width - 8, y, ticks)
 
 
 def round_step(least: float) -> float:

@@ -9,6 +9,7 @@ from lotwright.core._numbers import TOLERANCE
 from lotwright.core._sections import Curves
 
 _MOST_TOGETHER = 6
+_WIDEST_RATIO = 40
 _MOST_PANELS = 32
 _MOST_DOTS = 30
 _MOST_NAMED = 8
@@ -31,35 +32,38 @@ def draw_curves(curves: Curves) -> Markup:
         f"These are the {len(shown)} largest; {left_out:,} more are not drawn." * bool(left_out),
         f"Zero throughout: {named}." * bool(flat),
     )
-    if len(shown) <= _MOST_TOGETHER:
-        key = svg.legend([(n, colour, "") for n, colour in zip(shown, svg.STRONG, strict=False)])
-        return key + _chart(curves.title, curves.unit, periods, shown, svg.WIDTH, 260) + omissions
-    across = 4 if len(shown) > 9 and len(periods) <= 60 else 3
+    sizes = [peaks[name] for name in shown]
+    if len(shown) <= _MOST_TOGETHER and max(sizes) <= _WIDEST_RATIO * min(sizes):
+        colours = svg.colours_for(every if len(every) <= len(svg.STRONG) else shown, svg.STRONG)
+        key = svg.legend([(name, colours[name], "") for name in shown])
+        return key + _chart(curves.unit, periods, shown, colours, svg.WIDTH) + omissions
+    across = 4 if len(shown) > 9 and len(periods) <= 60 else min(3, len(shown))
     width = svg.WIDTH // across - 12
-    small = (_chart(name, name, periods, {name: each}, width, 130) for name, each in shown.items())
+    small = (_chart(name, periods, {name: each}, {}, width) for name, each in shown.items())
     scale = svg.note(f"In {curves.unit}. Each panel has its own scale.")
     return scale + svg.panels(small, across) + omissions
 
 
 def _chart(
-    title: str,
     caption: str,
     periods: Sequence[str],
     series: Mapping[str, Sequence[float]],
+    colours: Mapping[str, str],
     width: int,
-    height: int,
 ) -> Markup:
+    height = 230 if width == svg.WIDTH else 130
     frame = axes.frame_for((value for each in series.values() for value in each), width, height)
     x = frame.slots(len(periods))
     parts = [svg.text(0, 7, caption, "caption" if width < svg.WIDTH else "", width), *frame.grid()]
     parts += axes.period_labels(periods, x, height - 9)
-    for values, colour in zip(series.values(), svg.STRONG, strict=False):
+    for name, values in series.items():
+        colour = colours.get(name, svg.STRONG[0])
         parts += _curve(values, colour, x, frame.y, shaded=len(series) == 1)
     for span in axes.spans(len(periods), width // 6):
         figures = (f"{n}: {axes.range_text(v[span.start : span.stop])}" for n, v in series.items())
         tip = "\n".join([axes.span_name(periods, span), *figures])
         parts.append(frame.hover(x(span.start), x(span.stop), tip))
-    return svg.picture(title, width, height, parts)
+    return svg.picture(", ".join(series), width, height, parts)
 
 
 def _curve(

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import cycle
 from statistics import median
 
 from attrs import frozen
@@ -49,10 +48,10 @@ def draw_gantt(gantt: Gantt) -> Markup:
     tracks = sum(len(lane.tracks) for lane in lanes)
     stretches = _stretches(bars, high - low, tracks)
     lanes = _few_enough(lanes, (high - low) / stretches / svg.WIDTH)
-    labels = dict.fromkeys(bar.label for bar in bars if bar.kind != "setup")
+    labels = (bar.label for bar in bars if bar.kind != "setup")
     canvas = _Canvas(
         gantt,
-        dict(zip(labels, cycle(svg.SOFT), strict=False)) | {CROWD: _NEUTRAL},
+        svg.colours_for(labels, svg.SOFT) | {CROWD: _NEUTRAL},
         svg.label_room(lane.name for lane in lanes),
         32 if tracks * stretches <= 12 else 24 if tracks * stretches <= 40 else 17,
     )
@@ -157,7 +156,10 @@ def _bar(canvas: _Canvas, bar: Bar, x: axes.Scale, top: float, height: float) ->
     tip = "\n".join(map(str, filter(None, [what, when, bar.detail, "Critical" * bar.critical])))
     style = bar.kind + " critical" * bar.critical if width > 3 or bar.kind != "work" else ""
     colour = "" if bar.kind == "setup" else canvas.colours.get(bar.label, _NEUTRAL)
-    yield svg.rect(left, top + inset, width, height - 2 * inset, style, colour, tip)
+    outline = 0.7 * ("critical" in style and width > 3)
+    yield svg.rect(
+        left + outline, top + inset, width - 2 * outline, height - 2 * inset, style, colour, tip
+    )
     label, room = str(bar.label), (width - 2) / 0.9
     if bar.kind == "work" and label != CROWD and room >= min(60, svg.width_of(label)):
         yield svg.text(left + width / 2, top + height / 2, label, "inside middle", room)
@@ -175,8 +177,9 @@ def _time_axis(x: axes.Scale, top: float, foot: float, unit: str) -> Iterator[st
 def _marks(marks: Sequence[tuple[float, str]], x: axes.Scale, foot: float) -> Iterator[str]:
     """A name stands to the left of its line, as a period lies before its end."""
     free_from = 0.0
+    style = "mark" if len(marks) < 8 else "mark faint"
     for at, name in marks:
-        yield svg.line(x(at), 2, x(at), foot, "mark", f"{name}: {format_number(at)}")
+        yield svg.line(x(at), 2, x(at), foot, style, f"{name}: {format_number(at)}")
         if x(at) - 3 - min(160, svg.width_of(name)) >= free_from:
             yield svg.text(x(at) - 3, 9, name, "end", 160)
             free_from = x(at) + 2

@@ -44,7 +44,7 @@ class _Load:
 
     def tip(self, unit: str) -> str:
         limit = ", no limit" if self.capacity is None else f" of {format_number(self.capacity)}"
-        share = f" ({self.share:.0%})" if self.capacity else ""
+        share = f" ({self.share:.1%})" if self.capacity else ""
         where = ", ".join(filter(None, [self.resource, self.period]))
         return f"{where}\n{unit}: {format_number(self.used)}{limit}{share}"
 
@@ -55,6 +55,8 @@ def draw_loads(loads: Loads) -> Markup:
     rows = [_row(loads, name, periods, spans) for name in loads.used] if periods else []
     if not rows:
         return Markup()
+    if not any(cell.used for row in rows for cell in row):
+        return svg.note("Nothing is used in any period.")
     most = min(_MOST_ROWS, _MOST_CELLS // len(spans))
     busiest = sorted(range(len(rows)), key=lambda at: _busyness(rows[at]), reverse=True)[:most]
     shown = [rows[at] for at in sorted(busiest)]
@@ -167,7 +169,8 @@ def _shaded(row: Sequence[_Load], x: axes.Scale, top: float, unit: str) -> Itera
     for at, cell in enumerate(row):
         shade = _shade(cell)
         yield svg.rect(x(at), top, width, _ROW, "cell", shade, cell.tip(unit))
-        words = f"{cell.share:.0%}" if cell.capacity else format_number(cell.used)
+        share = cell.share if cell.share >= _FULL else min(cell.share, 0.99)
+        words = f"{share:.0%}" if cell.capacity else format_number(cell.used)
         if max(32, svg.width_of(words)) < width and cell.used > TOLERANCE:
             style = "inside middle" + " light" * (shade in (_NAVY, svg.BAD))
             yield svg.text(x(at + 0.5), top + _ROW / 2, words, style)

@@ -1,6 +1,8 @@
 """Elements, colours and labels. All text passes through here, and is escaped."""
 
+import re
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from unicodedata import east_asian_width
 
 from markupsafe import Markup, escape
@@ -16,6 +18,7 @@ SOFT = (
 )  # fmt: skip
 BAD = "#c0362c"
 
+_DIGITS = re.compile(r"\d+")
 _LETTER_WIDTH = 6.5
 _LONGEST_TIP = 600
 
@@ -73,10 +76,16 @@ def label_room(names: Iterable[str], most: float = 190) -> float:
     return min(most, max(map(width_of, names), default=0))
 
 
+def colours_for(names: Iterable[str], palette: Sequence[str]) -> dict[str, str]:
+    """In the order P1, P2, P10, so that a name tends to keep its hue from picture to picture."""
+    ordered = sorted(set(names), key=lambda name: _DIGITS.sub(lambda n: n[0].zfill(12), str(name)))
+    return dict(zip(ordered, cycle(palette), strict=False))
+
+
 def legend(entries: Sequence[tuple[str, str, str]]) -> Markup:
     """From each entry's name, colour and class."""
     items = (
-        tag("span", tag("svg", rect(1, 1, 14, 9, class_, colour)), shortened(name, 320))
+        tag("span", tag("svg", _swatch(colour, class_)), shortened(name, 320))
         for name, colour, class_ in entries
     )
     return tag("div", *items, class_="legend") if entries else Markup()
@@ -89,6 +98,10 @@ def note(*sentences: str) -> Markup:
 
 def panels(pictures: Iterable[str], across: int) -> Markup:
     return tag("div", *pictures, class_="panels", style=f"--across:{across}")
+
+
+def _swatch(colour: str, class_: str) -> Markup:
+    return line(0, 5, 16, 5, class_) if class_ == "limit" else rect(1, 1, 14, 9, class_, colour)
 
 
 def _value(value: str | float) -> str:

@@ -51,5 +51,6 @@ def number_readings(text: str) -> Mapping[str, float]:
         if exponent and whole != parts["whole"]:
             continue
         plain = f"{sign}{whole}.{parts['fraction'] or ''}{exponent}"
-        readings[mark] = float(Decimal(plain) / 100) if dressed["percent"] else float(plain)
+        number = float(Decimal(plain) / 100) if dressed["percent"] else float(plain)
+        readings[mark] = int(number) if number.is_integer() and not exponent else number
     return readings

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from lotwright.core import Curves, Gantt, Loads, Result, Table, format_number, html_page
+from lotwright.core import TOLERANCE, Curves, Gantt, Loads, Result, Table, format_number, html_page
 from lotwright.plugins.reporters import words
-from lotwright.plugins.reporters.html.tables import layout_of
+from lotwright.plugins.reporters.html.tables import layout_of, with_even_decimals
 
 _MOST_SENTENCES = 500
 _TONES = {"optimal": "good", "feasible": "", "infeasible": "bad"}
@@ -25,13 +25,17 @@ _templates.globals.update(words=words, number=format_number)
 def render(result: Result) -> str:
     source = result.problem.source
     about = [result.problem.name, *([source.name] if source else [])]
+    parts = {name: value for name, value in result.breakdown.items() if abs(value) > TOLERANCE}
     summary = _filled(
         "summary",
         result=result,
         about=" · ".join(about),
         tone=_tone(result),
         figures=dict(_figures(result)),
-        largest_part=max(map(abs, result.breakdown.values()), default=0) or 1,
+        parts=parts,
+        zero_parts=[words.heading(name) for name in result.breakdown if name not in parts],
+        largest_part=max(map(abs, parts.values()), default=1),
+        amounts=with_even_decimals(map(words.cell_text, [result.objective, *parts.values()])),
         most=_MOST_SENTENCES,
     )
     return html_page(f"{words.headline(result)}: {about[-1]}", summary, _sections(result))

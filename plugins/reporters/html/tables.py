@@ -1,10 +1,10 @@
 """A table cut to a bounded size, and into blocks narrow enough to print."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from attrs import frozen
 
-from lotwright.core import Cell, Table
+from lotwright.core import Table
 from lotwright.plugins.reporters.grid import Grid, grid_of
 from lotwright.plugins.reporters.words import cell_text
 
@@ -12,6 +12,7 @@ _MOST_LINES = 1000
 _MOST_CELLS = 12_000
 _MOST_COLUMNS = 160
 _LETTERS_ACROSS = 125
+_LINES_IN_VIEW = 19
 _PADDING = 3
 _LONG_TEXT = 40
 
@@ -28,6 +29,10 @@ class Block:
 class Layout:
     blocks: Sequence[Block]
     left_out: str
+
+    @property
+    def is_long(self) -> bool:
+        return sum(len(block.lines) + 1 for block in self.blocks) > _LINES_IN_VIEW
 
 
 def layout_of(table: Table) -> Layout:
@@ -57,22 +62,35 @@ def _columns_by_block(grid: Grid) -> Iterator[list[int]]:
         yield [*labels, *figures[first : first + size]]
 
 
+def with_even_decimals(numbers: Iterable[str]) -> list[str]:
+    """Zeros are added, up to two decimals, so that the digits of a column line up."""
+    split = [text.partition(".") for text in numbers]
+    places = min(2, max((len(decimals) for _, _, decimals in split), default=0))
+    return [
+        f"{whole}.{decimals.ljust(places, '0')}" if places and whole[-1:].isdigit() else whole
+        for whole, _, decimals in split
+    ]
+
+
 def _block(grid: Grid, columns: Sequence[int]) -> Block:
+    """In a spread table, a name that several lines share is written on the first."""
     styles = {at: "number" * (grid.is_numeric(at) or 0 < grid.labels <= at) for at in columns}
+    texts = {at: [cell_text(line[at]) for line in grid.lines] for at in columns}
+    if not grid.labels:
+        texts |= {at: with_even_decimals(texts[at]) for at in columns if styles[at]}
     named = max(0, grid.labels - 1)
     grouped = named and len({tuple(line[:named]) for line in grid.lines}) < len(grid.lines)
     lines = []
-    for number, line in enumerate(grid.lines):
-        continues = grouped and number and line[:named] == grid.lines[number - 1][:named]
+    for row, line in enumerate(grid.lines):
+        continues = grouped and row and line[:named] == grid.lines[row - 1][:named]
         cells = [
-            _cell(None if continues and at < named else line[at], styles[at]) for at in columns
+            _cell("" if continues and at < named else texts[at][row], styles[at]) for at in columns
         ]
-        lines.append(("first" if grouped and number and not continues else "", cells))
+        lines.append(("first" if grouped and row and not continues else "", cells))
     return Block([(grid.headings[at], styles[at]) for at in columns], lines)
 
 
-def _cell(value: Cell, style: str) -> tuple[str, str]:
-    text = cell_text(value)
+def _cell(text: str, style: str) -> tuple[str, str]:
     if style:
-        return text, style + " zero" * (text == "0")
+        return text, style + " zero" * (text in ("0", "0.0", "0.00"))
     return text, "long" * (len(text) > _LONG_TEXT)

@@ -1,4 +1,4 @@
-"""The plain model of family-setups, written from its rules alone. It shares no code with the plugin.
+"""The plain model of family-setups, written from its rules. It shares no code with the plugin.
 
 Each period has a first and a last family, arcs between those that run, and ranks against sub-tours.
 """
