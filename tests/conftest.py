@@ -13,6 +13,14 @@ settings.register_profile("long", max_examples=5000, **_ALWAYS)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+@pytest.fixture(autouse=True)
+def own_scenarios(tmp_path_factory, monkeypatch):
+    """A study that reused the user's saved scenarios would test nothing."""
+    monkeypatch.setattr(
+        "lotwright.core._whatif.store.cache_folder", lambda: tmp_path_factory.mktemp("cache")
+    )
+
+
 @pytest.fixture(scope="session")
 def registry():
     """The installed plugins."""

@@ -21,6 +21,8 @@ NOT_CONSTRUCTED = {
     "PluginInfo",
     "ScipRun",
     "LeastChange",
+    "Scenario",
+    "Study",
 }
 
 

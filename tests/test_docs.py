@@ -52,6 +52,7 @@ def test_commands_and_code_run(page, tmp_path, monkeypatch):
             script.append(code)
     if script:
         Path("page.py").write_text("\n".join(script), encoding="utf-8")
+        monkeypatch.setenv("LOTWRIGHT_CACHE", str(tmp_path / "cache"))
         done = subprocess.run([sys.executable, "page.py"], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
 

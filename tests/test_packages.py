@@ -76,6 +76,9 @@ def test_cutting_stock_gets_workbooks_check_reports_and_sweep_free(home):
     assert solved["status"] == "optimal"
     assert lotwright(home, "check rolls.xlsx cuts.xlsx")["objective"] == solved["objective"]
     assert "Optimal plan" in (home / "cuts.html").read_text(encoding="utf-8")
+    study = lotwright(home, "sweep rolls.xlsx --vary quantity=1,2 --jobs 0 --store kept")
+    usual, doubled = (scenario["objective"] for scenario in study["scenarios"])
+    assert solved["objective"] == usual < doubled <= 2 * usual
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ BAD = "#c0362c"
 
 _DIGITS = re.compile(r"\d+")
 _LETTER_WIDTH = 6.5
+_BOLD_WIDENING = 1.3
 _LONGEST_TIP = 600
 
 
@@ -55,7 +56,7 @@ def line(x1: float, y1: float, x2: float, y2: float, class_: str, tip: str = "")
 
 def text(x: float, y: float, words: str, class_: str = "", room: float = WIDTH) -> Markup:
     """Centred on `y`. What does not fit in `room` is cut, and shows whole on hover."""
-    shown = shortened(words, room)
+    shown = shortened(words, room / _BOLD_WIDENING if "caption" in class_ else room)
     return tag("text", shown, x=x, y=y + 4, class_=class_, tip="" if shown == words else words)
 
 

@@ -65,7 +65,7 @@ def draw_parts(study: Study) -> tuple[str, Markup]:
         room + 12,
         svg.WIDTH - 110,
     )
-    parts = []
+    parts: list[str] = []
     for at, (scenario, split) in enumerate(zip(priced, splits, strict=True)):
         middle = (at + 0.5) * _ROW
         parts.append(svg.text(room + 2, middle, scenario.name, "name end", room))

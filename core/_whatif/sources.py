@@ -86,4 +86,5 @@ def _places(package: str) -> list[Path]:
         return []
     if spec is None:
         return []
-    return [Path(each) for each in spec.submodule_search_locations or [spec.origin] if each]
+    places = spec.submodule_search_locations or [spec.origin or ""]
+    return [Path(each) for each in places if each]
