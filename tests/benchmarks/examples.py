@@ -1,0 +1,39 @@
+"""Time and memory of whole commands on the examples: the median of five runs, after a first.
+
+python -m tests.benchmarks.examples
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+
+LINES = (
+    "--help",
+    "solve --example mixed-lots",
+    "solve --example mixed-lots --set setup_weight=10",
+    "solve --example process-plan",
+    "solve --example order-loading",
+    "solve --example family-setups",
+    "solve --example crashing",
+)
+RUNS = 5
+
+
+def measure(line):
+    began = time.monotonic()
+    command = subprocess.Popen(
+        [sys.executable, "-m", "lotwright.cli", *line.split()], stdout=subprocess.PIPE, text=True
+    )
+    printed = command.stdout.read()
+    *_, usage = os.wait4(command.pid, 0)
+    assert printed.startswith(("Optimal plan", "Usage")), printed
+    return time.monotonic() - began, usage.ru_maxrss / 1024
+
+
+if __name__ == "__main__":
+    print("| Command | Time | Memory |\n| --- | ---: | ---: |")
+    for line in LINES:
+        seconds, megabytes = zip(*[measure(line) for _ in range(1 + RUNS)][1:], strict=True)
+        print(f"| `{line}` | {statistics.median(seconds):.2f} s | {max(megabytes):.0f} MB |")
