@@ -1,4 +1,4 @@
-"""The method `auto`: greedy plans, annealing, the Lagrangian bound, and the model where it is small."""
+"""The method `auto`: greedy plans, annealing, the Lagrangian bound, and the model if small."""
 
 from collections.abc import Callable
 from functools import partial

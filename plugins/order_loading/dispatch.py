@@ -27,7 +27,7 @@ def announce_first_plans(shop: Shop, context: Context[Plan]) -> None:
 
 
 def in_rule_order(shop: Shop) -> list[int]:
-    """Workstations may rank orders differently, so each goes by its mean place among their slots."""
+    """Workstations may rank orders differently, so each goes by its mean place in their slots."""
     lengths = [len(shop.slots[name]) for name in shop.stations]
     ranks = {
         order: fmean((way.position + 0.5) / lengths[way.family.station] for way in shop.ways[order])

@@ -33,7 +33,8 @@ def explain(problem: OrderLoading, context: Context[Plan]) -> Iterator[str]:
     yield f"The required orders {names(_conflict(shop, orders, context))} cannot all be served."
     if left_out:
         least = "No fewer will do." if is_least else "Fewer may be enough."
-        yield f"The rest can be served if you no longer require {names(left_out)}. {least}"
+        give_up = names([*shop.hopeless, *left_out])
+        yield f"The rest can be served if you no longer require {give_up}. {least}"
 
 
 def _half_of(context: Context[Plan]) -> float:

@@ -80,7 +80,7 @@ def loading_of(shop: Shop, plan: Plan) -> Loading:
 
 
 def latest_slots(runs: Sequence[Run]) -> list[int]:
-    """Positions as late as they can be, so that most runs take the slot of an order of their own."""
+    """The latest positions, so that most runs take the slot of an order of their own."""
     positions, limit = [], math.inf
     for run in reversed(runs):
         limit = min(limit - 1, *(way.position for way in run.units))

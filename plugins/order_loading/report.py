@@ -44,7 +44,7 @@ def report(problem: OrderLoading, plan: Plan, tables: Mapping[str, Table]) -> It
     yield Table(
         "utilisation",
         [_utilisation_row(name, own, close - opens[name]) for name, own in stations.items()],
-        note=f"In {unit}, from when each workstation is available until the last batch of all ends.",
+        note=f"In {unit}, from when each workstation is available until the very last batch ends.",
     )
     axis = unit if clock.start is None else f"{unit} from {clock.words(0)}"
     yield Gantt("Batches and shipments", list(_bars(batches, clock)), unit=axis)

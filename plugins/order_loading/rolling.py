@@ -56,7 +56,7 @@ def _started_before(problem: OrderLoading, plan: Plan, start: float) -> Plan:
 
 
 def _slots_around(problem: OrderLoading, kept: Plan) -> SlotOrder:
-    """The rule's order; but if changed data make it contradict what is kept, the past stays first."""
+    """The rule's order; but if new data make it contradict what is kept, the past stays first."""
     by_rule = slot_order(problem)
     recorded = slot_order(problem, kept)
     if recorded == by_rule:
@@ -101,7 +101,7 @@ def _open_orders(
 
 
 def _is_pressing(shop: Shop, order: int, end: float) -> bool:
-    """Whether the order is released by `end`, and some way of serving it would have to be begun."""
+    """Whether the order is released by `end`, and some way of serving it must begin by then."""
     clock = Clock.of(shop.problem.settings)
     return clock.time(shop.orders[order].release) < end and any(
         way.latest_end - way.family.setup_time - way.family.unit_time * shop.quantities[order]

@@ -1,4 +1,4 @@
-"""The problem as the methods see it: numbered, in units of time, with every way to serve an order."""
+"""The problem as the methods see it: numbered, in units of time, with each order's ways."""
 
 import math
 from collections import defaultdict
@@ -66,7 +66,7 @@ class Shop:
             self._add_station(station, name, finder)
         self.has_holding = any(way.holding_cost for ways in self.routed for way in ways)
         self.ways = self._usable_ways()
-        """Each order's useful ways, by workstation and fastest first. None if it cannot be served."""
+        """Each order's useful ways, by workstation and fastest first. Empty if it is impossible."""
 
     @cached_property
     def slot_rows(self) -> tuple[Slot, ...]:

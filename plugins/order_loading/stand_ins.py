@@ -1,4 +1,4 @@
-"""The methods `average-stock` and `earliness`: the model with a linear stand-in for holding cost."""
+"""The methods `average-stock` and `earliness`: the model with linear stand-ins for holding."""
 
 from lotwright.core import Context, format_number
 from lotwright.core.scip import optimise

@@ -135,7 +135,7 @@ class _Tracer:
         elif inbound is None or outbound is None:
             ends = (centre, order.customer) if inbound else (shipment.workstation, centre)
             self.table.faults.append(
-                f"{order.order} goes from {ends[0]} to {ends[1]}, where {order.product} has no lane."
+                f"{order.order} goes from {ends[0]} to {ends[1]}, with no lane for its product."
             )
         unit_cost = sum(lane.unit_cost for lane in (inbound, outbound) if lane)
         return Delivery(

@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation: put a value on each order, and let every workstation make what it likes.
+"""The Lagrangian relaxation: put a value on each order, and let workstations make what they like.
 
 Without the rule that an order's shipments add up to its quantity, the workstations part company.
 Any values give a bound, and the volume algorithm of Barahona and Anbil looks for the lowest.

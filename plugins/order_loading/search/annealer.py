@@ -1,4 +1,4 @@
-"""Running the annealing kernels in slices: in plain Python at first, compiled once they are ready."""
+"""Running the annealing kernels in slices: in plain Python until they are compiled."""
 
 import math
 import time

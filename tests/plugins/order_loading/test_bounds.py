@@ -1,0 +1,43 @@
+"""`auto` proves tiny problems with the model, so its other bounds are tried on their own."""
+
+import pytest
+
+from lotwright.core import Method, Registry, load, solve
+from lotwright.plugins.order_loading.bound.capacity import capacity_bound
+from lotwright.plugins.order_loading.bound.lagrangian import announce_lagrangian_bounds
+from lotwright.plugins.order_loading.shop import Shop
+from tests.plugins.order_loading.support import SEEDS, awkward, order, route, scaled, works
+from tests.support import plugin
+
+
+def lagrangian(problem, options, context):
+    shop = Shop(problem)
+    if not shop.hopeless:
+        context.announce(bound=capacity_bound(shop))
+        announce_lagrangian_bounds(shop, context)
+
+
+@pytest.fixture(scope="module")
+def registry():
+    method = Method(name="bound", problem="order-loading", description="", solve=lagrangian)
+    return Registry(plugin(methods=[method]))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_bound_cuts_off_the_optimum(registry, seed):
+    times = (1, 1e-3, 1e6)[seed % 3]
+    problem = load(scaled(awkward(seed, orders=5, required=0.1), times), registry=registry)
+    best, bounded = solve(problem), solve(problem, "bound", time_limit=0.25)
+    if best.objective is not None:
+        assert bounded.status != "infeasible"
+        assert bounded.bound is None or bounded.bound >= best.objective - 1e-4
+
+
+def test_the_bound_sees_that_two_orders_exclude_each_other(registry):
+    # Each earns 50 and must run from 0 to 12. C earns 50 later, and leaves hours to spare.
+    orders = order("A", due=12), order("B", due=12, product="cog"), order("C", release=50)
+    problem = load(works(*orders, routes=[route(), route("cog")]), registry=registry)
+    assert capacity_bound(Shop(problem.data)) >= 150
+    assert solve(problem, "bound", start=solve(problem), gap=0.01).bound == pytest.approx(
+        100, abs=1
+    )
