@@ -8,8 +8,8 @@ from attrs import Factory, define, evolve
 from lotwright.core import Cell, Context, Table
 from lotwright.plugins.crashing.draft import Draft, draft_of
 from lotwright.plugins.crashing.listing import listed, most_work_first
-from lotwright.plugins.crashing.model.relaxation import outline_of
 from lotwright.plugins.crashing.model.timing import Hold
+from lotwright.plugins.crashing.opening import relaxed_draft
 from lotwright.plugins.crashing.options import AlternatingOptions
 from lotwright.plugins.crashing.problem import Crashing, Plan
 from lotwright.plugins.crashing.search import Search
@@ -31,11 +31,10 @@ def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]
     quantities follow to first order.
     """
     shop = shop_of(problem)
-    outline = outline_of(shop, context.checkpoint)
-    if outline is None:
+    batches = relaxed_draft(shop, context)
+    if batches is None:
         return
-    context.announce(bound=outline.bound)
-    uncrashed = evolve(outline.draft, crash=np.zeros(outline.draft.crash.shape))
+    uncrashed = evolve(batches, crash=np.zeros(batches.crash.shape))
     first = listed(shop, uncrashed, most_work_first, context.checkpoint)
     search, history = Search(shop, context), _History(problem, context)
     sweeps = int(np.clip(900 // (1 + shop.pair_count), 1, 40))

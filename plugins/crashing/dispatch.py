@@ -7,24 +7,23 @@ from lotwright.core import Context, Job, RowIndex
 from lotwright.plugins.crashing.cutting import cut_back
 from lotwright.plugins.crashing.draft import Draft, offer
 from lotwright.plugins.crashing.listing import Waiting, listed
-from lotwright.plugins.crashing.model.relaxation import outline_of
 from lotwright.plugins.crashing.model.timing import Hold, Timing
+from lotwright.plugins.crashing.opening import relaxed_draft
 from lotwright.plugins.crashing.problem import Crashing, Plan, Product
 from lotwright.plugins.crashing.shop import Shop, shop_of
 
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
     shop = shop_of(problem)
-    outline = outline_of(shop, context.checkpoint)
-    if outline is None:
+    batches = relaxed_draft(shop, context)
+    if batches is None:
         return
-    context.announce(bound=outline.bound)
-    job_of = partial(_job, shop, outline.draft, RowIndex(problem.products))
+    job_of = partial(_job, shop, batches, RowIndex(problem.products))
 
     def choose(queue: list[Waiting]) -> Waiting:
         return queue[context.rule.order([job_of(each) for each in queue])[0]]
 
-    draft = listed(shop, outline.draft, choose, context.checkpoint)
+    draft = listed(shop, batches, choose, context.checkpoint)
     offer(shop, cut_back(shop, draft), context)
     timing = Timing(shop, context.checkpoint)
     if timed := timing.improve(draft, Hold.NOTHING, whole=problem.settings.whole_units):

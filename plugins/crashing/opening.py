@@ -15,21 +15,29 @@ from lotwright.plugins.crashing.shop import Shop
 
 def opening_draft(shop: Shop, context: Context[Plan]) -> Draft | None:
     """The relaxation's batches in a sensible order, or None if it has none."""
-    context.announce(bound=_cost_of_materials(shop))
     simplest = listed(shop, _lot_for_lot(shop), most_work_first, context.checkpoint)
     offer(shop, cut_back(shop, simplest), context)
+    batches = relaxed_draft(shop, context)
+    if batches is None:
+        return None
+    draft = listed(shop, batches, most_work_first, context.checkpoint)
+    offer(shop, cut_back(shop, draft), context)
+    return draft
+
+
+def relaxed_draft(shop: Shop, context: Context[Plan]) -> Draft | None:
+    """The relaxation's batches, in no order. Its bound, or that no plan exists, is announced."""
+    context.announce(bound=_cost_of_materials(shop))
     outline = outline_of(shop, context.checkpoint)
     if outline is None:
         optimise(unsequenced_model(shop, context), context)
         return None
     context.announce(bound=outline.bound)
-    draft = listed(shop, outline.draft, most_work_first, context.checkpoint)
-    offer(shop, cut_back(shop, draft), context)
-    return draft
+    return outline.draft
 
 
 def _cost_of_materials(shop: Shop) -> float:
-    """What stock does not cover must be made or lost, at no less than the lowest price of either."""
+    """What stock does not cover must be made or lost, at the lowest price of either or more."""
     uncovered = np.maximum(shop.demand.sum(axis=1) - shop.initial_stock, 0.0)
     cheapest = np.minimum(shop.unit_cost, shop.lost_sale_cost).min(axis=1)
     return shop.fixed_cost + float(uncovered @ cheapest)

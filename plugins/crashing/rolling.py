@@ -84,7 +84,7 @@ def _only(problem: Crashing, periods: Sequence[str]) -> Crashing:
 
 
 def _with_room_for_later(rest: Crashing, count: int) -> Crashing:
-    """The first periods, with the share of time and budget that the relaxation of all gives them."""
+    """The first periods, with the time and budget that the relaxation of all gives them."""
     posed, shop = _only(rest, rest.period_names[:count]), shop_of(rest)
     outline = outline_of(shop, lambda: None) if _needs_foresight(rest) else None
     if outline is None:

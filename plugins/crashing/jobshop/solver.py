@@ -74,7 +74,7 @@ class JobShopSolver:
         self._admit(found)
 
     def _next_start(self) -> Floats:
-        """Steps placed between their times in two good schedules keep the orders that both share."""
+        """Steps placed between their times in two good schedules keep the orders both share."""
         if self._idle_walks > _WALKS_BEFORE_RENEWAL:
             self._pool, self._idle_walks = [], 0
         if len(self._pool) < _POOL_SIZE:

@@ -38,7 +38,7 @@ def limit_loads(variables: Variables) -> dict[tuple[int, int], int]:
 
 
 def limit_crashed_units(variables: Variables) -> dict[tuple[int, int], int]:
-    """Equation 7: no more than the whole batch is crashed. Gives the row of each step and period."""
+    """Equation 7: at most the whole batch is crashed. Gives the row of each step and period."""
     shop = variables.shop
     return {
         (step, period): variables.programme.add_row(

@@ -1,4 +1,4 @@
-"""The problem without the order of work: a linear programme that gives a bound and a first draft."""
+"""The problem without the order of work: a linear programme for a bound and a first draft."""
 
 from collections.abc import Callable
 

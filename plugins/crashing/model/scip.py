@@ -25,6 +25,9 @@ def whole_model(shop: Shop, context: Context[Plan]) -> ScipModel[Plan]:
     sequencing = add_sequencing(relaxation.variables, context.checkpoint)
     binary = {*sequencing.in_order.flat, *sequencing.vanished.flat}
     model, columns, _ = _load(relaxation, binary, context)
+    # Rounding a quantity hardly moves the bound while the order of work is open.
+    for column in binary:
+        model.chgVarBranchPriority(columns[column], 1)
     return ScipModel(
         model,
         partial(_decode, relaxation, sequencing, columns),
