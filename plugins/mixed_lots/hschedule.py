@@ -1,143 +1,155 @@
 """The paper's heuristic, HSCHEDULE: try every next two runs, and keep the first of the best pair.
 
-As in the paper, idle time is a run of an empty lot, here numbered after the real ones.
+As in the paper, idle time is a run of an empty lot, here numbered after the real ones. A pair that
+ends within the look-ahead is followed by idle time, so that all pairs answer for the same demand.
 """
 
+import math
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from lotwright.core import Context
-from lotwright.plugins.mixed_lots.clock import clock_of
-from lotwright.plugins.mixed_lots.line import Floats, Integers, Line, offer, open_line
+from lotwright.plugins.mixed_lots.line import Floats, Integers, Line, line_of, offer, open_line
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
+from lotwright.plugins.mixed_lots.retime import idle_step, retime
+from lotwright.plugins.mixed_lots.rolling import past_of
 
-V = dict(reach=2, whole=True, minidle=True, step=False, waits=1, pad=0, tail=0)
-_IDLE_STEPS_PER_PERIOD = 5
-_MOST_LENGTHS = 48
+_LEAST_LOOK_AHEAD = 4.0
+_MOST_LENGTHS, _FEWEST_LENGTHS = 48, 6
+_MOST_NUMBERS = 300_000
+"""Pairs × parts at one step. Beyond it, only the first runs that score best alone are paired."""
+_FEWEST_FIRST_RUNS = 4
 _FORBIDDEN_SHORTAGE = 1e3
 """Its price against the dearest other cost."""
+_HAIR = 1e-9
 
 
 def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
     if line := open_line(problem, context):
-        offer(hschedule(line, context), context)
+        offer(line.least_plan(), context)
+        retime(line, hschedule(line, context), context)
+        if context.plan is None:
+            context.warn("hschedule found no plan that keeps every due date. Try the method auto.")
 
 
 def hschedule(line: Line, context: Context[Plan]) -> Plan:
-    heuristic = _Heuristic(line)
-    return heuristic.plan(context)
+    """A plan that keeps every rule, except perhaps that some parts may not be late."""
+    return _Heuristic(line).plan(context)
+
+
+def completed(problem: MixedLots, plan: Plan, until: float, context: Context[Plan]) -> Plan:
+    """What `plan` begins in the first `until` periods, and then HSCHEDULE's runs."""
+    moment = max(until * problem.settings.period_length, problem.past.until)
+    return hschedule(line_of(evolve(problem, past=past_of(problem, plan, moment))), context)
 
 
 @frozen
-class _States:
-    """Partial plans. Their arrays broadcast against each other."""
+class _Ends:
+    """Where some runs leave the line, and what they cost."""
 
     time: Floats
     lot: Integers
     made: Floats
     cost: Floats
 
+    def __getitem__(self, rows: Any) -> "_Ends":
+        return _Ends(self.time[rows], self.lot[rows], self.made[rows], self.cost[rows])
+
 
 class _Heuristic:
     def __init__(self, line: Line) -> None:
-        self._line = line
-        clock = clock_of(line, 1)
-        idle_step = 1 / min(clock.period_ticks, _IDLE_STEPS_PER_PERIOD)
-        self._min_run = line.problem.settings.min_run / line.problem.settings.period_length
-        self._lot_time = np.r_[line.lot_time, idle_step]
+        self._line, settings = line, line.problem.settings
+        self._data_end = len(line.need) - 1 + settings.charge_final_backlog
+        min_run = min(settings.min_run / settings.period_length, self._data_end)
+        self._look_ahead = max(2 * min_run, _LEAST_LOOK_AHEAD)
+        self._lot_time = np.r_[line.lot_time, idle_step(line)]
         self._contents = np.vstack([line.contents, np.zeros(line.parts)])
         self._setup_time = np.pad(line.setup_time, ((0, 0), (0, 1)))
         self._setup_cost = np.pad(line.setup_cost, ((0, 0), (0, 1)))
         self._min_count = np.pad(line.min_count, ((0, 0), (0, 1)), constant_values=1)
-        reach = V["reach"] * max(self._min_run, 2.0)
-        counts = np.ceil(reach / self._lot_time).astype(np.int64)
-        batch = -(-counts // _MOST_LENGTHS)
-        self._counts = batch[:, None] * np.arange(1, (-(-counts // batch)).max() + 1)
-        self._in_reach = self._counts < (counts + batch)[:, None]
-        self._backlog_cost = np.minimum(line.backlog_cost, 1e4)
-
-    def plan(self, context):
-        line = self._line
-        s = _States(
-            np.array([0.0]), np.array([line.opening.lot]), np.zeros((1, line.parts)), np.zeros(1)
+        numbers = len(self._lot_time) * max(line.parts, 1)
+        lengths = int(np.clip(math.sqrt(_MOST_NUMBERS / numbers), _FEWEST_LENGTHS, _MOST_LENGTHS))
+        longest = np.ceil(self._look_ahead / self._lot_time - _HAIR).astype(np.int64).clip(1)
+        batch = -(-longest // lengths)
+        self._counts = batch[:, None] * np.arange(1, (-(-longest // batch)).max() + 1)
+        self._in_reach = self._counts < (longest + batch)[:, None]
+        self._first_runs = max(
+            _MOST_NUMBERS // (numbers * self._counts.shape[1]), _FEWEST_FIRST_RUNS
         )
-        runs = []
-        while s.time[0] < line.periods - 1e-9:
-            waits = np.arange(V["waits"]) * self._lot_time[-1]
-            t = s.time + waits
-            w = _States(
-                t,
-                np.repeat(s.lot, len(t)),
-                np.repeat(s.made, len(t), 0),
-                s.cost + self._stock_cost(t * 0 + s.time, t, s.made),
-            )
-            end, cost = self._runs(w, False)
-            if V["waits"] > 1:
-                cost[:, -1] = np.inf
-            ws, lots, ks = np.nonzero(np.isfinite(cost))
-            n = self._counts[lots, ks]
-            f = _States(
-                end[ws, lots, ks],
-                np.where(lots == line.lots, s.lot[0], lots),
-                s.made + n[:, None] * self._contents[lots],
-                cost[ws, lots, ks],
-            )
-            e2, c2 = self._runs(f, True)
-            c2[lots == line.lots, line.lots] = np.inf
-            if V["pad"]:
-                T = s.time[0] + V["pad"]
-                c2 = c2 + self._stock_cost(
-                    e2,
-                    np.maximum(e2, T),
-                    f.made[:, None, None] + self._counts[:, :, None] * self._contents[:, None],
-                )
-                e2 = np.maximum(e2, T)
-            e2 = np.minimum(e2, len(line.need) - 1 + line.problem.settings.charge_final_backlog)
-            sc = c2 / e2 if V["whole"] else (c2 - s.cost[0]) / (e2 - s.time[0])
-            i = sc.reshape(len(n), -1).min(axis=1).argmin()
-            if ws[i] and V["step"]:
-                s = _States(w.time[[1]], s.lot, s.made, w.cost[[1]])
-                continue
-            if lots[i] < line.lots:
-                runs.append((lots[i], t[ws[i]], n[i]))
-            s = _States(f.time[[i]], f.lot[[i]], f.made[[i]], f.cost[[i]])
+        setup_per_unit = line.setup_cost / (line.contents.max(initial=0.0) or 1.0)
+        costs = np.r_[line.holding_cost, line.backlog_cost, setup_per_unit.ravel()]
+        dearest = costs[np.isfinite(costs)].max(initial=0.0) or 1.0
+        self._backlog_cost = np.minimum(line.backlog_cost, _FORBIDDEN_SHORTAGE * dearest)
+
+    def plan(self, context: Context[Plan]) -> Plan:
+        line, opening = self._line, self._line.opening
+        owed = max(opening.owed, 0)
+        runs = [(opening.lot, opening.time, owed)] if owed else []
+        now = _Ends(
+            np.array([opening.time + owed * self._lot_time[opening.lot]]),
+            np.array([opening.lot]),
+            owed * self._contents[[opening.lot]],
+            np.zeros(1),
+        )
+        while (time := now.time[0]) < line.periods - _HAIR:
+            context.checkpoint()
+            lots, counts, firsts = self._next_runs(now)
+            rows = np.argsort(self._score(firsts, time), kind="stable")[: self._first_runs]
+            best = rows[self._best_pair(firsts[rows], lots[rows] == line.lots, time)]
+            if lots[best] < line.lots:
+                runs.append((int(lots[best]), time, int(counts[best])))
+            now = evolve(firsts[[best]], cost=np.zeros(1))
         return line.plan(runs)
 
-    def _runs(self, states, second):
-        """The end and the cost of each state after each run: by state, lot and length."""
-        begin = states.time[:, None] + self._setup_time[states.lot]
-        end = begin[:, :, None] + self._counts * self._lot_time[:, None]
-        batch = self._counts[:, :1]
-        made = (self._counts - (batch + 1) / 2)[:, :, None] * self._contents[:, None]
-        making = self._stock_cost(
-            end - batch * self._lot_time[:, None], end, states.made[:, None, None] + made
+    def _next_runs(self, now: _Ends) -> tuple[Integers, Integers, _Ends]:
+        ends = self._after_a_run(now)
+        _, lots, lengths = allowed = np.nonzero(np.isfinite(ends.cost))
+        return lots, self._counts[lots, lengths], ends[allowed]
+
+    def _best_pair(self, firsts: _Ends, idle: Any, time: float) -> Any:
+        scores = self._score(self._after_a_run(firsts), time)
+        # Two idle runs are one, but the shortest is kept so that doing nothing stays a choice.
+        scores[idle & (firsts.time > firsts.time[idle].min(initial=np.inf)), -1] = np.inf
+        return scores.reshape(len(scores), -1).min(axis=1).argmin()
+
+    def _score(self, ends: _Ends, since: float) -> Any:
+        """The cost per unit of time, up to the end of the runs or of the look-ahead."""
+        until = np.maximum(ends.time, since + self._look_ahead)
+        cost = ends.cost + self._stock_cost(ends.time, until, ends.made)
+        return cost / (np.minimum(until, self._data_end) - since)
+
+    def _after_a_run(self, before: _Ends) -> _Ends:
+        """By row of `before`, lot and length. The cost is infinite where a rule forbids the run."""
+        counts, batch, lots = self._counts, self._counts[:, :1], np.arange(len(self._counts))
+        begin = before.time[:, None] + self._setup_time[before.lot]
+        end = begin[:, :, None] + counts * self._lot_time[:, None]
+        stock, contents = before.made[:, None, None], self._contents[:, None]
+        mean_made = stock + (counts - (batch + 1) / 2)[:, :, None] * contents
+        making = self._stock_cost(end - batch * self._lot_time[:, None], end, mean_made)
+        setup = self._stock_cost(before.time[:, None], begin, before.made[:, None])
+        setup += before.cost[:, None] + self._setup_cost[before.lot]
+        long_enough = counts >= self._min_count[before.lot][:, :, None]
+        allowed = self._in_reach & (long_enough | (end >= self._data_end))
+        last_lot = np.where(lots == self._line.lots, before.lot[:, None], lots)
+        return _Ends(
+            end,
+            np.broadcast_to(last_lot[:, :, None], end.shape),
+            stock + counts[:, :, None] * contents,
+            np.where(allowed, setup[:, :, None] + making.cumsum(axis=2), np.inf),
         )
-        setup = self._stock_cost(states.time[:, None], begin, states.made[:, None])
-        cost = (states.cost[:, None] + setup + self._setup_cost[states.lot])[
-            :, :, None
-        ] + making.cumsum(axis=2)
-        long_enough = self._counts >= self._min_count[states.lot][:, :, None]
-        if second and V["minidle"]:
-            long_enough[:, -1] = self._counts[-1] * self._lot_time[-1] >= self._min_run - 1e-9
-        if V["tail"]:
-            long_enough |= end >= self._line.periods - 1e-9
-        return end, np.where(long_enough & self._in_reach, cost, np.inf)
 
     def _stock_cost(self, begin: Floats, end: Floats, made: Floats) -> Any:
         """Equation 4 over a stretch in which nothing is finished."""
-        line, total = self._line, np.zeros(end.shape)
-        first, known = np.floor(begin + 1e-9).astype(np.int64), len(line.need) - 1
-        for later in range(int(min(np.ceil(end - first - 1e-9).max(), known))):
+        line, total, known = self._line, np.zeros(end.shape), len(self._line.need) - 1
+        end = np.minimum(end, self._data_end)
+        first = np.floor(np.minimum(begin, self._data_end) + _HAIR).astype(np.int64)
+        for later in range(math.ceil((end - first - _HAIR).max())):
             period = first + later
-            share = np.minimum(
-                end, np.minimum(period + 1, known + line.problem.settings.charge_final_backlog)
-            ) - np.maximum(begin, period)
+            share = np.minimum(end, period + 1) - np.maximum(begin, period)
             surplus = made - line.need[np.minimum(period, known)]
-            cost = (
-                np.maximum(surplus, 0) @ line.holding_cost
-                - np.minimum(surplus, 0) @ self._backlog_cost
-            )
-            total += np.maximum(share, 0.0) * cost
+            holding = np.maximum(surplus, 0.0) @ line.holding_cost * (period < known)
+            backlog = np.maximum(-surplus, 0.0) @ self._backlog_cost
+            total += np.maximum(share, 0.0) * (holding + backlog)
         return total

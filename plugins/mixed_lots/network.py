@@ -27,6 +27,9 @@ class Modes:
         making = self.first[lot] + np.minimum(owed, self.most_owed[lot])
         return np.where(owed == IDLE, lot, making)
 
+    def lot_made(self, mode: Any) -> Any:
+        return np.searchsorted(self.first, mode, side="right") - 1
+
 
 class Arcs(NamedTuple):
     """Arcs in the order of their tails. Node 0 is the opening, and the last node the horizon."""

@@ -55,7 +55,7 @@ class PartBound:
         self._sweep(context, backward=True, balance=False, cutoff=np.inf)
 
     def tighten(self, context: Context[Plan], cutoff: float) -> None:
-        """Afterwards the bound holds only for plans that cost less than `cutoff` from the opening."""
+        """Afterwards the bound holds only for plans whose rest costs less than `cutoff`."""
         self._sweep(context, backward=False, balance=True, cutoff=cutoff)
         self._sweep(context, backward=True, balance=True, cutoff=cutoff)
 
