@@ -30,7 +30,7 @@ _NODES_BETWEEN_REPAIRS = 20
 _NOISE = 1e-9
 
 # Each of these would reason from the known columns as if there were no others.
-_SETTINGS = {
+_SETTINGS: dict[str, int | str] = {
     "propagating/maxrounds": 0,
     "propagating/maxroundsroot": 0,
     "conflict/enable": False,

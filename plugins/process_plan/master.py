@@ -50,7 +50,8 @@ class Layout:
         best = [quote.best_lot(product, due) for product, due in self._demands]
         most = len(best) + _LOTS_FOR_EACH_LIMIT * len(limits)
         near = quote.near_lots(_NEAR * estimate.temperature, most)
-        lost = (Lot(*at) for at in self._demands if np.isfinite(shop.lost_sale_cost[at[0]]))
+        may_lose = np.isfinite(shop.lost_sale_cost)
+        lost = (Lot(product, due) for product, due in self._demands if may_lose[product])
         return Master(
             rows=[Row(lower=q, upper=q) for q in quantities] + [Row(upper=t) for t in limits],
             price=self.price,

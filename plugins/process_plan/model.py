@@ -41,7 +41,7 @@ def build(factory: Factory, context: Context[Plan]) -> ScipModel[Plan]:
 
 def all_choices(shop: Shop) -> Choices:
     supplies = np.isfinite(shop.timing_cost) & (shop.demand > 0)[:, :, None]
-    return Choices(supplies, supplies.any(axis=1).T[:, shop.product_of_operation])
+    return Choices(supplies, supplies.max(axis=1).T[:, shop.product_of_operation])
 
 
 class CompactModel:

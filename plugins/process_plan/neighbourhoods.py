@@ -129,7 +129,7 @@ class Neighbourhoods:
         quote = self._quote
         wanted = (demand > 0)[:, :, None]
         in_period = np.where(wanted, quote.supply_excess, np.inf).min(axis=1)
-        mine = np.flatnonzero(wanted.any(axis=(1, 2))[self._product_of])
+        mine = np.flatnonzero(demand.sum(axis=1)[self._product_of])
         excess = self._within_period[:, mine] + in_period.T[:, self._product_of[mine]]
         most = int(_OPERATIONS_FOR_EACH_STEP * sum(len(lot.route) for lot in freed)) + _FEWEST_LOTS
         ranked = np.sort(excess[np.isfinite(excess)])

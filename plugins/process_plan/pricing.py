@@ -80,7 +80,7 @@ class Quote:
         """A feature's best operation has exactly its design's excess, with no rounding error, so
         no limit on the excess lets a design through without all its features."""
         owner = self.shop.by_feature.owner
-        excess = self.operation - self.feature.take(owner, axis=1)
+        excess: Floats = self.operation - self.feature.take(owner, axis=1)
         excess += design_excess.take(self.shop.by_design.owner[owner], axis=1)
         return excess
 

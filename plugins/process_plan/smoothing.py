@@ -111,7 +111,8 @@ class SoftDual:
         shop, (made, product), width = self.shop, self._cells, self._resources
         mean_time = spread.operation_share * self._time
         cells = self._design_of * width + self._resource
-        designs = np.bincount(cells, mean_time, len(self._design_cost) * width).reshape(-1, width)
+        totals = np.bincount(cells, mean_time, len(self._design_cost) * width)
+        designs = np.asarray(totals, dtype=float).reshape(-1, width)
         means = self._by_product.total((designs * spread.design_share[:, None]).T).T
         usage = np.zeros((self._periods, len(shop.products), width))
         usage[made, product] = means
