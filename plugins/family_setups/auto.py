@@ -8,10 +8,9 @@ from lotwright.plugins.family_setups.heuristics import find_start
 from lotwright.plugins.family_setups.integrated import prove
 from lotwright.plugins.family_setups.layout import Layout
 from lotwright.plugins.family_setups.model.fixed import plan_around
-from lotwright.plugins.family_setups.model.whole import arc_count, fits_in_memory
+from lotwright.plugins.family_setups.model.whole import fits_in_memory, is_small
 from lotwright.plugins.family_setups.problem import Plan, Plant
 
-_ARCS_OF_A_SMALL_PROBLEM = 400
 _SEARCH_SHARE = 0.7
 _WIDEST_SPAN = 5
 
@@ -19,7 +18,7 @@ _WIDEST_SPAN = 5
 def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
     layout = Layout(plant)
     find_start(layout, context)
-    if arc_count(layout) > _ARCS_OF_A_SMALL_PROBLEM:
+    if not is_small(layout):
         share = _SEARCH_SHARE if fits_in_memory(layout) else 1.0
         with context.within(share * context.seconds_left) as stage:
             _search(layout, stage)

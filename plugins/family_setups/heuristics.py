@@ -1,70 +1,103 @@
 """First plans and bounds: choose which families run when, order them, and plan around that."""
 
+from collections.abc import Sequence
+from typing import TypeAlias
+
 import numpy as np
+from attrs import evolve
 
 from lotwright.core import Context
 from lotwright.core.scip import ScipModel, optimise
 from lotwright.plugins.family_setups.layout import Floats, Layout, Sequences
-from lotwright.plugins.family_setups.model.fixed import plan_around
+from lotwright.plugins.family_setups.model.fixed import fixed_planning, plan_around
 from lotwright.plugins.family_setups.model.outline import Outline
+from lotwright.plugins.family_setups.model.tuning import quick
+from lotwright.plugins.family_setups.model.whole import is_small
+from lotwright.plugins.family_setups.prices import marginal_prices, regular_prices
 from lotwright.plugins.family_setups.problem import Plan
+from lotwright.plugins.family_setups.reordering import reordered
 from lotwright.plugins.family_setups.sequencing import affordable_width, best_sequences
 
+_Floor: TypeAlias = tuple[Floats, float]
+"""Prices of a set-up hour, and the least that any order of the chosen families costs at them."""
+
 _FIRST_WIDTH = 10
-_OUTLINE_SHARE = 0.3
+_LONG_PERIOD = 20
+_STAGE_SHARE = 0.4
 _OUTLINE_NODES = 60
+_EXACT_ROUNDS = 5
+_INEXACT_ROUNDS = 2
 
 
 def find_start(layout: Layout, context: Context[Plan]) -> None:
     """Announce a bound, and plans if any are found."""
     context.announce(bound=0.0)
     everyone = [layout.families for _ in layout.periods]
-    plan_chosen(layout, everyone, context, _FIRST_WIDTH)
-    with context.within(_OUTLINE_SHARE * context.seconds_left) as stage:
-        chosen = _outline(layout, stage)
-        if chosen is not None and not stage.stopped:
-            plan_chosen(layout, chosen, stage, affordable_width(chosen))
-
-
-def plan_chosen(layout: Layout, chosen: Sequences, context: Context[Plan], width: int) -> None:
-    found = best_sequences(layout, chosen, width, context.checkpoint, prices=_prices(layout))
-    if found is not None:
-        plan_around(layout, found.sequences, context)
-
-
-def _outline(layout: Layout, context: Context[Plan]) -> Sequences | None:
-    outline = Outline(layout, context.checkpoint)
+    prices = regular_prices(layout)[:, layout.type_of]
+    if first := best_sequences(layout, everyone, _FIRST_WIDTH, context.checkpoint, prices=prices):
+        plan_around(layout, first.sequences, context)
+    if not is_small(layout):
+        _bound_without_setups(layout, context)
     if layout.settings.all_families_each_period:
-        _use_proposition_2(outline, context)
-    outline.model.setParam("limits/nodes", _OUTLINE_NODES)
-    with context.within(0.7 * context.seconds_left) as stage:
-        run = optimise(ScipModel(outline.model, lambda _: None, name="outline"), stage)
-    chosen = None if run.values is None else outline.chosen(run.values)
-    outline.model.free()
-    return chosen
+        _outline(layout, _plan_chosen(layout, everyone, context), context)
+    elif (chosen := _outline(layout, [], context)) is not None:
+        _plan_chosen(layout, chosen, context)
 
 
-def _use_proposition_2(outline: Outline, context: Context[Plan]) -> None:
-    """No plan has less set-up time than the shortest sequence.
-
-    Where the proposition is true, the bound then meets that sequence's plan. Where it is not, the
-    bound stays below, and the search goes on.
-    """
-    layout = outline.layout
+def _bound_without_setups(layout: Layout, context: Context[Plan]) -> None:
+    """One small linear programme, for plants on which the outline takes long."""
     everyone = [layout.families for _ in layout.periods]
-    shortest = best_sequences(layout, everyone, affordable_width(everyone), context.checkpoint)
-    if shortest is not None and shortest.exact:
-        outline.require_setup_hours(shortest.cost)
+    free = Layout(evolve(layout.plant, setups=()))
+    model = fixed_planning(free, everyone, context.checkpoint, whole=()).model
+    quick(model)
+    optimise(ScipModel(model, lambda _: None, name="without-setups"), context)
+    model.free()
 
 
-def _prices(layout: Layout) -> Floats:
-    """What a set-up hour costs by period and family, if it is a regular hour."""
-    prices = np.array(
-        [
-            [period.wage + types[type_].regular_cost for type_ in layout.type_of]
-            for period, types in zip(layout.plant.periods, layout.type_terms, strict=True)
-        ]
-    )
-    prices += layout.settings.setup_cost
-    # Hours that cost nothing still take capacity.
-    return np.maximum(prices, 1e-3 * prices.max(initial=0.0) or 1.0)
+def _plan_chosen(layout: Layout, chosen: Sequences, context: Context[Plan]) -> list[_Floor]:
+    """Order and plan in turn, each order at the prices that the plan before puts on an hour."""
+    floors: list[_Floor] = []
+    tried: list[Sequences] = []
+    prices: Floats | None = regular_prices(layout)
+    with context.within(_STAGE_SHARE * context.seconds_left) as stage:
+        while prices is not None and not stage.stopped:
+            sequences, least = _order(layout, chosen, prices[:, layout.type_of], stage)
+            if least is not None:
+                floors.append((prices, least))
+            if sequences is None or sequences in tried:
+                break
+            tried.append(sequences)
+            plan_around(layout, sequences, context)
+            if len(tried) >= (_INEXACT_ROUNDS if least is None else _EXACT_ROUNDS):
+                break
+            fresh = marginal_prices(layout, sequences, stage)
+            prices = None if fresh is None or np.allclose(fresh, prices, 1e-9, 0) else fresh
+    return floors
+
+
+def _order(
+    layout: Layout, chosen: Sequences, prices: Floats, context: Context[Plan]
+) -> tuple[Sequences | None, float | None]:
+    """A cheap order, with its cost if it is proven the cheapest."""
+    # In long periods, local search gains far more than a wider beam.
+    width = affordable_width(chosen) if max(map(len, chosen)) <= _LONG_PERIOD else _FIRST_WIDTH
+    found = best_sequences(layout, chosen, width, context.checkpoint, prices=prices)
+    if found is not None and found.exact:
+        return found.sequences, found.cost
+    start = chosen if found is None else found.sequences
+    return reordered(layout, start, prices, context.seed, lambda: context.stopped), None
+
+
+def _outline(layout: Layout, floors: Sequence[_Floor], context: Context[Plan]) -> Sequences | None:
+    """Announce the outline's bound, and say which families it runs when."""
+    chosen = None
+    if not context.stopped:
+        with context.within(_STAGE_SHARE * context.seconds_left) as stage:
+            outline = Outline(layout, stage.checkpoint)
+            for prices, least in floors:
+                outline.require_setup_cost(prices, least)
+            outline.model.setParam("limits/nodes", _OUTLINE_NODES)
+            run = optimise(ScipModel(outline.model, lambda _: None, name="outline"), stage)
+            chosen = None if run.values is None else outline.chosen(run.values)
+            outline.model.free()
+    return chosen

@@ -1,5 +1,6 @@
 """The method `two-stage` (section 4.4): sequence every family in every period, then plan."""
 
+import numpy as np
 from pyscipopt import quicksum
 
 from lotwright.core import Context, format_number
@@ -12,6 +13,7 @@ from lotwright.plugins.family_setups.model.tuning import lean
 from lotwright.plugins.family_setups.model.whole import fits_in_memory
 from lotwright.plugins.family_setups.options import TwoStageOptions
 from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.reordering import reordered
 from lotwright.plugins.family_setups.sequencing import affordable_width, best_sequences
 
 _SEQUENCING_EFFORT = 4
@@ -41,6 +43,11 @@ def sequence_everything(
     width = _SEQUENCING_EFFORT * affordable_width(everyone)
     found = best_sequences(layout, everyone, width, context.checkpoint, look_ahead=look_ahead)
     sequences, proven = (found.sequences, found.exact) if found else (None, False)
+    if look_ahead and not proven:
+        prices = np.ones((len(layout.periods), len(layout.families)))
+        start = sequences or everyone
+        with context.within(_SEQUENCING_SHARE * context.seconds_left) as stage:
+            sequences = reordered(layout, start, prices, context.seed, lambda: stage.stopped)
     if (sequences is None or (look_ahead and not proven)) and fits_in_memory(layout):
         with context.within(_SEQUENCING_SHARE * context.seconds_left) as stage:
             sequences, proven = _branch_and_cut(layout, sequences, stage)

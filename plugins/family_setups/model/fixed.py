@@ -1,6 +1,6 @@
 """The best plan around a given sequence, which is a linear programme unless units are whole."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 from lotwright.core import Context
 from lotwright.core.scip import ScipModel, optimise
@@ -11,10 +11,21 @@ from lotwright.plugins.family_setups.model.tuning import quick
 from lotwright.plugins.family_setups.problem import Plan
 
 
-def fixed_model(layout: Layout, sequences: Sequences, poll: Callable[[], None]) -> ScipModel[Plan]:
-    planning = Planning(layout, poll, running=dict(enumerate(sequences)))
+def fixed_planning(
+    layout: Layout,
+    sequences: Sequences,
+    poll: Callable[[], None],
+    *,
+    whole: Container[int] | None = None,
+) -> Planning:
+    planning = Planning(layout, poll, running=dict(enumerate(sequences)), whole=whole)
     for period, hours in enumerate(layout.setup_hours(sequences)):
         planning.fix_setup_hours(period, hours)
+    return planning
+
+
+def fixed_model(layout: Layout, sequences: Sequences, poll: Callable[[], None]) -> ScipModel[Plan]:
+    planning = fixed_planning(layout, sequences, poll)
     quick(planning.model)
     return ScipModel(
         planning.model, lambda value: decode(planning, value, sequences), name="fixed-sequence"

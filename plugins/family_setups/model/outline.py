@@ -31,16 +31,20 @@ class Outline:
         lean(self.model)
         diving(self.model)
 
-    def require_setup_hours(self, total: float) -> None:
-        """State the least set-up time of the whole horizon."""
-        hours = quicksum(self.planning.setup.values())
-        self.model.addCons(hours >= total / self.layout.hour)
+    def require_setup_cost(self, prices: Floats, least: float) -> None:
+        """State the least that the set-ups of any plan cost, at these prices by period and type.
+
+        With equal prices this is Proposition 2. Where that is true, the bound meets the plan of
+        the shortest sequence; where it is not, the bound stays below, and the search goes on.
+        """
+        if least > 0:
+            dearest, setup = float(prices.max()), self.planning.setup
+            cost = quicksum(float(prices[key]) / dearest * hours for key, hours in setup.items())
+            self.model.addCons(cost >= least / dearest / self.layout.hour)
 
     def chosen(self, value: Values) -> Sequences:
         """The families that each period makes."""
         layout, made = self.layout, self.planning.made
-        if layout.settings.all_families_each_period:
-            return [layout.families for _ in layout.periods]
         return [[f for f in layout.families if value(made[t, f]) > 1e-6] for t in layout.periods]
 
     def _add_setup_hours(self, period: int, floors: "dict[int, _Floors]") -> None:

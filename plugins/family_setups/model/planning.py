@@ -40,6 +40,7 @@ class Planning:
         self.setup: Cells = {}
         self.regular: Cells = {}
         self.overtime: Cells = {}
+        self.hours_worked: dict[tuple[int, int], Constraint] = {}
         self.workforce: list[Variable] = []
         self.limits: dict[tuple[str, int, int | None], Limit] = {}
         """What could give: hours and space by period, and demand by period and type."""
@@ -124,7 +125,8 @@ class Planning:
         ):
             hours[key] = model.addVar(f"{name}_{period}_{type_}", obj=cost * layout.hour)
         making = terms.unit_time / layout.hour * self.output[key]
-        model.addCons(making + self.setup[key] == self.regular[key] + self.overtime[key])
+        paid = self.regular[key] + self.overtime[key]
+        self.hours_worked[key] = model.addCons(making + self.setup[key] - paid == 0)
 
     def _add_workforce(self, period: int) -> None:
         """Equation 8."""

@@ -59,7 +59,8 @@ class Walk:
         sources = group if inner else set(range(len(self.runs))) - group
         pairs = ((before, after) for before in sources for after in group)
         arcs = quicksum(self.arcs[pair] for pair in pairs if pair in self.arcs)
-        return starts + (quicksum(self.entered[f] for f in group) - arcs if inner else arcs)
+        entering = quicksum(self.entered[f] for f in group) - arcs if inner else arcs
+        return quicksum([starts, entering])
 
     def order(self, value: Values) -> list[int]:
         """The families in the order of their runs."""

@@ -16,6 +16,7 @@ from lotwright.plugins.family_setups.model.subtours import forbid_subtours
 from lotwright.plugins.family_setups.model.tuning import lean
 from lotwright.plugins.family_setups.problem import Plan, Plant
 
+_ARCS_OF_A_SMALL_PROBLEM = 400
 _MOST_ARCS = 150_000
 
 
@@ -119,6 +120,10 @@ def complete_model(plant: Plant, context: Context[Plan]) -> ScipModel[Plan]:
 
 def arc_count(layout: Layout) -> int:
     return len(layout.periods) * len(layout.families) * (len(layout.families) - 1)
+
+
+def is_small(layout: Layout) -> bool:
+    return arc_count(layout) <= _ARCS_OF_A_SMALL_PROBLEM
 
 
 def fits_in_memory(layout: Layout) -> bool:

@@ -1,7 +1,7 @@
 """Sequencing, the hierarchical rules and fix-and-optimise."""
 
 import random
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -9,8 +9,10 @@ from pytest import approx
 
 from lotwright.core import Method, Registry, example, generate, load, solve
 from lotwright.plugins.family_setups.fix_and_optimise import improvements
+from lotwright.plugins.family_setups.heuristics import find_start
 from lotwright.plugins.family_setups.layout import Layout
 from lotwright.plugins.family_setups.lot_split import lot_sizes
+from lotwright.plugins.family_setups.reordering import reordered
 from lotwright.plugins.family_setups.sequencing import best_sequences
 from tests.plugins.family_setups.plants import TRIALS, demand, harsh, plant, setups
 from tests.support import plugin
@@ -26,6 +28,34 @@ def test_dynamic_programming_finds_the_shortest_sequence(seed, registry):
     found = best_sequences(layout, chosen, 100, lambda: None)
     assert (layout.total_setup_hours(found.sequences) if found else np.inf) == shortest
     assert found is None or (found.exact and found.cost == shortest)
+
+
+@pytest.mark.parametrize("seed", range(TRIALS))
+def test_local_search_keeps_the_runs_and_no_reversal_or_swap_shortens_its_order(seed, registry):
+    options = {"size": "tiny", "periods": 1, "types": 3, "families_per_type": 4}
+    layout = Layout(generate("family-setups", seed=seed, options=options, registry=registry).data)
+    start = random.Random(seed).sample(layout.families, 12)
+    [order] = reordered(layout, [start], np.ones((1, 12)), seed, lambda: False)
+    others = [order[:a] + order[a:b][::-1] + order[b:] for a, b in combinations(range(13), 2)]
+    for a, b, c in combinations(range(13), 3):
+        others.append(order[:a] + order[b:c] + order[a:b] + order[c:])
+    assert sorted(order) == sorted(start)
+    hours = [layout.total_setup_hours([each]) for each in (order, start, *others)]
+    assert hours[0] == min(hours)
+
+
+def test_local_search_gives_no_order_with_a_forbidden_changeover(registry):
+    layout = Layout(load(plant(setups=setups({"AB": None, "BA": 1})), registry=registry).data)
+    assert reordered(layout, [[0, 1], []], np.ones((2, 2)), 0, lambda: False) is None
+
+
+def test_marginal_prices_prove_the_mould_plant_without_the_integrated_model():
+    def start(data, options, context):
+        find_start(Layout(data), context)
+
+    method = Method(name="start", problem="family-setups", description="", solve=start)
+    result = solve(example("family-setups", registry=Registry(plugin(methods=[method]))), "start")
+    assert (result.status, result.objective) == ("optimal", approx(3376481.5789, abs=1e-3))
 
 
 def test_table_5_takes_347_hours_and_no_fewer_month_by_month(registry):
