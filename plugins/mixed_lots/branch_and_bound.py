@@ -9,8 +9,8 @@ from lotwright.plugins.mixed_lots.bounds.lp import LpBound, opening_bound
 from lotwright.plugins.mixed_lots.clock import clock_of
 from lotwright.plugins.mixed_lots.hschedule import completed, hschedule
 from lotwright.plugins.mixed_lots.line import offer, open_line
+from lotwright.plugins.mixed_lots.polish import polish
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
-from lotwright.plugins.mixed_lots.retime import retime
 from lotwright.plugins.mixed_lots.search.beam import Beam, widest
 
 _CELLS_PER_PERIOD = 6
@@ -25,7 +25,7 @@ def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
     offer(line.least_plan(), context)
     context.announce(bound=0.0)
     with context.within(_SHARE_FOR_THE_FIRST_PLAN * context.seconds_left) as stage:
-        retime(line, hschedule(line, stage), stage)
+        polish(line, hschedule(line, stage), stage)
     context.announce(bound=opening_bound(line, clock, context))
     tree = Beam(line, clock, LpBound(line, clock, context), widest(line, clock), context)
     period = 0

@@ -12,11 +12,13 @@ from attrs import evolve, frozen
 
 from lotwright.core import Context
 from lotwright.plugins.mixed_lots.line import Floats, Integers, Line, line_of, offer, open_line
+from lotwright.plugins.mixed_lots.polish import idle_step, polish
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
-from lotwright.plugins.mixed_lots.retime import idle_step, retime
 from lotwright.plugins.mixed_lots.rolling import past_of
 
 _LEAST_LOOK_AHEAD = 4.0
+_FORESIGHTS = (1.0, 1.5, 2.0, 3.0, 4.0)
+"""The look-ahead is stretched for as long as the plan misses a due date that it may not."""
 _MOST_LENGTHS, _FEWEST_LENGTHS = 48, 6
 _MOST_NUMBERS = 300_000
 """Pairs × parts at one step. Beyond it, only the first runs that score best alone are paired."""
@@ -27,16 +29,20 @@ _HAIR = 1e-9
 
 
 def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
-    if line := open_line(problem, context):
-        offer(line.least_plan(), context)
-        retime(line, hschedule(line, context), context)
-        if context.plan is None:
-            context.warn("hschedule found no plan that keeps every due date. Try the method auto.")
+    line = open_line(problem, context)
+    if line is None:
+        return
+    offer(line.least_plan(), context)
+    for foresight in _FORESIGHTS:
+        polish(line, hschedule(line, context, foresight), context)
+        if context.plan is not None:
+            return
+    context.warn("hschedule found no plan that keeps every due date. Try the method auto.")
 
 
-def hschedule(line: Line, context: Context[Plan]) -> Plan:
+def hschedule(line: Line, context: Context[Plan], foresight: float = 1.0) -> Plan:
     """A plan that keeps every rule, except perhaps that some parts may not be late."""
-    return _Heuristic(line).plan(context)
+    return _Heuristic(line, foresight).plan(context)
 
 
 def completed(problem: MixedLots, plan: Plan, until: float, context: Context[Plan]) -> Plan:
@@ -59,11 +65,11 @@ class _Ends:
 
 
 class _Heuristic:
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: Line, foresight: float) -> None:
         self._line, settings = line, line.problem.settings
         self._data_end = len(line.need) - 1 + settings.charge_final_backlog
         min_run = min(settings.min_run / settings.period_length, self._data_end)
-        self._look_ahead = max(2 * min_run, _LEAST_LOOK_AHEAD)
+        self._look_ahead = foresight * max(2 * min_run, _LEAST_LOOK_AHEAD)
         self._lot_time = np.r_[line.lot_time, idle_step(line)]
         self._contents = np.vstack([line.contents, np.zeros(line.parts)])
         self._setup_time = np.pad(line.setup_time, ((0, 0), (0, 1)))

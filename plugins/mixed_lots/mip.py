@@ -1,5 +1,7 @@
 """The method `mip`, and the model for `export`."""
 
+from pyscipopt import SCIP_PARAMSETTING
+
 from lotwright.core import Context, InputError
 from lotwright.core.scip import ScipModel, optimise
 from lotwright.plugins.mixed_lots.bounds.lp import opening_bound
@@ -26,10 +28,21 @@ def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
     if network.most_arcs > MOST_ARCS:
         context.warn(f"{_too_large(network)} Use the method auto.")
     elif not context.stopped:
-        built = PathModel(network, context).built()
-        # Probing a network of this size takes longer than all that it saves.
-        built.model.setParam("propagating/probing/maxprerounds", 0)
-        optimise(built, context)
+        model = PathModel(network, context)
+        _tune(model)
+        optimise(model.built(), context)
+
+
+def _tune(path_model: PathModel) -> None:
+    """On a network, probing and general cuts cost more than they save. Lot counts split it best."""
+    model = path_model.model
+    model.setParam("propagating/probing/maxprerounds", 0)
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.FAST)
+    for count in path_model.finished.values():
+        model.chgVarBranchPriority(count, 1)
+        model.markDoNotAggrVar(count)
+        model.markDoNotMultaggrVar(count)
 
 
 def exported_model(problem: MixedLots, context: Context[Plan]) -> ScipModel[Plan]:

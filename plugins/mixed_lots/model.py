@@ -46,7 +46,7 @@ class PathModel:
             context.checkpoint()
             self.take.append(self.model.addVar(f"take_{arc}", vtype="B", obj=cost))
         self._early: dict[int, Variable] = {}
-        self._finished: dict[tuple[int, int], Variable] = {}
+        self.finished: dict[tuple[int, int], Variable] = {}
         self._balance: dict[tuple[int, int], tuple[Variable, Variable]] = {}
         self._unit = np.where(self._line.contents.any(axis=0), 0.0, 1.0)
         self._unit += self._line.contents.max(axis=0, initial=0.0)
@@ -91,7 +91,7 @@ class PathModel:
                 self.model.addCons(pause >= 0 if paths.is_idle(node) else pause == 0)
 
     def _add_lot_counts(self) -> None:
-        """The lots of each kind finished by each delivery, which are good to branch on."""
+        """The lots of each kind finished by each delivery."""
         line, finishing = self._line, defaultdict(list)
         deliveries = self._clock.deliveries_before(self._ends_in) + 1
         for take, delivery, lot in zip(self.take, deliveries, self.paths.arcs.lot, strict=True):
@@ -100,9 +100,9 @@ class PathModel:
             self._context.checkpoint()
             for lot in range(line.lots):
                 count = self.model.addVar(f"finished_{delivery}_{lot}", vtype="I")
-                before = self._finished.get((delivery - 1, lot), 0.0)
+                before = self.finished.get((delivery - 1, lot), 0.0)
                 self.model.addCons(count == before + quicksum(finishing[delivery, lot]))
-                self._finished[delivery, lot] = count
+                self.finished[delivery, lot] = count
 
     def _add_stock(self) -> None:
         """Equation 3's stock and backlog, counted in each part's largest quantity in a lot."""
@@ -118,7 +118,7 @@ class PathModel:
                 price = {"obj": late} if late < np.inf else {"ub": 0.0}
                 backlog = model.addVar(f"backlog_{delivery}_{part}", **price)
                 made = quicksum(
-                    float(line.contents[lot, part] / unit) * self._finished[delivery, lot]
+                    float(line.contents[lot, part] / unit) * self.finished[delivery, lot]
                     for lot in np.flatnonzero(line.contents[:, part])
                 )
                 model.addCons(made - stock + backlog == float(line.need[delivery, part] / unit))
@@ -145,7 +145,7 @@ class PathModel:
                 yield self._early[arc], self._begins_in[arc] - begin
             finished[clock.deliveries_before(self._ends_in[arc]) + 1, arcs.lot[arc]] += 1
         finished = finished.cumsum(axis=0)[: line.periods + 1, :-1]
-        yield from ((count, finished[key]) for key, count in self._finished.items())
+        yield from ((count, finished[key]) for key, count in self.finished.items())
         surplus = (finished @ line.contents - line.need[: line.periods + 1]) / self._unit
         for key, (stock, backlog) in self._balance.items():
             yield stock, max(surplus[key], 0.0)
