@@ -70,6 +70,11 @@ def raw_from_mapping(document: object, origin: str, *, is_plan: bool) -> RawDocu
     check_format(document.get("format", FORMAT), origin)
     mistakes: list[str] = []
     warnings: list[str] = []
+    if is_plan and "status" in document and not document.get("tables"):
+        status = quote(document["status"])
+        raise InputError(
+            f"{origin}: this result is {status} and holds no plan. Give one that does."
+        )
     if not is_plan:
         if "status" in document and "objective" in document:
             raise InputError(f"{origin}: this is a result. Give the input that it was made from.")

@@ -59,7 +59,6 @@ class Body:
             kept = [line for line in range(len(self.rows)) if line not in passed_over]
             self.rows = [self.rows[line] for line in kept]
             self.columns = {at: [cells[i] for i in kept] for at, cells in self.columns.items()}
-        self._warn_of_a_footnote()
 
     def _headed_columns(self) -> dict[int, Sequence[object]]:
         sheet, header = self._sheet, self._header
@@ -182,17 +181,6 @@ class Body:
                 "above. If it is a total, delete the row.",
             )
         return False
-
-    def _warn_of_a_footnote(self) -> None:
-        numbers = [self._sheet.row_numbers[row] for row in self.rows[-2:]]
-        if len(numbers) == 2 and numbers[1] > numbers[0] + 1:
-            filled = [at for at, cells in self.columns.items() if _is_filled(cells[-1])]
-            if len(filled) == 1 and filled[0] in self._names:
-                self._scope.findings.warn(
-                    self._sheet.place(self.rows[-1]),
-                    f"{quote(self.columns[filled[0]][-1])} stands apart, but is read as a "
-                    f"{self._names[filled[0]].name}. If it is a note, move it above the headings.",
-                )
 
 
 def _is_filled(cell: object) -> bool:

@@ -42,21 +42,33 @@ def choose_sheets(
     return chosen
 
 
-def warn_of_near_names(
-    book: Book, tables: Collection[str], used: Collection[str], findings: Findings
-) -> None:
-    """An optional table under a misspelt name would else be left out unnoticed."""
-    keys = {_key(table): table for table in tables}
+def report_near_names(
+    book: Book,
+    tables: Mapping[str, TableSchema],
+    found: Collection[str],
+    used: Collection[str],
+    findings: Findings,
+) -> set[str]:
+    """An optional table under a misspelt name would else be left out unnoticed.
+
+    Gives the required tables that are reported as missing.
+    """
+    keys = {_key(name): table for name, table in tables.items()}
+    missing = set()
     for name, title in book.titles.items():
-        if name not in used:
-            key = _key(title)
-            close = [each for each in keys if each.removesuffix("s") in key]
-            close = get_close_matches(key, keys, 1, _LIKENESS) or close
-            if close:
-                findings.warn(
-                    book.where(name),
-                    f"it is passed over. If it holds the table {keys[close[0]]}, name it so.",
-                )
+        key = _key(title)
+        close = [each for each in keys if each.removesuffix("s") in key]
+        close = get_close_matches(key, keys, 1, _LIKENESS) or close
+        if close and name not in used:
+            table = keys[close[0]]
+            if table.required and table.name not in found:
+                missing.add(table.name)
+                fault = f"the table {table.name} is missing. If this is it, name it so."
+                findings.add(book.where(name), fault)
+            else:
+                fix = f"If it holds the table {table.name}, name it so."
+                findings.warn(book.where(name), f"it is passed over. {fix}")
+    return missing
 
 
 def _figures(table: TableSchema) -> Iterator[str]:

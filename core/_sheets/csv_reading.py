@@ -101,7 +101,7 @@ def _sheet(text: str, where: str, separator: str) -> Sheet:
     number = 0
     try:
         for number, record in enumerate(_records(text, separator, strict=True), start=1):
-            row: list[object] = [cell.strip() or None for cell in record]
+            row: list[object] = [cell.strip() or None for cell in record] if any(record) else []
             if any(row):
                 rows.append([*map(_unguarded, row)] if has_guards else row)
                 row_numbers.append(number)

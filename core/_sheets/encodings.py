@@ -3,6 +3,7 @@
 import codecs
 import re
 from contextlib import suppress
+from itertools import pairwise
 
 from lotwright.core._errors import InputError
 from lotwright.core._tables.cells import quote
@@ -30,7 +31,8 @@ _CODE_PAGES = {
     "gb18030": ("\u4e00-\u9fff",),
 }
 """Each code page with the alphabets that it is used for. Of equally likely ones, the first wins."""
-_SIGNS = "€£°µ²³§×–—’“”„«»\u00a0"
+_AT_THE_ENDS = "€£°µ²³§“”„«»"
+_SIGNS = "×–—’\u00a0"
 _FOREIGN_WORD = re.compile(r"[^\x00-\x40\x5b-\x60\x7b-\x7f]+")
 _SAMPLE = 20_000
 
@@ -53,6 +55,7 @@ class Decoder:
         return text.lstrip("\ufeff")
 
     def _in_a_code_page(self, content: bytes, where: str) -> str:
+        _refuse_mixed(content, where)
         readings = {}
         for code_page in _CODE_PAGES:
             with suppress(UnicodeDecodeError):
@@ -66,6 +69,18 @@ class Decoder:
                 "If that looks wrong, save it as CSV UTF-8.",
             )
         return readings[self._code_page]
+
+
+def _refuse_mixed(content: bytes, where: str) -> None:
+    """UTF-8 with a few stray bytes, all of whose sound letters a code page would garble."""
+    text = content.decode(errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - stray > 2 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{where}, row {line}: a letter here is in another encoding than the rest, which is "
+            "UTF-8. Type it again, and save the file as CSV UTF-8."
+        )
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -88,14 +103,19 @@ def _foreign_words(text: str) -> list[str]:
 def _likelihood(text: str, code_page: str) -> float:
     """The share of the words beyond ASCII that are words of one language."""
     words = _foreign_words(text)
+    cased = [word for word in words if not _has_a_capital_inside(word)]
     shares = []
     for alphabet in _CODE_PAGES[code_page]:
         if "-" in alphabet:
             word = f"[{alphabet}{_SIGNS}]{{2,}}"
         else:
-            # Accented letters seldom come three in a row, nor as capitals after small ones.
-            small, capital = alphabet, alphabet.replace("ß", "").upper().replace("I", "")
-            word = f"(?!.*[{small}{capital}]{{4}})(?![{small}{capital}]{{2,}}$)"
-            word += f"(?!.*[a-z][{capital}])[A-Za-z{small}{capital}{_SIGNS}]+"
-        shares.append(sum(bool(re.fullmatch(word, each[:50])) for each in words) / len(words))
+            # Accented letters seldom come four in a row, or make up a whole word.
+            accented = alphabet + alphabet.replace("ß", "").upper().replace("I", "")
+            word = f"(?!.*[{accented}]{{4}})(?![{accented}]{{2,}}$)[A-Za-z{accented}{_SIGNS}]*"
+        fitting = [each for each in cased if re.fullmatch(word, each[:50].strip(_AT_THE_ENDS))]
+        shares.append(len(fitting) / len(words))
     return max(shares)
+
+
+def _has_a_capital_inside(word: str) -> bool:
+    return any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(word[:50]))

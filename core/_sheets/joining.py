@@ -1,13 +1,15 @@
 """From the blocks of all sheets to whole tables."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
 
 from lotwright.core._sheets.block import Block
 from lotwright.core._sheets.names import spellings
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import UNREADABLE, RawTable
+
+_MARKS = ".,;:"
 
 
 def unify_spellings(blocks: Sequence[Block], findings: Findings) -> None:
@@ -21,14 +23,30 @@ def unify_spellings(blocks: Sequence[Block], findings: Findings) -> None:
             if column.kind == "text" and not column.refers:
                 holders[column.name].append(block)
     for name, holding in holders.items():
-        cells = dict.fromkeys(cell for block in holding for cell in block.columns[name])
-        groups = spellings(cell for cell in cells if isinstance(cell, str)).values()
+        counts = Counter(cell for block in holding for cell in block.columns[name])
+        groups = spellings(c for c, _ in counts.most_common() if isinstance(c, str)).values()
         first: dict[object, str] = {other: group[0] for group in groups for other in group[1:]}
         for block in holding if first else ():
             distinct = _told_apart(block, name, first)
             first = {other: usual for other, usual in first.items() if usual not in distinct}
         for block in holding if first else ():
             _respell(block, name, first, findings)
+        _warn_of_stray_marks(holding, name, counts, findings)
+
+
+def _warn_of_stray_marks(
+    blocks: Sequence[Block], name: str, cells: Collection[object], findings: Findings
+) -> None:
+    """`M1.` beside `M1` would else be a second machine unnoticed."""
+    texts = (cell for cell in cells if isinstance(cell, str) and cell.endswith(tuple(_MARKS)))
+    odd: dict[object, str] = {t: t.rstrip(_MARKS) for t in texts if t.rstrip(_MARKS) in cells}
+    for block in blocks if odd else ():
+        for line, cell in enumerate(block.columns[name]):
+            if (plain := odd.pop(cell, None)) is not None:
+                words = f"{quote(cell)} is read as another {name} than {quote(plain)}."
+                findings.warn(
+                    block.place(line, name), f"{words} If they are one, spell them alike."
+                )
 
 
 def _told_apart(block: Block, name: str, first: Mapping[object, str]) -> set[object]:

@@ -1,15 +1,17 @@
 """From a sheet to a block, whether it has a row for each record or is a matrix."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from lotwright.core._errors import suggest
 from lotwright.core._sheets.block import Block
 from lotwright.core._sheets.body import Body, adds_up, is_total
+from lotwright.core._sheets.doubts import warn_of_stray_rows
 from lotwright.core._sheets.header import Header, find_header
-from lotwright.core._sheets.names import notation_of
+from lotwright.core._sheets.names import Names, notation_of
+from lotwright.core._sheets.notation import Notation
 from lotwright.core._sheets.numbers import number_readings
 from lotwright.core._sheets.scope import Scope
-from lotwright.core._sheets.sheet import Sheet
+from lotwright.core._sheets.sheet import Sheet, column_letters
 from lotwright.core._tables.cells import CellError, quote
 from lotwright.core._tables.raw import UNREADABLE, fold_item
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
@@ -36,6 +38,7 @@ def block_of(sheet: Sheet, table: TableSchema, named: str | None, scope: Scope) 
         _unfold(block, body, header.across, target, scope)
     else:
         _add_undeclared(block, body, scope)
+        warn_of_stray_rows(block, scope.findings)
     block.read_names(scope)
     return block
 
@@ -109,15 +112,35 @@ def _names_across(block: Block, body: Body, key: ColumnSchema, scope: Scope) -> 
             scope.findings.warn(place, f"{quote(heading)} is no {key.name}, and is passed over.")
         else:
             top[at] = UNREADABLE
-            table = key.refers[0].partition(".")[0]
-            fix = suggest(heading, found or (names.spelt if names else ()))
-            try:
-                notation.date(heading)
-                fault = "could be several names" if found else "is not"
-                scope.findings.add(place, f"{quote(heading)} {fault} in the table {table}. {fix}")
-            except CellError as error:
-                scope.findings.add(place, str(error))
-    return top
+            scope.findings.add(place, partial(_unknown_heading, heading, key, scope, notation))
+    _warn_of_repeats(block, top, scope)
+    # In the order of their definition, so that moving columns about changes no tie.
+    places = names.spelt if names else {}
+    return dict(sorted(top.items(), key=lambda item: places.get(str(item[1]), 0)))
+
+
+def _unknown_heading(heading: str, key: ColumnSchema, scope: Scope, notation: Notation) -> str:
+    try:
+        notation.date(heading)
+    except CellError as error:
+        return str(error)
+    names = scope.names(key) or Names(())
+    if alike := names.matches(heading, notation):
+        return f"{quote(heading)} could be {' or '.join(map(quote, alike))}. Spell it exactly."
+    table = key.refers[0].partition(".")[0]
+    fix = f"{names.nearest.suggest(heading)} Or add it there."
+    return f"{quote(heading)} is not in the table {table}. {fix}"
+
+
+def _warn_of_repeats(block: Block, top: dict[int, object], scope: Scope) -> None:
+    """A heading that was copied and not changed would else pile two periods' demand on one."""
+    first_at: dict[object, int] = {}
+    for at, name in top.items() if block.table.declared.adds_up else ():
+        if name is not UNREADABLE and (first := first_at.setdefault(name, at)) != at:
+            scope.findings.warn(
+                block.sheet.place(block.header.row, at),
+                f"{quote(name)} heads column {column_letters(first)} too, and the two add up.",
+            )
 
 
 def _sums(body: Body, before: dict[int, object], at: int, scope: Scope) -> bool:

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from lotwright.core._sheets.notation import Notation
 from lotwright.core._tables.cells import CellError
+from lotwright.core._tables.nearest import Nearest
 from lotwright.core._tables.raw import fold_item
 
 _NEEDLESS_DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$")
@@ -19,7 +20,9 @@ class Names:
     """The names that a column may refer to."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        self.spelt = dict.fromkeys(names)
+        self.spelt = {name: place for place, name in enumerate(names)}
+        """Each with its place in the table that defines it."""
+        self.nearest = Nearest(self.spelt)
 
     def matches(self, name: str, notation: Notation) -> list[str]:
         """The defined names that this one may stand for. `notation` is that of its own column."""
@@ -28,14 +31,22 @@ class Names:
         alike = self._by_folding.get(fold_item(name))
         if alike:
             return alike
-        if (whole := _NEEDLESS_DECIMALS.sub("", name)) in self.spelt:
-            return [whole]
+        if alike := self._by_whole_number.get(_NEEDLESS_DECIMALS.sub("", name)):
+            return alike
         date = _as_date(name, notation)
         return [] if date is None else self._by_date.get(date, [])
 
     @cached_property
     def _by_folding(self) -> dict[str, list[str]]:
         return spellings(self.spelt)
+
+    @cached_property
+    def _by_whole_number(self) -> dict[str, list[str]]:
+        """Exports write the period 1 as 1.0 in one file and not in another."""
+        by_number = defaultdict(list)
+        for name in self.spelt:
+            by_number[_NEEDLESS_DECIMALS.sub("", name)].append(name)
+        return by_number
 
     @cached_property
     def _by_date(self) -> dict[datetime | None, list[str]]:

@@ -6,16 +6,15 @@ from contextlib import suppress
 from lotwright.core._errors import InputError
 from lotwright.core._files.json_form import check_format
 from lotwright.core._sheets.block import Block
-from lotwright.core._sheets.choosing import choose_sheets, sheet_named, warn_of_near_names
+from lotwright.core._sheets.choosing import choose_sheets, report_near_names, sheet_named
+from lotwright.core._sheets.doubts import warn_of_day_numbers, warn_of_marks, warn_of_swapped_dates
 from lotwright.core._sheets.header import fit_of
 from lotwright.core._sheets.joining import joined, unify_spellings
 from lotwright.core._sheets.layouts import block_of
 from lotwright.core._sheets.notation import Notation
-from lotwright.core._sheets.numbers import COMMA, POINT
 from lotwright.core._sheets.scope import Scope
 from lotwright.core._sheets.settings import Settings, read_settings
 from lotwright.core._sheets.sheet import Book, Sheet
-from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import FORMAT, RawDocument, RawTable, single_row
 from lotwright.core._tables.schema import ColumnSchema, DocumentSchema, TableSchema
@@ -45,12 +44,12 @@ def problem_in(
         scope.exact_names = settings.take_choice("exact_names", ("yes", "no")) == "yes"
     chosen = choose_sheets(book, schema.tables, is_plan=False)
     used = [name, *(sheet for sheets in chosen.values() for sheet in sheets)]
-    warn_of_near_names(book, schema.tables, used, findings)
+    misnamed = report_near_names(book, schema.tables, chosen, used, findings)
     blocks, unread = _read_blocks(book, chosen, scope)
     if not scope.exact_names:
         unify_spellings(blocks, findings)
     values = _read_values(blocks, settings, declared, scope)
-    return _document(book, problem, values, blocks, unread, findings)
+    return _document(book, problem, values, blocks, unread | misnamed, findings)
 
 
 def plan_in(
@@ -75,12 +74,15 @@ def plan_in(
             if column.kind == "text":
                 scope.define(table, column.name, (row.get(column.name) for row in rows))
     chosen = choose_sheets(book, schema.tables, is_plan=True)
-    absent = [table for table in schema.tables if table not in chosen]
-    warn_of_near_names(book, absent, [s for sheets in chosen.values() for s in sheets], findings)
+    if name is not None and not chosen:
+        raise InputError(f"{book.origin}: this result holds no plan. Give one that does.")
+    absent = {title: table for title, table in schema.tables.items() if title not in chosen}
+    used = [sheet for sheets in chosen.values() for sheet in sheets]
+    misnamed = report_near_names(book, absent, chosen, used, findings)
     scope.exact_names = name is not None
     blocks, unread = _read_blocks(book, chosen, scope, schema.tables)
     overrides = _read_values(blocks, made_with, declared, scope).rows[0]
-    raw = _document(book, problem, single_row(book.origin, {}), blocks, unread, findings)
+    raw = _document(book, problem, single_row(book.origin, {}), blocks, unread | misnamed, findings)
     raw.overrides = overrides
     return raw
 
@@ -163,22 +165,12 @@ def _read_values(
     nearby.update(*(each.shown for _, each in notations.values()))
     values = settings.as_table(notation(settings.sheet), declared)
     for block in blocks:
+        warn_of_swapped_dates(block, scope.findings)
         block.read_values(notation(block.sheet), scope.findings)
     for sheet, each in notations.values():
-        _warn_of_doubts(sheet, each, scope.findings)
+        warn_of_marks(sheet, each, scope.findings)
+    warn_of_day_numbers(blocks, values.rows[0].values(), scope.findings)
     return values
-
-
-def _warn_of_doubts(sheet: Sheet, notation: Notation, findings: Findings) -> None:
-    file = sheet.where if sheet.separator else sheet.where.partition(", sheet ")[0]
-    if notation.assumed:
-        findings.warn(
-            file,
-            f"the text {quote(notation.assumed)} is read with a decimal point. If the point marks "
-            "thousands, add the setting decimal_mark with the value comma.",
-        )
-    if {POINT, COMMA} <= notation.shown:
-        findings.warn(file, "it has numbers with decimal points and with decimal commas.")
 
 
 def _document(
@@ -189,14 +181,13 @@ def _document(
     unread: set[str],
     findings: Findings,
 ) -> RawDocument:
-    if unread:
-        findings.raise_if_any()
-    names = dict.fromkeys(block.table.name for block in blocks)
+    names = dict.fromkeys(block.table.name for block in blocks if block.table.name not in unread)
     return RawDocument(
         origin=book.origin,
         problem=problem,
         settings=settings,
         tables={name: joined([b for b in blocks if b.table.name == name]) for name in names},
+        unread=unread,
         loose_names=True,
         mistakes=findings.mistakes,
         warnings=findings.warnings,

@@ -61,7 +61,7 @@ def _settings_page(problem: Problem, schema: DocumentSchema, explained: bool) ->
     headings = [
         Heading("setting", required=True),
         Heading("value", required=True, note="A blank value takes the default."),
-        Heading("default"),
+        Heading("default", note="For information. To change a setting, fill in its value."),
         Heading("meaning"),
     ][: 4 if explained else 2]
     lines = [line[: len(headings)] for line in lines]

@@ -10,8 +10,9 @@ from lotwright.core._numbers import TOLERANCE
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.declare import Mistake
 from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.headings import warn_of_unused_columns
 from lotwright.core._tables.keys import require_all_pairs, settle_rows
-from lotwright.core._tables.parse import Cells, instantiate, parse_rows, warn_of_misspelt_columns
+from lotwright.core._tables.parse import Cells, instantiate, parse_rows
 from lotwright.core._tables.raw import UNREADABLE, RawDocument, RawTable, fold
 from lotwright.core._tables.references import References
 from lotwright.core._tables.schema import DocumentSchema
@@ -35,9 +36,9 @@ class BuiltTables:
 
 def build_input_tables(schema: DocumentSchema, raw: RawDocument, findings: Findings) -> BuiltTables:
     tables = _match_tables(schema, raw.tables)
-    for name in tables.keys() - schema.tables.keys():
+    for name in (each for each in tables if each not in schema.tables):
         findings.add(raw.origin, f"there is no table {quote(name)}. {suggest(name, schema.tables)}")
-    given = _parse_tables(schema, tables, raw.origin, findings, rounding=0.0)
+    given = _parse_tables(schema, tables, raw, findings, rounding=0.0)
     references = References(schema.tables, given, loose=raw.loose_names)
     settled = {}
     for name, rows in given.items():
@@ -63,7 +64,7 @@ def build_plan_tables(
 ) -> BuiltTables:
     """Other tables and columns are passed over, as results hold derived ones too."""
     tables = _match_tables(schema, raw.tables)
-    given = _parse_tables(schema, tables, raw.origin, findings, rounding=TOLERANCE)
+    given = _parse_tables(schema, tables, raw, findings, rounding=TOLERANCE)
     references = References(
         {**schema.tables, **input_schema.tables}, {**given, **input_tables}, loose=raw.loose_names
     )
@@ -112,7 +113,7 @@ def _match_tables(schema: DocumentSchema, tables: Mapping[str, RawTable]) -> dic
 def _parse_tables(
     schema: DocumentSchema,
     tables: Mapping[str, RawTable],
-    origin: str,
+    raw: RawDocument,
     findings: Findings,
     rounding: float,
 ) -> dict[str, list[Cells]]:
@@ -120,10 +121,12 @@ def _parse_tables(
     for name, table in schema.tables.items():
         if name in tables:
             given[name] = parse_rows(table.row, tables[name], findings, rounding=rounding)
-            warn_of_misspelt_columns(table.row, tables[name], findings)
+            warn_of_unused_columns(table.row, tables[name], findings)
+        elif name in raw.unread:
+            continue
         elif table.required:
-            columns = ", ".join(table.row.columns)
-            findings.add(origin, f"the table {name} is missing. Add it, with columns {columns}.")
+            fix = f"Add it, with columns {', '.join(table.row.columns)}."
+            findings.add(raw.origin, f"the table {name} is missing. {fix}")
         else:
             given[name] = []
     return given

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, time
 from numbers import Real
+from unicodedata import normalize
 
 from lotwright.core._errors import suggest
 from lotwright.core._numbers import format_number
@@ -69,7 +70,7 @@ def parse_text(value: object) -> str:
             raise CellError(f"{quote(value)} holds a control character. Type it again.")
         if len(value) > LONGEST_NAME:
             raise CellError(f"{quote(value)} is over {LONGEST_NAME:,} characters. Shorten it.")
-        return value
+        return normalize("NFC", value)
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(sep=" ")
     if isinstance(value, date):

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from itertools import islice, permutations
 from typing import Any
 
+from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.headings import misspelt_columns
 from lotwright.core._tables.parse import Cells
 from lotwright.core._tables.raw import UNREADABLE, RawTable
-from lotwright.core._tables.schema import TableSchema
+from lotwright.core._tables.schema import ColumnSchema, TableSchema
 
 _PAIRS_NAMED = 6
 
@@ -19,6 +21,8 @@ def settle_rows(
     settled = dict(enumerate(rows))
     if table.declared.all_pairs:
         _drop_diagonal(table, settled, raw, findings)
+    if table.declared.adds_up:
+        _fill_blank_amounts(table, settled, raw, findings)
     if table.row.keys:
         _merge_repeats(table, settled, raw, findings)
     if table.row.override is not None:
@@ -67,13 +71,31 @@ def _drop_diagonal(
                 )
 
 
+def _amounts(table: TableSchema) -> list[ColumnSchema]:
+    columns = table.row.columns.values()
+    return [c for c in columns if c.kind in ("number", "integer") and not c.declared.key]
+
+
+def _fill_blank_amounts(
+    table: TableSchema, rows: dict[int, Cells], raw: RawTable, findings: Findings
+) -> None:
+    """Missing demand is zero, unless the whole column is missing."""
+    for column in _amounts(table):
+        blank = [index for index, cells in rows.items() if column.name not in cells]
+        may_be_zero = not column.declared.positive and (column.declared.minimum or 0) <= 0
+        if 0 < len(blank) < len(rows) and column.required and may_be_zero:
+            zero = 0 if column.kind == "integer" else 0.0
+            rows.update({index: rows[index] | {column.name: zero} for index in blank})
+            more = f" So are {len(blank) - 1:,} more below." if blank[1:] else ""
+            findings.warn(raw.place(blank[0], column.name), f"it is blank, and read as 0.{more}")
+
+
 def _merge_repeats(
     table: TableSchema, rows: dict[int, Cells], raw: RawTable, findings: Findings
 ) -> None:
     names = [key.name for key in table.row.keys]
     required = [key.name for key in table.row.keys if key.required]
-    columns = table.row.columns.values()
-    numbers = [c.name for c in columns if c.kind in ("number", "integer") and not c.declared.key]
+    amounts = [column.name for column in _amounts(table)]
     first_at: dict[tuple[Any, ...], int] = {}
     for index, cells in list(rows.items()):
         key = tuple(map(cells.get, names))
@@ -84,8 +106,9 @@ def _merge_repeats(
             words = ", ".join(f"{n} {v}" for n, v in zip(names, key, strict=True) if v is not None)
             earlier = raw.place(first, None).rpartition(", ")[2]
             findings.add(raw.place(index, None), f"it repeats {words} from {earlier}. Keep one.")
-        elif all(type(rows[i].get(n)) in (int, float) for i in (first, index) for n in numbers):
-            rows[first] = rows[first] | {n: rows[first][n] + cells[n] for n in numbers}
+        elif UNREADABLE not in map(rows[first].get, amounts):
+            given = [name for name in amounts if cells.get(name, UNREADABLE) is not UNREADABLE]
+            rows[first] = rows[first] | {n: rows[first].get(n, 0) + cells[n] for n in given}
             del rows[index]
 
 
@@ -114,8 +137,13 @@ def _require_cells(
     for name, column in table.row.columns.items():
         blank = [i for i, cells in rows.items() if name not in cells] if column.required else []
         cure = f" {column.declared.help}".rstrip()
-        if len(blank) == len(rows) > 1:
-            findings.add(raw.place(None, None), f"the column {name} is missing. Add it.{cure}")
+        meant = misspelt_columns(table.row, raw) if len(blank) == len(rows) > 0 else {}
+        if heading := next((each for each in meant if meant[each] == name), None):
+            fix = f"If {quote(heading)} is meant, name it so."
+            findings.add(raw.place(None, None), f"the column {name} is missing. {fix}")
+        elif len(blank) == len(rows) > 1:
+            fault = f"the column {name} is missing or empty"
+            findings.add(raw.place(None, None), f"{fault}. Add it, and fill it in.{cure}")
         else:
             for index in blank:
                 findings.add(raw.place(index, name), f"it is blank. Fill it in.{cure}")

@@ -1,7 +1,6 @@
 """From a raw table to rows of typed cells."""
 
 from collections.abc import Callable, Iterable, Mapping
-from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 from lotwright.core._errors import suggest
@@ -9,20 +8,19 @@ from lotwright.core._sections import Cell
 from lotwright.core._tables.cells import CellError, parse_extra, parser, quote
 from lotwright.core._tables.extra import ExtraColumns
 from lotwright.core._tables.findings import Findings
-from lotwright.core._tables.raw import UNREADABLE, RawTable, fold, single_row
+from lotwright.core._tables.headings import headings_of, match_headings
+from lotwright.core._tables.raw import UNREADABLE, RawTable, single_row
 from lotwright.core._tables.schema import RowSchema, row_schema
 
 Cells: TypeAlias = dict[str, Any]
 """The cells that a row gives. One that was refused holds UNREADABLE."""
 
-_LIKENESS_OF_A_MISSPELLING = 0.8
-
 
 def parse_rows(
     schema: RowSchema, raw: RawTable, findings: Findings, *, rounding: float = 0.0
 ) -> list[Cells]:
-    headings = _headings(raw.rows)
-    names = _match_headings(schema, headings)
+    headings = headings_of(raw.rows)
+    names = match_headings(schema, headings)
     readers: dict[str, tuple[str, Callable[[object], Cell], dict[str, Cell]]] = {}
     for heading in headings:
         column = schema.columns.get(names[heading])
@@ -51,23 +49,10 @@ def parse_rows(
     return rows
 
 
-def warn_of_misspelt_columns(schema: RowSchema, raw: RawTable, findings: Findings) -> None:
-    names = _match_headings(schema, _headings(raw.rows))
-    known = {fold(name): name for name in schema.columns}
-    for heading, name in names.items():
-        if name not in schema.columns:
-            close = get_close_matches(fold(heading)[:100], known, 1, _LIKENESS_OF_A_MISSPELLING)
-            if close:
-                findings.warn(
-                    raw.place(None, None),
-                    f"the column {quote(heading)} is not used. Did you mean '{known[close[0]]}'?",
-                )
-
-
 def parse_named_values(schema: RowSchema, raw: RawTable, noun: str, findings: Findings) -> Cells:
     """Settings or options: one row, in which an unknown name is a mistake."""
     cells = parse_rows(schema, raw, findings)[0]
-    for heading, name in _match_headings(schema, list(raw.rows[0])).items():
+    for heading, name in match_headings(schema, list(raw.rows[0])).items():
         if name not in schema.columns:
             cells.pop(name, None)
             findings.add(
@@ -107,15 +92,4 @@ def instantiate(schema: RowSchema, rows: Iterable[Cells]) -> tuple[Any, ...]:
 
 
 def declared_name(schema: RowSchema, heading: str) -> str:
-    return _match_headings(schema, [heading])[heading]
-
-
-def _headings(rows: Iterable[Mapping[str, object]]) -> list[str]:
-    shapes = dict.fromkeys(map(tuple, rows))
-    return list(dict.fromkeys(heading for shape in shapes for heading in shape))
-
-
-def _match_headings(schema: RowSchema, headings: list[str]) -> dict[str, str]:
-    """The declared name for each heading, or else the heading itself."""
-    known = {fold(name): name for name in schema.columns if name not in headings}
-    return {h: known.pop(fold(str(h)), "") or str(parse_extra(h)) for h in headings}
+    return match_headings(schema, [heading])[heading]

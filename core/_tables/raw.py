@@ -1,12 +1,16 @@
 """What every reader produces: cells not yet validated, each able to say where it came from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from unicodedata import normalize
 
 from attrs import Factory, define, frozen
 
 FORMAT = 1
 """The version of the file format that is written, and the newest that is read."""
+
+_PLAIN_WIDTH: dict[int, int | None] = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+"""Full-width letters as plain ones, and nothing for the invisible ones in text from the web."""
+_PLAIN_WIDTH |= dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 class Unreadable:
@@ -34,6 +38,8 @@ class RawDocument:
     tables: Mapping[str, RawTable]
     overrides: Mapping[str, object] = Factory(dict)
     """What `--set` and `--rule` had changed when a saved plan was made."""
+    unread: Collection[str] = ()
+    """Tables that are there but could not be read, as `mistakes` says."""
     loose_names: bool = False
     """Item names match whatever their case, spaces or underscores."""
     mistakes: list[str] = Factory(list)
@@ -57,7 +63,9 @@ def single_row(where: str, cells: Mapping[str, object]) -> RawTable:
 
 def fold_item(name: str) -> str:
     """An item's name without its case, spaces and underscores."""
-    return "".join(normalize("NFC", name).casefold().replace("_", " ").split())
+    if not name.isascii():
+        name = normalize("NFC", name.translate(_PLAIN_WIDTH))
+    return "".join(name.casefold().replace("_", " ").split())
 
 
 def fold(name: str) -> str:

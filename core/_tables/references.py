@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from lotwright.core._errors import PluginError, suggest
+from lotwright.core._errors import PluginError
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.nearest import Nearest
 from lotwright.core._tables.parse import Cells
 from lotwright.core._tables.raw import UNREADABLE, RawTable, fold_item
 from lotwright.core._tables.schema import ColumnSchema, RowSchema, TableSchema
@@ -36,7 +37,7 @@ class References:
             defined = self._defined(column) if column.refers else None
             if defined is None:
                 continue
-            spellings = defaultdict(list)
+            spellings, nearest = defaultdict(list), Nearest(defined)
             for name in defined if self._loose else ():
                 spellings[fold_item(name)].append(name)
             for index, cells in enumerate(rows):
@@ -48,7 +49,7 @@ class References:
                     cells[column.name] = alike[0]
                     continue
                 unknown_in.add(index)
-                words = partial(_unknown_name, name, column, defined, alike)
+                words = partial(_unknown_name, name, column, nearest if defined else None, alike)
                 findings.add(raw.place(index, column.name), words)
         return unknown_in
 
@@ -71,12 +72,10 @@ class References:
 
 
 def _unknown_name(
-    name: object, column: ColumnSchema, defined: Mapping[Any, None], alike: Sequence[str]
+    name: object, column: ColumnSchema, nearest: Nearest | None, alike: Sequence[str]
 ) -> str:
     if alike:
         return f"{quote(name)} could be {' or '.join(map(quote, alike))}. Spell it exactly."
     table = column.refers[0].partition(".")[0]
-    fix = (
-        suggest(str(name), map(str, defined)) + " Or add it there." if defined else "Add it there."
-    )
+    fix = f"{nearest.suggest(str(name))} Or add it there." if nearest else "Add it there."
     return f"{quote(name)} is not in the table {table}. {fix}"

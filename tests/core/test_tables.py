@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lotwright.core import Column, InputError, Mistake, Registry, RowIndex, check, load
+from lotwright.core import Column, InputError, Mistake, Registry, RowIndex, Rows, check, load
 from tests import bakery as bakery_plugin
 from tests.support import mistakes_of, plugin
 
@@ -35,6 +35,53 @@ def test_demand_adds_up_and_the_file_keeps_both_rows(bakery, week):
     problem = load(week, registry=bakery)
     assert RowIndex(problem.data.demand)["rye", "Mon"].quantity == 7.5
     assert [row["quantity"] for row in problem.tables["demand"]] == [6, 4, 8, 8, 1.5]
+
+
+def test_blank_demand_is_zero_unless_the_whole_column_is_blank(bakery, week):
+    week["tables"]["demand"] += [{"bread": "rye", "day": "Mon"}]
+    del week["tables"]["demand"][1]["quantity"]
+    problem = load(week, registry=bakery)
+    assert [row.quantity for row in problem.data.demand] == [6, 0, 8, 8]
+    assert "row 2, column quantity: it is blank, and read as 0" in problem.warnings[0]
+    week["tables"]["demand"] = [{"bread": "rye", "day": "Mon"}] * 2
+    assert "column quantity: it is blank" in only_mistake(week, bakery)
+
+
+def test_a_repeat_that_leaves_an_optional_amount_blank_adds_nothing():
+    @frozen(kw_only=True)
+    class Want:
+        bread: Annotated[str, Column(key=True)]
+        quantity: float = 0.0
+
+    @frozen
+    class Wants:
+        demand: Annotated[tuple[Want, ...], Rows(adds_up=True)]
+
+    own = Registry(plugin(problems=[evolve(bakery_plugin.BAKERY, problem=Wants)]), installed=False)
+    rows = [{"bread": "rye", "quantity": quantity} for quantity in (None, 2, None, 3)]
+    data = load({"problem": "bakery", "tables": {"demand": rows}}, registry=own).data
+    assert data.demand == (Want(bread="rye", quantity=5),)
+
+
+def test_an_accent_is_the_same_however_it_is_composed(bakery, week):
+    week["tables"]["days"].append({"day": "Me\u0301"})
+    week["tables"]["demand"][0]["day"] = "M\u00e9"
+    assert load(week, registry=bakery).data.days[-1].day == "M\u00e9"
+
+
+@pytest.mark.parametrize("heading", ["Holding", "hold cost", "holding cost per loaf"])
+def test_an_optional_column_under_a_kindred_name_draws_a_warning(bakery, week, heading):
+    for row in week["tables"]["breads"]:
+        row |= {heading: row.pop("holding_cost"), "bread_colour": "brown", "weight": 1}
+    (warning,) = load(week, registry=bakery).warnings
+    assert f"'{heading}' is not used. Did you mean 'holding_cost'?" in warning
+
+
+def test_a_table_whose_only_numbers_are_unused_draws_a_warning(bakery, week):
+    pairs = [("rye", "wheat"), ("wheat", "rye")]
+    week["tables"]["cleaning"] = [{"from": a, "to": b, "duration": 5} for a, b in pairs]
+    (warning,) = load(week, registry=bakery).warnings
+    assert "'duration' is not used" in warning and "If it gives minutes" in warning
 
 
 def test_other_repeats_name_both_rows(bakery, week):
@@ -82,7 +129,6 @@ def test_pairs_are_all_there_or_none(bakery, week):
         ("1_0", "is not a number"),
         (True, "True is not a number"),
         ([6], "[6] is not a number"),
-        (None, "it is blank"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )

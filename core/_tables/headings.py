@@ -1,0 +1,70 @@
+"""Which declared column a heading stands for, or was probably meant to."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+
+from lotwright.core._tables.cells import parse_extra, quote
+from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.raw import RawTable, fold
+from lotwright.core._tables.schema import RowSchema
+
+_LIKENESS_OF_A_MISSPELLING = 0.8
+_SHORTEST_PART = 3
+_MOST_COMPARED = 1000
+
+
+def headings_of(rows: Iterable[Mapping[str, object]]) -> list[str]:
+    shapes = dict.fromkeys(map(tuple, rows))
+    return list(dict.fromkeys(heading for shape in shapes for heading in shape))
+
+
+def match_headings(schema: RowSchema, headings: Sequence[str]) -> dict[str, str]:
+    """The declared name for each heading, or else the heading itself."""
+    known = {fold(name): name for name in schema.columns if name not in headings}
+    return {h: known.pop(fold(str(h)), "") or str(parse_extra(h)) for h in headings}
+
+
+def misspelt_columns(schema: RowSchema, raw: RawTable) -> dict[str, str]:
+    """For each undeclared heading that looks like a declared column, that column."""
+    names = match_headings(schema, headings_of(raw.rows))
+    known = {fold(name): name for name in schema.columns}
+    absent = [key for key, name in known.items() if name not in names.values()]
+    meant = {}
+    for heading in [name for name in names.values() if name not in schema.columns][:_MOST_COMPARED]:
+        key = fold(heading)[:100]
+        close = get_close_matches(key, absent, 1, _LIKENESS_OF_A_MISSPELLING)
+        close = close or get_close_matches(key, known, 1, _LIKENESS_OF_A_MISSPELLING)
+        close = close or get_close_matches(key, [a for a in absent if _are_akin(key, a)], 1, 0)
+        if close:
+            meant[heading] = known[close[0]]
+    return meant
+
+
+def warn_of_unused_columns(schema: RowSchema, raw: RawTable, findings: Findings) -> None:
+    """An optional column under another name would else take its default unnoticed."""
+    meant = misspelt_columns(schema, raw)
+    for heading, name in meant.items():
+        words = f"the column {quote(heading)} is not used. Did you mean '{name}'?"
+        findings.warn(raw.place(None, None), words)
+    names = match_headings(schema, headings_of(raw.rows))
+    columns = schema.columns.values()
+    figures = [c.name for c in columns if "number" in c.kind and not c.declared.key]
+    if meant or not figures or any(name in figures for name in names.values()):
+        return
+    for heading, name in list(names.items())[:_MOST_COMPARED]:
+        cells = (row.get(heading) for row in raw.rows[:_MOST_COMPARED])
+        if name not in schema.columns and any(type(cell) in (int, float) for cell in cells):
+            findings.warn(
+                raw.place(None, None),
+                f"the column {quote(name)} is not used, and the table has no other numbers. "
+                f"If it gives {' or '.join(figures)}, name it so.",
+            )
+            return
+
+
+def _are_akin(heading: str, column: str) -> bool:
+    """Such as `price` for `unit_price`, `release date` for `release`, or `qty` for `quantity`."""
+    short, long = sorted((heading, column), key=len)
+    letters = iter(column)
+    abbreviates = heading[:1] == column[:1] and all(letter in letters for letter in heading)
+    return len(short) >= _SHORTEST_PART and (short in long or abbreviates)
