@@ -16,6 +16,7 @@ from lotwright.plugins.crashing.search import Search
 from lotwright.plugins.crashing.shop import shop_of
 from lotwright.plugins.crashing.timeline import completion_time, tasks_of
 
+_PATIENCE = 8
 _CHOSEN = {
     Hold.UNIT_TIMES: "quantities",
     Hold.QUANTITIES: "unit times",
@@ -47,7 +48,7 @@ def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]
         draft: Draft = first if context.plan is None else draft_of(shop, context.plan)
         try:
             resequence = hold is not Hold.NOTHING or context.plan is None
-            search.run(draft, hold, sweeps=sweeps * resequence)
+            search.run(draft, hold, patience=_PATIENCE, sweeps=sweeps * resequence)
         finally:
             history.record(_CHOSEN[hold])
         return history.cost < before * (1 - options.tolerance)

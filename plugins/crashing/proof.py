@@ -1,10 +1,12 @@
 """The method `global`: SCIP's spatial branch-and-bound on the whole model."""
 
-from pyscipopt import SCIP_PARAMSETTING, Model
+from pyscipopt import SCIP_PARAMSETTING
 
 from lotwright.core import Context
 from lotwright.core.scip import optimise
-from lotwright.plugins.crashing.draft import offer
+from lotwright.plugins.crashing.draft import draft_of, offer
+from lotwright.plugins.crashing.floors import floors_of
+from lotwright.plugins.crashing.model.prices import Floor
 from lotwright.plugins.crashing.model.relaxation import tightened
 from lotwright.plugins.crashing.model.scip import whole_model
 from lotwright.plugins.crashing.model.timing import Hold, Timing
@@ -13,6 +15,8 @@ from lotwright.plugins.crashing.problem import Crashing, Plan
 from lotwright.plugins.crashing.shop import Shop, shop_of
 
 _MOST_BATCHES_TO_TIGHTEN = 80
+_MOST_PAIRS_ALONE = 100
+"""SCIP would get nowhere with a larger period."""
 _MOST_PAIRS = 100_000
 """A larger model would not fit in memory."""
 
@@ -33,16 +37,15 @@ def prove(shop: Shop, context: Context[Plan]) -> None:
     if shop.pair_count > _MOST_PAIRS:
         context.warn("The problem is too large for SCIP, so no proof was tried.")
         return
-    if context.objective is not None and shop.demand.size <= _MOST_BATCHES_TO_TIGHTEN:
-        shop = tightened(shop, context.objective, context.checkpoint)
-    built = whole_model(shop, context)
-    _tune(built.model, has_plan=context.plan is not None)
+    floors: list[Floor] = []
+    plan, cost = context.plan, context.objective
+    if plan is not None and cost is not None and shop.demand.size <= _MOST_BATCHES_TO_TIGHTEN:
+        shop = tightened(shop, floors, cost, context.checkpoint)
+        if len(shop.periods) > 1 and 0 < shop.pair_count <= _MOST_PAIRS_ALONE * len(shop.periods):
+            floors = floors_of(shop, draft_of(shop, plan), cost, context)
+            shop = tightened(shop, floors, cost, context.checkpoint)
+    built = whole_model(shop, floors, context)
+    if plan is None:
+        built.model.setHeuristics(SCIP_PARAMSETTING.FAST)
     optimise(built, context)
     built.model.free()
-
-
-def _tune(model: Model, *, has_plan: bool) -> None:
-    """SCIP's own cuts and heuristics cost far more here than they save."""
-    model.setParam("numerics/feastol", 1e-7)
-    model.setSeparating(SCIP_PARAMSETTING.OFF)
-    model.setHeuristics(SCIP_PARAMSETTING.OFF if has_plan else SCIP_PARAMSETTING.FAST)

@@ -14,8 +14,8 @@ def report(problem: Crashing, plan: Plan, tables: Mapping[str, Table]) -> Iterat
     tasks = [task for task in tasks_of(problem, plan) if math.isfinite(task.end)]
     balances, path = list(balances_of(problem, plan)), critical_path(problem, tasks)
     yield _periods(problem, tasks)
-    yield _production(balances)
-    yield _schedule(tasks)
+    yield _balances(balances)
+    yield _steps(tasks)
     yield Table(
         "critical_path",
         [_placed(task) for task in path],
@@ -46,7 +46,7 @@ def _periods(problem: Crashing, tasks: Sequence[Task]) -> Table:
     )
 
 
-def _production(balances: Sequence[Balance]) -> Table:
+def _balances(balances: Sequence[Balance]) -> Table:
     rows: list[dict[str, Cell]] = [
         {
             "product": each.product.product,
@@ -58,7 +58,8 @@ def _production(balances: Sequence[Balance]) -> Table:
         }
         for each in balances
     ]
-    return Table("production", rows, note="Stock is at the period's end.", across="period")
+    title, note = "Quantities, lost sales and stock", "Stock is at the period's end."
+    return Table("balances", rows, title=title, note=note, across="period")
 
 
 def _placed(task: Task) -> dict[str, Cell]:
@@ -72,7 +73,7 @@ def _placed(task: Task) -> dict[str, Cell]:
     }
 
 
-def _schedule(tasks: Sequence[Task]) -> Table:
+def _steps(tasks: Sequence[Task]) -> Table:
     rows = [
         {
             **_placed(task),
@@ -82,7 +83,7 @@ def _schedule(tasks: Sequence[Task]) -> Table:
         }
         for task in tasks
     ]
-    return Table("schedule", rows, note="A step is crashed where its unit time is below normal.")
+    return Table("steps", rows, note="A step is crashed where its unit time is below normal.")
 
 
 def _gantt(problem: Crashing, tasks: Sequence[Task], critical: set[Task]) -> Gantt:

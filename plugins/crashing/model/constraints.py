@@ -12,9 +12,10 @@ from lotwright.plugins.crashing.shop import Integers
 _PERIODS_LOOKED_AHEAD = 3
 
 
-def balance_stock(variables: Variables) -> None:
+def balance_stock(variables: Variables) -> Integers:
     """Equation 2, with the previous period's stock where the paper prints the next one's."""
     shop = variables.shop
+    rows = np.zeros(shop.demand.shape, dtype=np.int64)
     for (product, period), demand in np.ndenumerate(shop.demand):
         at = product, period
         terms = [(variables.quantity[at], 1.0), (variables.lost[at], 1.0)]
@@ -22,7 +23,8 @@ def balance_stock(variables: Variables) -> None:
         if period:
             terms.append((variables.stock[product, period - 1], 1.0))
         needed = demand - (0.0 if period else shop.initial_stock[product])
-        variables.programme.add_row(terms, lower=needed, upper=needed)
+        rows[at] = variables.programme.add_row(terms, lower=needed, upper=needed)
+    return rows
 
 
 def limit_loads(variables: Variables) -> dict[tuple[int, int], int]:
@@ -55,11 +57,13 @@ def crashed_beyond(variables: Variables, step: int, period: int, share: float) -
     return [(int(variables.crashed[step, period]), 1.0), (int(quantity), -float(share))]
 
 
-def limit_completion(variables: Variables, overrun: int | None = None) -> None:
-    if math.isfinite(variables.shop.deadline):
-        terms = [(span, 1.0) for span in variables.span]
-        terms += [] if overrun is None else [(overrun, -1.0)]
-        variables.programme.add_row(terms, upper=variables.shop.deadline)
+def limit_completion(variables: Variables, overrun: int | None = None) -> int | None:
+    """Gives the deadline's row, if there is one."""
+    if math.isinf(variables.shop.deadline):
+        return None
+    terms = [(span, 1.0) for span in variables.span]
+    terms += [] if overrun is None else [(overrun, -1.0)]
+    return variables.programme.add_row(terms, upper=variables.shop.deadline)
 
 
 def limit_spending(variables: Variables, charged: Integers) -> None:

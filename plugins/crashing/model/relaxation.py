@@ -1,6 +1,6 @@
 """The problem without the order of work: a linear programme for a bound and a first draft."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 from lotwright.core import TOLERANCE
 from lotwright.plugins.crashing.draft import Draft
 from lotwright.plugins.crashing.model import constraints
+from lotwright.plugins.crashing.model.prices import Floor
 from lotwright.plugins.crashing.model.programme import Row, merged
 from lotwright.plugins.crashing.model.simplex import Simplex
 from lotwright.plugins.crashing.model.variables import Variables, new_variables
@@ -34,7 +35,7 @@ class Outline:
     span: Floats
 
 
-def relaxation_of(shop: Shop) -> Relaxation:
+def relaxation_of(shop: Shop, floors: Sequence[Floor] = ()) -> Relaxation:
     variables = new_variables(shop)
     constraints.balance_stock(variables)
     load_rows = constraints.limit_loads(variables)
@@ -43,6 +44,8 @@ def relaxation_of(shop: Shop) -> Relaxation:
     constraints.cover_machines_and_routes(variables)
     charged = variables.crashed if shop.per_batch else constraints.charge_unit_times(variables)
     constraints.limit_spending(variables, charged)
+    for floor in floors:
+        floor.add_to(variables, charged)
     return Relaxation(variables=variables, charged=charged, load_rows=load_rows)
 
 
@@ -61,9 +64,11 @@ def outline_of(shop: Shop, checkpoint: Callable[[], None]) -> Outline | None:
     )
 
 
-def tightened(shop: Shop, cost: float, checkpoint: Callable[[], None]) -> Shop:
+def tightened(
+    shop: Shop, floors: Sequence[Floor], cost: float, checkpoint: Callable[[], None]
+) -> Shop:
     """The shop with the bounds that the relaxation puts on plans that cost no more than `cost`."""
-    variables = relaxation_of(shop).variables
+    variables = relaxation_of(shop, floors).variables
     simplex = Simplex(variables.programme, checkpoint)
     size = max(1.0, abs(cost))
     terms = merged(enumerate(simplex.cost / size))

@@ -1,15 +1,17 @@
 """The whole model in SCIP, and the way between its variables and a plan."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from pyscipopt import Constraint, ExprCons, Model, Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Constraint, ExprCons, Model, Variable, quicksum
 
 from lotwright.core import Context
 from lotwright.core.scip import Limit, ScipModel, Values, new_model
 from lotwright.plugins.crashing.draft import draft_of, earliest_starts, plan_of
-from lotwright.plugins.crashing.model.programme import Row
+from lotwright.plugins.crashing.model.prices import Floor, Prices
+from lotwright.plugins.crashing.model.programme import Row, merged
 from lotwright.plugins.crashing.model.relaxation import Relaxation, relaxation_of
 from lotwright.plugins.crashing.model.sequencing import Sequencing, add_sequencing
 from lotwright.plugins.crashing.problem import Crashing, Plan
@@ -17,17 +19,12 @@ from lotwright.plugins.crashing.shop import Shop, shop_of
 
 
 def export_model(problem: Crashing, context: Context[Plan]) -> ScipModel[Plan]:
-    return whole_model(shop_of(problem), context)
+    return whole_model(shop_of(problem), (), context)
 
 
-def whole_model(shop: Shop, context: Context[Plan]) -> ScipModel[Plan]:
-    relaxation = relaxation_of(shop)
-    sequencing = add_sequencing(relaxation.variables, context.checkpoint)
-    binary = {*sequencing.in_order.flat, *sequencing.vanished.flat}
-    model, columns, _ = _load(relaxation, binary, context)
-    # Rounding a quantity hardly moves the bound while the order of work is open.
-    for column in binary:
-        model.chgVarBranchPriority(columns[column], 1)
+def whole_model(shop: Shop, floors: Sequence[Floor], context: Context[Plan]) -> ScipModel[Plan]:
+    relaxation = relaxation_of(shop, floors)
+    model, columns, sequencing = _sequenced(relaxation, context)
     return ScipModel(
         model,
         partial(_decode, relaxation, sequencing, columns),
@@ -36,12 +33,43 @@ def whole_model(shop: Shop, context: Context[Plan]) -> ScipModel[Plan]:
     )
 
 
+def period_model(shop: Shop, prices: Prices, context: Context[Plan]) -> ScipModel[Plan]:
+    """The least that a shop's only period can come to at these prices."""
+    relaxation = relaxation_of(shop)
+    model, columns, _ = _sequenced(relaxation, context)
+    terms = merged(prices.terms(relaxation.variables, relaxation.charged, 0))
+    model.setObjective(quicksum(price * columns[column] for column, price in terms))
+    return ScipModel(model, lambda _: None, name="period", variables=columns)
+
+
 def unsequenced_model(shop: Shop, context: Context[Plan]) -> ScipModel[Plan]:
     """Every rule but the order of work. Its limits are the capacities, by machine and period."""
     relaxation = relaxation_of(shop)
     model, columns, rows = _load(relaxation, set(), context)
     limits = [Limit(rows[row], place) for place, row in relaxation.load_rows.items()]
     return ScipModel(model, lambda _: None, name="unsequenced", limits=limits, variables=columns)
+
+
+def _sequenced(
+    relaxation: Relaxation, context: Context[Plan]
+) -> tuple[Model, list[Variable], Sequencing]:
+    sequencing = add_sequencing(relaxation.variables, context.checkpoint)
+    binary = {*sequencing.in_order.flat, *sequencing.vanished.flat}
+    model, columns, _ = _load(relaxation, binary, context)
+    # Rounding a quantity hardly moves the bound while the order of work is open.
+    for column in binary:
+        model.chgVarBranchPriority(columns[column], 1)
+    _tune(model)
+    return model, columns, sequencing
+
+
+def _tune(model: Model) -> None:
+    """But for McCormick's cuts, SCIP's own aids cost far more here than they save."""
+    model.setParam("numerics/feastol", 1e-7)
+    model.setParam("propagating/obbt/freq", -1)
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setParam("constraints/nonlinear/sepafreq", 1)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
 
 
 def _load(

@@ -82,13 +82,15 @@ class Simplex:
                 break
         return None
 
+    def duals(self) -> Floats:
+        return np.array(self._lp.getDual()) * self._money
+
     def bound(self) -> float:
         """The least cost, from the last duals. It holds however inexact they are."""
         reduced, total = self.cost.tolist(), 0.0
-        for row, dual in zip(self.rows, self._lp.getDual(), strict=True):
-            side = row.lower if dual > 0 else row.upper
-            if dual and math.isfinite(side):
-                price = dual * self._money
+        for row, price in zip(self.rows, self.duals().tolist(), strict=True):
+            side = row.lower if price > 0 else row.upper
+            if price and math.isfinite(side):
                 total += price * side
                 for column, coefficient in row.terms:
                     reduced[column] -= price * coefficient

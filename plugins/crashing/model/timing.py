@@ -8,9 +8,11 @@ import numpy as np
 from attrs import evolve, frozen
 
 from lotwright.core import TOLERANCE
-from lotwright.plugins.crashing.draft import Draft, steps_in_order
+from lotwright.plugins.crashing.draft import Draft
 from lotwright.plugins.crashing.model import constraints
+from lotwright.plugins.crashing.model.prices import Prices
 from lotwright.plugins.crashing.model.programme import Row, merged
+from lotwright.plugins.crashing.model.queues import Queues
 from lotwright.plugins.crashing.model.rounding import rounded
 from lotwright.plugins.crashing.model.simplex import Simplex
 from lotwright.plugins.crashing.model.variables import new_variables
@@ -43,16 +45,15 @@ class Timing:
         roomy = evolve(shop, longest=np.full(shop.longest.shape, math.inf))
         self._variables = variables = new_variables(roomy)
         programme = variables.programme
-        constraints.balance_stock(variables)
+        self._stock_rows = constraints.balance_stock(variables)
         constraints.limit_loads(variables)
         constraints.cover_machines_and_routes(variables)
         self._crash_rows = constraints.limit_crashed_units(variables)
         self._start = constraints.follow_routes(variables)
         overrun = programme.add_columns("overrun", np.array([math.inf]), cost=_overrun_cost(shop))
         self._overrun = int(overrun[0])
-        constraints.limit_completion(variables, self._overrun)
+        self._deadline_row = constraints.limit_completion(variables, self._overrun)
         self._budget_row = programme.add_row([], upper=100.0)
-        self._all_work = float(shop.time @ shop.most.max(axis=1)[shop.product])
         self._other_cost = np.array(programme.cost)
         self._other_cost[variables.crashed] = 0.0
         # Products that must be made are rounded first, while the others can still make room.
@@ -64,10 +65,13 @@ class Timing:
 
     def _restart(self) -> None:
         self._simplex = Simplex(self._variables.programme, self._checkpoint)
-        self._arc_rows: dict[tuple[int, int, int], int] = {}
-        self._rows_in_force: list[set[int]] = [set() for _ in self.shop.periods]
-        self._priority = np.full(self._start.shape, math.nan)
+        self._queues = Queues(self._variables, self._start, self._simplex)
         self._holding_times = False
+
+    def _sequence(self, priority: Floats) -> None:
+        if self._queues.cluttered:
+            self._restart()
+        self._queues.follow(priority)
 
     def improve(self, draft: Draft, hold: Hold, *, whole: bool = False) -> Priced | None:
         """The best found for the draft's order of work, or None if nothing keeps the rules.
@@ -101,6 +105,20 @@ class Timing:
         self._sequence(priority)
         found, _ = self._solve(draft, hold, False)
         return draft if found is None else found.draft
+
+    def shadow_prices(self, draft: Draft) -> list[Prices]:
+        """For each period, under the draft's order of work; none if that has no solution."""
+        self._sequence(draft.priority)
+        if self._solve(draft, Hold.NOTHING, False)[0] is None:
+            return []
+        shop, duals = self.shop, self._simplex.duals()
+        budget = 100 * duals[self._budget_row] / shop.budget if shop.crashable else 0.0
+        deadline = 0.0 if self._deadline_row is None else duals[self._deadline_row]
+        crashing, time = shop.crashing_weight - budget, shop.overhead_cost - deadline
+        return [
+            Prices(quantity=net_cost, crashing=crashing, time=time)
+            for net_cost in (shop.unit_cost - duals[self._stock_rows]).T
+        ]
 
     def _affordable(self, draft: Draft) -> bool:
         return draft.crashing_cost(self.shop) <= self.shop.budget * (1 + TOLERANCE / 10)
@@ -151,38 +169,6 @@ class Timing:
                 terms = constraints.crashed_beyond(self._variables, step, period, share)
                 self._simplex.set_row(row, Row(terms, 0.0 if times else -math.inf, 0.0))
         self._holding_times = times
-
-    def _sequence(self, priority: Floats) -> None:
-        """Rows that fall out of use are loosened. Deleting or freeing them spoils the basis."""
-        if len(self._arc_rows) > 1.5 * priority.size + 50:
-            self._restart()
-        for period in self.shop.periods:
-            if np.array_equal(priority[:, period], self._priority[:, period], equal_nan=True):
-                continue
-            rows = {self._arc_row(*arc, period) for arc in self._arcs(priority[:, period])}
-            for row in sorted(rows ^ self._rows_in_force[period]):
-                self._simplex.set_sides(row, -math.inf, 0.0 if row in rows else self._all_work)
-            self._rows_in_force[period] = rows
-        self._priority = priority
-
-    def _arcs(self, priority: Floats) -> list[tuple[int, int]]:
-        """The steps that follow each other directly on a machine; none if priorities are NaN."""
-        shop, arcs = self.shop, []
-        last_on: dict[int, int] = {}
-        for step in () if np.isnan(priority).any() else steps_in_order(shop, priority):
-            if shop.time[step] > 0:
-                if shop.machine[step] in last_on:
-                    arcs.append((last_on[shop.machine[step]], step))
-                last_on[shop.machine[step]] = step
-        return arcs
-
-    def _arc_row(self, first: int, second: int, period: int) -> int:
-        arc = first, second, period
-        if arc not in self._arc_rows:
-            self._arc_rows[arc] = len(self._simplex.rows)
-            terms = merged(constraints.overlap(self._variables, self._start, *arc))
-            self._simplex.add_rows([Row(terms, -math.inf, 0.0)])
-        return self._arc_rows[arc]
 
 
 def _overrun_cost(shop: Shop) -> float:

@@ -35,7 +35,7 @@ def test_every_method_sees_that_work_does_not_fit(registry, method):
 
 def test_the_report_gives_times_their_cost_and_loads(registry):
     tables = solve(workshop(), registry=registry).tables
-    sawing = next(row for row in tables["schedule"] if (row["product"], row["step"]) == ("axle", 1))
+    sawing = next(row for row in tables["steps"] if (row["product"], row["step"]) == ("axle", 1))
     assert (sawing["normal_time"], sawing["unit_time"], sawing["crashing_cost"]) == (2, 1, 5)
     assert {row["machine"]: row["load"] for row in tables["loads"]} == {"saw": 20, "drill": 20}
 

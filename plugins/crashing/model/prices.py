@@ -1,0 +1,40 @@
+"""A period's work valued at shadow prices, so that it can be weighed apart from the others."""
+
+import numpy as np
+from attrs import frozen
+
+from lotwright.plugins.crashing.model.programme import Terms
+from lotwright.plugins.crashing.model.variables import Variables
+from lotwright.plugins.crashing.shop import Floats, Integers
+
+
+@frozen(kw_only=True, eq=False)
+class Prices:
+    quantity: Floats
+    """For each product, its unit cost less what a unit is worth."""
+    crashing: float
+    """For each unit of money spent on crashing, with what it takes from the budget."""
+    time: float
+    """The overhead, with what a unit of time takes from the deadline."""
+
+    def terms(self, variables: Variables, charged: Integers, period: int) -> Terms:
+        return [
+            *zip(variables.quantity[:, period], self.quantity, strict=True),
+            *zip(charged[:, period], self.crashing * variables.shop.crash_cost, strict=True),
+            (variables.span[period], self.time),
+        ]
+
+
+@frozen(eq=False)
+class Floor:
+    """A cut: in no order of work does the period come to less than `value` at these prices."""
+
+    period: int
+    prices: Prices
+    value: float
+
+    def add_to(self, variables: Variables, charged: Integers) -> None:
+        terms = self.prices.terms(variables, charged, self.period)
+        size = float(np.abs([price for _, price in terms]).max()) or 1.0
+        scaled = [(column, price / size) for column, price in terms]
+        variables.programme.add_row(scaled, lower=self.value / size)
