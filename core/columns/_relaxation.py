@@ -13,7 +13,7 @@ from lotwright.core.columns._pool import Amounts, Pool, Vector
 
 NUMERICAL_TROUBLE = "The LP solver met numerical trouble and stopped early. Try smaller numbers."
 
-_WIDENING = 2.0
+_WIDENING = 4.0
 _WIDENING_WHEN_STUCK = 8.0
 _WIDEST = 1e5
 _PULL_TO_BEST = 0.5

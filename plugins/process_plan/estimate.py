@@ -4,7 +4,7 @@ Nothing rests on the estimate but speed: the bounds announced here are exact at 
 """
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from lotwright.core import TOLERANCE, Context
 from lotwright.plugins.process_plan.pricing import Quote
@@ -15,6 +15,9 @@ from lotwright.plugins.process_plan.smoothing import Curvature, SoftDual, Spread
 # Temperatures, as shares of what a typical operation costs with its time.
 _COOLING = (0.1, 0.025, 0.006, 0.0015, 0.0004)
 _MOST_REHEATS = 8
+_WORTH_A_SHORT_CUT = 50_000
+"""Operations times periods."""
+_EVERYTHING = float(np.finfo(float).max)
 # These are in temperatures.
 _MARGIN = 14.0
 _FIRST_REACH = 5.0
@@ -42,14 +45,17 @@ def estimate_prices(
     temperature = _COOLING[0] * _typical_cost(quote)
     levels, reheats = list(_COOLING), 0
     with context.within(seconds) as stage:
+        if len(shop.operations) * len(shop.capacity) > _WORTH_A_SHORT_CUT:
+            quote, alike = _short_cut(shop, ceiling, stage)
+            levels = levels[2:] if alike else levels
         while levels and shop.limited.any():
             typical = _typical_cost(quote)
             temperature = levels[0] * typical
-            margin = _MARGIN * temperature if len(levels) < len(_COOLING) else np.finfo(float).max
+            margin = _MARGIN * temperature if len(levels) < len(_COOLING) else _EVERYTHING
             dual = SoftDual(quote, temperature, margin)
             if dual.is_empty:
                 break
-            quote = Quote(shop, _climb(dual, quote.prices, ceiling, stage))
+            quote = Quote(shop, _climb(dual, quote.prices, ceiling, stage).prices)
             context.announce(bound=shop.objective(quote.bound))
             grew = _typical_cost(quote) > 4 * typical
             if grew and np.isinf(ceiling).all() and _overloaded(quote):
@@ -59,6 +65,31 @@ def estimate_prices(
             else:
                 levels.pop(0)
     return Estimate(quote, temperature)
+
+
+def _short_cut(shop: Shop, ceiling: Floats | float, context: Context[Plan]) -> tuple[Quote, bool]:
+    """The hottest stage weighs every choice, so it is the slowest. This tries it on one average
+    period, and the next on all. Also says whether the periods were alike enough for that."""
+    past = shop.factory.periods_past
+    average = evolve(
+        shop,
+        capacity=shop.capacity[past:].mean(axis=0, keepdims=True),
+        demand=shop.demand.sum(axis=1, keepdims=True) / len(shop.capacity[past:]),
+        timing_cost=np.zeros((len(shop.products), 1, 1)),
+    )
+    quote = Quote(average, np.zeros(average.capacity.shape))
+    dual = SoftDual(quote, _COOLING[0] * _typical_cost(quote), _EVERYTHING)
+    prices = np.zeros(shop.capacity.shape)
+    prices[past:] = _climb(dual, quote.prices, ceiling, context).prices
+    first = Quote(shop, prices)
+    temperature = _COOLING[1] * _typical_cost(first)
+    dual = SoftDual(first, temperature, _MARGIN * temperature)
+    if dual.is_empty:
+        return first, False
+    spread = _climb(dual, prices, ceiling, context)
+    second = Quote(shop, spread.prices)
+    # Softening only lowers the dual, unless a choice that was left out has become a good one.
+    return (second, True) if second.bound >= spread.value else (first, False)
 
 
 def _typical_cost(quote: Quote) -> float:
@@ -76,7 +107,7 @@ def _overloaded(quote: Quote) -> bool:
 
 def _climb(
     dual: SoftDual, prices: Floats, ceiling: Floats | float, context: Context[Plan]
-) -> Floats:
+) -> Spread:
     """Damped, projected Newton steps. `reach` is how far a price may move where all is flat."""
     spread, reach = dual.at(prices), _FIRST_REACH * dual.temperature
     settled = _SETTLED * dual.temperature * dual.shop.demand.sum()
@@ -92,7 +123,7 @@ def _climb(
         reach *= 3.0 if length == 1 else length
         if gain < settled * length or not length:
             break
-    return spread.prices
+    return spread
 
 
 def _line_search(

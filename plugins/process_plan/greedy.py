@@ -8,6 +8,7 @@ import numpy as np
 
 from lotwright.core import TOLERANCE
 from lotwright.plugins.process_plan.lots import LOST, Lot, Lots
+from lotwright.plugins.process_plan.pricing import Quote
 from lotwright.plugins.process_plan.shop import Floats, Indices, Shop
 
 _SLACK = 1e-9
@@ -52,15 +53,16 @@ def _usable(shop: Shop, units: float) -> float:
 
 class _Filler:
     def __init__(self, shop: Shop, prices: Floats, lots: Lots) -> None:
-        self._shop, self._prices = shop, prices
+        self._shop, self._prices, self._quote = shop, prices, Quote(shop, prices)
         self.lots: dict[Lot, float] = defaultdict(float, lots)
         self.unmet, self._spare = what_is_left(shop, lots)
 
     def take(self, lot: Lot, most: float) -> float:
         """Add as many units as fit, up to `most`."""
-        shop, route, spare = self._shop, list(lot.route), self._spare[lot.made]
-        time = np.bincount(shop.resource[route], shop.time[route], len(spare))
-        fit = float((spare[time > 0] / time[time > 0]).min(initial=most))
+        shop, route, spare = self._shop, lot.route, self._spare[lot.made]
+        time = np.bincount(shop.resource.take(route), shop.time.take(route), len(spare))
+        used = time.nonzero()
+        fit = min([most, *(spare[used] / time[used]).tolist()])
         units = _usable(shop, min(fit, self.unmet[lot.product, lot.due]))
         if units <= TOLERANCE:
             return 0.0
@@ -70,6 +72,8 @@ class _Filler:
         return units
 
     def meet(self, product: int, due: int) -> bool:
+        if (best := self._quote.best_lot(product, due)).made != LOST:
+            self.take(best, self.unmet[product, due])
         while (left := self.unmet[product, due]) > TOLERANCE:
             if not self._take_cheapest(product, due, left):
                 return bool(np.isfinite(self._shop.lost_sale_cost[product]))

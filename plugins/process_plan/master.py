@@ -47,8 +47,8 @@ class Layout:
         shop, quote = self.shop, estimate.quote
         quantities = shop.demand[self._wanted].tolist()
         limits = shop.capacity[shop.limited].tolist()
-        best = [quote.best_lot(product, due) for product, due in self._demands]
-        most = len(best) + _LOTS_FOR_EACH_LIMIT * len(limits)
+        likely = quote.likely_lots(estimate.temperature)
+        most = len(likely) + _LOTS_FOR_EACH_LIMIT * len(limits)
         near = quote.near_lots(_NEAR * estimate.temperature, most)
         may_lose = np.isfinite(shop.lost_sale_cost)
         lost = (Lot(product, due) for product, due in self._demands if may_lose[product])
@@ -59,7 +59,7 @@ class Layout:
             decode=self._decode_whole if whole_units else self._decode,
             sums=flows_of if whole_units else None,
             repair=partial(self._repair, quote.prices),
-            start=[self.proposal(lot) for lot in dict.fromkeys(chain(best, near, lost))],
+            start=[self.proposal(lot) for lot in dict.fromkeys(chain(likely, near, lost))],
             guess=dict(enumerate((-quote.prices[shop.limited]).tolist(), self.first_limit)),
             constant=shop.objective(0.0),
             whole_objective=shop.whole_units and _costs_are_whole(shop),

@@ -5,11 +5,15 @@ Prices differ by period, so it is solved for every design and period, all at onc
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from lotwright.plugins.process_plan.lots import Flow, Lot
 from lotwright.plugins.process_plan.shop import Floats, Indices, Shop
+
+_Detours: TypeAlias = dict[tuple[int, int], list[tuple[float, int, int]]]
+"""By design and period: the extra cost, place in the route and operation of each."""
 
 
 class Quote:
@@ -92,7 +96,17 @@ class Quote:
         return float(cost - self.best[lot.product, lot.due])
 
     def best_lot(self, product: int, due: int) -> Lot:
-        made = int(self.supply[product, due].argmin())
+        return self._best_in(product, due, int(self.supply[product, due].argmin()))
+
+    def likely_lots(self, temperature: float) -> list[Lot]:
+        """A lot for each demand, with its period drawn as in `SoftDual`. Where periods cost much
+        the same, the best lots would all crowd into one, and these do not."""
+        noise = np.random.default_rng(0).gumbel(scale=temperature, size=self.supply.shape)
+        made = (self.supply - noise).argmin(axis=2).tolist()
+        wanted = np.argwhere(self.shop.demand > 0).tolist()
+        return [self._best_in(product, due, made[product][due]) for product, due in wanted]
+
+    def _best_in(self, product: int, due: int, made: int) -> Lot:
         if self.lost[product] < self.supply[product, due, made]:
             return Lot(product, due)
         designs = self.shop.by_product.members(product)
@@ -105,10 +119,10 @@ class Quote:
         shop = self.shop
         found: list[tuple[float, Lot]] = []
         dues: dict[tuple[int, int], list[int]] = {}
-        for product, due, made in np.argwhere(self.supply_excess <= margin).tolist():
+        for product, due, made in _some(np.argwhere(self.supply_excess <= margin), most).tolist():
             dues.setdefault((product, made), []).append(due)
-        detours = self._detours(margin)
-        for made, design in np.argwhere(self.design_excess <= margin).tolist():
+        detours = self._detours(margin, most)
+        for made, design in _some(np.argwhere(self.design_excess <= margin), most).tolist():
             product, route = int(shop.by_product.owner[design]), self._route(design, made)
             routes = [(0.0, route)] + [
                 (extra, (*route[:at], operation, *route[at + 1 :]))
@@ -126,17 +140,17 @@ class Quote:
         found.sort(key=lambda pair: pair[0])
         return (lot for _, lot in found[:most])
 
-    def _detours(self, margin: float) -> dict[tuple[int, int], list[tuple[float, int, int]]]:
-        """By design and period: the extra cost, place in the route and operation of each."""
+    def _detours(self, margin: float, most: int) -> _Detours:
         shop = self.shop
         made, operation = np.nonzero(self.operation_excess <= margin)
         feature = shop.by_feature.owner[operation]
-        contested = np.bincount(slot := made * self.feature.shape[1] + feature)[slot] > 1
+        slot = made * self.feature.shape[1] + feature
+        contested = _some(np.flatnonzero(np.bincount(slot)[slot] > 1), most)
         made, operation, feature = made[contested], operation[contested], feature[contested]
         design = shop.by_design.owner[feature]
         extra = self.operation[made, operation] - self.feature[made, feature]
         place: Indices = feature - shop.by_design.edges[design]
-        detours: dict[tuple[int, int], list[tuple[float, int, int]]] = {}
+        detours: _Detours = {}
         keys = zip(design.tolist(), made.tolist(), strict=True)
         each = zip(extra.tolist(), place.tolist(), operation.tolist(), strict=True)
         for key, detour in zip(keys, each, strict=True):
@@ -149,3 +163,10 @@ class Quote:
             route = options[:, 0] + self.operation[made].take(options).argmin(axis=1)
             self._routes[design, made] = tuple(route.tolist())
         return self._routes[design, made]
+
+
+def _some(candidates: Indices, most: int) -> Indices:
+    """Where costs tie, nearly every choice is near the best, and a sample must do."""
+    if len(candidates) <= 2 * most:
+        return candidates
+    return np.random.default_rng(0).choice(candidates, 2 * most, replace=False)

@@ -1,5 +1,6 @@
 """What the methods share: estimate the prices, then let the core's kit work on the master."""
 
+import time
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -17,11 +18,15 @@ from lotwright.plugins.process_plan.shop import Floats, Shop
 
 Engine: TypeAlias = Callable[[Master[Lot, Plan], Context[Plan]], ColumnRun[Lot]]
 
-_ESTIMATE_SHARE = 0.4
-_RELAXATION_SHARE = 0.8
+_ESTIMATE_SHARE = 0.6
+_RELAXATION_SHARE_IN_WHOLE_UNITS = 0.8
+_RELAXATION_FOR_EACH_ESTIMATE = 1.4
+"""How much longer the master usually takes than the estimate."""
+_LONGEST_WAIT_FOR_A_PLAN = 5.0
+_MARKUPS = (1.5, 3.0)
+"""Dearer time makes a greedy plan choose faster routes, so that the last demands still fit."""
 _TIME_HELD_BACK = (0.5, 1.5, 4.0)
 """In typical operations, from every resource in every period."""
-_CHOICES_SOLVED_IN_MOMENTS = 2_000_000
 _NO_PRICE = 1e-9
 
 
@@ -40,23 +45,28 @@ def relax(shop: Shop, context: Context[Plan]) -> Relaxed | None:
     """
     if _settled_at_once(shop, context):
         return None
+    began = time.monotonic()
     estimate = estimate_prices(shop, context, _ESTIMATE_SHARE * context.seconds_left)
     if estimate.infeasible:
         context.announce_infeasible()
         return None
-    if len(shop.operations) * len(shop.capacity) > _CHOICES_SOLVED_IN_MOMENTS:
-        _announce_completed(shop, {}, estimate.quote.prices, context)
+    expected = _RELAXATION_FOR_EACH_ESTIMATE * (time.monotonic() - began)
+    if expected > min(context.seconds_left, _LONGEST_WAIT_FOR_A_PLAN):
+        _announce_greedy_plan(shop, estimate.quote.prices, context)
     layout = Layout(shop)
     master = layout.master(estimate, whole_units=False)
     run = None
-    with context.within(_RELAXATION_SHARE * context.seconds_left) as stage:
+    share = _RELAXATION_SHARE_IN_WHOLE_UNITS if shop.whole_units else 1.0
+    with context.within(share * context.seconds_left) as stage:
         run = generate_columns(master, stage)
     if run is None or run.status == "infeasible":
         return None
     prices = layout.time_prices(run) if run.status == "solved" else estimate.quote.prices
     relaxed = Relaxed(estimate, prices, run)
-    if shop.whole_units or context.plan is None:
+    if shop.whole_units and run.amounts:
         _round(shop, relaxed, context)
+    if context.plan is None:
+        _announce_greedy_plan(shop, prices, context)
     return relaxed
 
 
@@ -127,7 +137,7 @@ def _round(shop: Shop, relaxed: Relaxed, context: Context[Plan]) -> None:
     """Where the last units do not fit, solve again with some time held back for them."""
     if _announce_completed(shop, relaxed.run.amounts, relaxed.prices, context):
         return
-    for held_back in _TIME_HELD_BACK if shop.whole_units else ():
+    for held_back in _TIME_HELD_BACK:
         tighter = evolve(shop, capacity=np.maximum(shop.capacity - held_back, 0.9 * shop.capacity))
         apart = context.apart()
         estimate = estimate_prices(tighter, apart, _ESTIMATE_SHARE * context.seconds_left)
@@ -135,6 +145,12 @@ def _round(shop: Shop, relaxed: Relaxed, context: Context[Plan]) -> None:
             return
         run = generate_columns(Layout(tighter).master(estimate, whole_units=False), apart)
         if not run.amounts or _announce_completed(shop, run.amounts, relaxed.prices, context):
+            return
+
+
+def _announce_greedy_plan(shop: Shop, prices: Floats, context: Context[Plan]) -> None:
+    for markup in _MARKUPS:
+        if _announce_completed(shop, {}, markup * prices, context) or context.stopped:
             return
 
 
