@@ -43,9 +43,9 @@ def generate(options: GenerateOptions, seed: int) -> Mapping[str, Any]:
             raise InputError("A pure job shop has one period. Leave out periods, or job_shop.")
         return _job_shop(draw, products, machines)
     tiny = options.size == "tiny"
-    per = options.crash_cost_per or (
-        draw.choice(["unit_time", "batch_time"]) if tiny else "unit_time"
-    )
+    per: str = options.crash_cost_per or "unit_time"
+    if tiny and options.crash_cost_per is None:
+        per = draw.choice(["unit_time", "batch_time"])
     settings: dict[str, Any] = {"overhead_cost": 10, "crash_cost_per": per}
     tables = {
         "periods": [{"period": period} for period in periods],

@@ -85,7 +85,8 @@ class Search:
         """With few products, the best order may be long until the quantities have adapted to it."""
         shop, priority = self._shop, draft.priority[:, period]
         moved = shop.product == self._random.choice(shop.product[self._timed])
-        return priority + moved * self._random.uniform(-0.7, 0.7) * np.ptp(priority)
+        shift = self._random.uniform(-0.7, 0.7) * float(np.ptp(priority))
+        return np.where(moved, priority + shift, priority)
 
     def _other_lengths(self, draft: Draft, period: int, hold: Hold) -> Floats:
         """Lengths are tuned to the present order, so only others can lead away from it.

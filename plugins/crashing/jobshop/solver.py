@@ -84,7 +84,7 @@ class JobShopSolver:
             return np.asarray(route_head + delay[products])
         one, other = self._random.choice(len(self._pool), 2, replace=False)
         share = self._random.uniform(0.3, 0.7)
-        return share * self._pool[one].middle + (1 - share) * self._pool[other].middle
+        return np.asarray(share * self._pool[one].middle + (1 - share) * self._pool[other].middle)
 
     def _admit(self, found: Schedule) -> None:
         """Into the pool, in the place of the worst or of those like it, and out to the user."""

@@ -83,7 +83,7 @@ class Simplex:
         return None
 
     def duals(self) -> Floats:
-        return np.array(self._lp.getDual()) * self._money
+        return np.array(self._lp.getDual(), dtype=np.float64) * self._money
 
     def bound(self) -> float:
         """The least cost, from the last duals. It holds however inexact they are."""

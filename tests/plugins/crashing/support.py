@@ -1,5 +1,7 @@
 import os
 
+from pyscipopt import SCIP_PARAMSETTING
+
 from lotwright.core import generate, load
 from tests.plugins.crashing.plain import plain_model
 
@@ -47,6 +49,8 @@ def plain_optimum(registry, document):
     """None if there is no plan."""
     model = plain_model(load(document, registry=registry).data)
     model.setParams({"numerics/feastol": 1e-7, "limits/gap": 1e-7})
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.optimize()
     return model.getObjVal() if model.getNSols() else None
 
