@@ -32,14 +32,17 @@ def explain(factory: Factory, context: Context[Plan]) -> Iterator[str]:
             )
         return
     change, caveat = None, None
-    if len(shop.operations) * len(factory.periods) > _SMALL:
-        change = _least_overtime(shop, context)
-        caveat = "Whole units may need a little more." if shop.whole_units else None
-    if change is None or not change.amounts:
-        compact, caveat = CompactModel(shop, context), None
-        change = least_change(compact.model, compact.limits, context)
+    with context.within(context.seconds_left) as stage:
+        if len(shop.operations) * len(factory.periods) > _SMALL:
+            change = _least_overtime(shop, stage)
+            caveat = "Whole units may need a little more." if shop.whole_units else None
+        if change is None:
+            compact, caveat = CompactModel(shop, stage), None
+            change = least_change(compact.model, compact.limits, stage)
     if change is None or not change.amounts:
         yield "The resources have too little time for the demand that may not be lost."
+        if context.seconds_left == 0:
+            yield "Give a longer time limit to learn which are short, and by how much."
         return
     yield from _shortages(shop, change)
     if caveat:

@@ -20,8 +20,8 @@ Engine: TypeAlias = Callable[[Master[Lot, Plan], Context[Plan]], ColumnRun[Lot]]
 
 _ESTIMATE_SHARE = 0.6
 _RELAXATION_SHARE_IN_WHOLE_UNITS = 0.8
-_RELAXATION_FOR_EACH_ESTIMATE = 1.4
-"""How much longer the master usually takes than the estimate."""
+_ESTIMATES_UNTIL_A_PLAN = {False: 1.4, True: 7.0}
+"""By `whole_units`: the usual time from the estimate to a plan, against the estimate's own."""
 _LONGEST_WAIT_FOR_A_PLAN = 5.0
 _MARKUPS = (1.5, 3.0)
 """Dearer time makes a greedy plan choose faster routes, so that the last demands still fit."""
@@ -50,7 +50,7 @@ def relax(shop: Shop, context: Context[Plan]) -> Relaxed | None:
     if estimate.infeasible:
         context.announce_infeasible()
         return None
-    expected = _RELAXATION_FOR_EACH_ESTIMATE * (time.monotonic() - began)
+    expected = _ESTIMATES_UNTIL_A_PLAN[shop.whole_units] * (time.monotonic() - began)
     if expected > min(context.seconds_left, _LONGEST_WAIT_FOR_A_PLAN):
         _announce_greedy_plan(shop, estimate.quote.prices, context)
     layout = Layout(shop)
