@@ -11,6 +11,7 @@ from lotwright.core._files.json_form import parse_json, raw_from_mapping
 from lotwright.core._files.plain import json_text
 from lotwright.core._sheets.limits import file_content
 from lotwright.core._sheets.sheet import Book
+from lotwright.core._tables.collector import collector_paused
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import RawDocument
 from lotwright.core._tables.schema import DocumentSchema, document_schema
@@ -24,6 +25,7 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlsb", ".ods", ".numbers")
 
 
+@collector_paused()
 def read_input(path: Path, schema_of: Callable[[str], DocumentSchema]) -> RawDocument:
     """`schema_of` gives the declarations of the problem that the file names."""
     findings = Findings()

@@ -1,16 +1,18 @@
 """One sheet's part of a table, as columns of cells that can each say where they stand."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import NoneType
 
-from attrs import define
+from attrs import define, evolve
 
 from lotwright.core._sheets.header import Header
 from lotwright.core._sheets.names import notation_of
 from lotwright.core._sheets.notation import Notation
 from lotwright.core._sheets.scope import Scope
-from lotwright.core._sheets.sheet import Fault, Sheet, Verbatim, column_letters
+from lotwright.core._sheets.sheet import Fault, Sheet, column_letters
 from lotwright.core._sheets.values import converter, natural
 from lotwright.core._tables.cells import CellError, quote
+from lotwright.core._tables.columns import each_distinct
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import UNREADABLE
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
@@ -45,23 +47,23 @@ class Block:
         """Make text of each name, spelt as its definition spells it."""
         for column in self.declared():
             if column.kind == "text":
-                self._convert(column.name, converter("text", Notation()), scope.findings)
+                self._read_declared(column, Notation(), scope.findings)
                 self._respell(column, scope)
 
     def teach(self, notation: Notation) -> None:
         for column in self.declared():
-            if "number" in column.kind or column.kind in ("integer", "date"):
-                texts = [cell for cell in set(self.columns[column.name]) if isinstance(cell, str)]
-                notation.learn_numbers(texts if column.kind != "date" else ())
-                notation.learn_dates(texts if "date" in column.kind else ())
+            if _holds_numbers(column):
+                notation.learn_numbers(self._texts(column.name))
+            if "date" in column.kind:
+                notation.learn_dates(self._texts(column.name))
 
     def read_values(self, notation: Notation, findings: Findings) -> None:
-        for name in self.columns:
+        for name in [*self.columns]:
             column = self.table.row.columns.get(name)
             if column is None:
                 self._read_undeclared(name, notation, findings)
             elif column.kind != "text":
-                self._convert(name, converter(column.kind, notation), findings)
+                self._read_declared(column, notation, findings)
 
     def _respell(self, column: ColumnSchema, scope: Scope) -> None:
         names, cells = scope.names(column), self.columns[column.name]
@@ -74,49 +76,59 @@ class Block:
         if better:
             self.columns[column.name] = [better.get(cell, cell) for cell in cells]
 
-    def _convert(self, name: str, convert: Callable[[object], object], findings: Findings) -> None:
-        seen: dict[object, object] = {None: None, UNREADABLE: UNREADABLE}
-        values = []
-        for line, cell in enumerate(self.columns[name]):
-            if cell in seen:
-                values.append(seen[cell])
-                continue
+    def _texts(self, name: str) -> list[str]:
+        return [cell for cell in dict.fromkeys(self.columns[name]) if isinstance(cell, str)]
+
+    def _convert(
+        self, name: str, convert: Callable[[object], object], known: Mapping[object, object]
+    ) -> Iterator[tuple[int, CellError]]:
+        """Gives the lines that fail, and leaves UNREADABLE in them. `known` holds plain text."""
+
+        def value(cell: object) -> object:
+            if cell is None or cell is UNREADABLE:
+                return cell
             try:
-                value = convert(cell)
+                return known[cell] if type(cell) is str and cell in known else convert(cell)
             except CellError as error:
-                findings.add(self.place(line, name), str(error))
-                value = UNREADABLE
-            else:
-                # Numbers are not remembered, as 1 and TRUE would be taken for one another.
-                if type(cell) is str:
-                    seen[cell] = value
-            values.append(value)
-        self.columns[name] = values
+                return error.with_traceback(None)
+
+        cells = self.columns[name]
+        values = self.columns[name] = each_distinct(value, cells, set(map(type, cells)))
+        if CellError in map(type, values):
+            for line, error in enumerate(values):
+                if isinstance(error, CellError):
+                    values[line] = UNREADABLE
+                    yield line, error
+
+    def _read_declared(self, column: ColumnSchema, notation: Notation, findings: Findings) -> None:
+        name, types = column.name, set(map(type, self.columns[column.name]))
+        if column.kind == "text":
+            if types <= {str, NoneType} and "".join(self._texts(name)).isascii():
+                return
+        elif types <= {int, float, NoneType}:
+            return
+        known = notation.usual_numbers(self._texts(name)) if _holds_numbers(column) else {}
+        for line, error in self._convert(name, converter(column.kind, notation), known):
+            findings.add(self.place(line, name), str(error))
 
     def _read_undeclared(self, name: str, notation: Notation, findings: Findings) -> None:
         """No method needs such a cell, so a doubtful one is only a warning."""
-        cells = self.columns[name]
-        texts = {cell for cell in cells if type(cell) is str}
-        own = Notation(
-            notation.separator, notation.stated, {*notation.shown}, notation.shown_nearby
-        )
+        cells, texts = self.columns[name], self._texts(name)
+        own = evolve(notation, shown={*notation.shown})
         own.learn_numbers(texts)
         own.learn_dates(texts)
-        seen: dict[object, object] = {}
-        values: list[object] = []
-        warned = False
-        for line, cell in enumerate(cells):
-            try:
-                if isinstance(cell, Verbatim) or not isinstance(cell, str):
-                    values.append(natural(cell, own))
-                else:
-                    values.append(seen[cell] if cell in seen else natural(cell, own))
-                    seen[cell] = values[-1]
-            except CellError as error:
-                if isinstance(cell, Fault) and cell.unsaved:
-                    findings.add(self.place(line, name), str(error))
-                elif not warned:
-                    findings.warn(self.place(line, name), str(error))
-                    warned = True
-                values.append(cell if isinstance(cell, str) else None)
-        self.columns[name] = values
+        values, warned = {}, False
+        for line, error in self._convert(name, lambda c: natural(c, own), own.usual_numbers(texts)):
+            cell = cells[line]
+            if isinstance(cell, Fault) and cell.unsaved:
+                findings.add(self.place(line, name), str(error))
+            elif not warned:
+                findings.warn(self.place(line, name), str(error))
+                warned = True
+            values[line] = cell if isinstance(cell, str) else None
+        if values:
+            self.columns[name] = [values.get(*each) for each in enumerate(self.columns[name])]
+
+
+def _holds_numbers(column: ColumnSchema) -> bool:
+    return "number" in column.kind or column.kind == "integer"

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 from math import isclose
 
 from lotwright.core._sheets import limits
-from lotwright.core._sheets.header import Header, heading_key
+from lotwright.core._sheets.header import Header
 from lotwright.core._sheets.notation import Notation
 from lotwright.core._sheets.numbers import COMMA, POINT, number_readings
 from lotwright.core._sheets.scope import Scope
@@ -38,7 +37,7 @@ def adds_up(total: object, parts: Sequence[object]) -> bool:
 def _figure(cell: object, mark: str) -> float:
     if isinstance(cell, str):
         return number_readings(cell).get(mark, 0)
-    return cell if isinstance(cell, int | float) else 0
+    return float(cell) if isinstance(cell, int | float) else 0
 
 
 class Body:
@@ -69,7 +68,10 @@ class Body:
         if max(map(len, lines), default=0) > width:
             self._report_long_rows(width)
             lines = [line[:width] for line in lines]
-        columns = [cells[1:] for cells in zip_longest([None] * width, *lines)]
+        lines = [
+            line if len(line) == width else line + [None] * (width - len(line)) for line in lines
+        ]
+        columns = [[line[at] for line in lines] for at in range(width)]
         for at in sorted(set(range(width)) - headed):
             line = next((i for i, cell in enumerate(columns[at]) if _is_filled(cell)), None)
             if line is not None:
@@ -118,15 +120,17 @@ class Body:
 
     def _suspects(self) -> set[int]:
         """The few lines that need a closer look."""
-        lines = set()
+        lines: set[int] = set()
+        top = self._sheet.rows[self._header.row]
         for at, column in (self._labels or dict.fromkeys(self._data[:1])).items():
-            own = heading_key(column.name) if column else None
-            odd = {
-                cell
-                for cell in set(self.columns[at])
-                if (cell is None and (column is None or column.required))
-                or (isinstance(cell, str) and (is_total(cell) or heading_key(cell) == own))
+            cells = set(self.columns[at])
+            texts = [cell for cell in cells if isinstance(cell, str)]
+            odd: set[object] = {
+                *filter(_TOTAL.fullmatch, texts),
+                *cells.intersection(top[at : at + 1]),
             }
+            if None in cells and (column is None or column.required):
+                odd.add(None)
             if odd:
                 lines.update(line for line, cell in enumerate(self.columns[at]) if cell in odd)
         return lines

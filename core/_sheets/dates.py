@@ -20,12 +20,17 @@ _IN_WORDS = (
     re.compile(rf"(?P<month>[a-z]{{3,9}})\.? {_ORDINAL},? (?P<year>\d{{4}})"),
 )
 _LONGEST = 50
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?", re.ASCII)
+MAY_SHOW_ORDER = re.compile(r"\d{1,2}([-/.])\s*\d{1,2}\1")
 
 
 def date_readings(text: str) -> Mapping[str, datetime]:
     """What the text means under each order of day and month that makes it a date."""
     if len(text) > _LONGEST:
         return {}
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            return dict.fromkeys((DAY_FIRST, MONTH_FIRST), datetime.fromisoformat(text))
     text, clock = _split_clock(" ".join(text.lower().split()))
     readings = {}
     for order, (year, month, day) in _calendar_readings(text).items():

@@ -66,8 +66,10 @@ def warn_of_swapped_dates(block: Block, findings: Findings) -> None:
     """
     for name in (column.name for column in block.declared() if "date" in column.kind):
         cells = block.columns[name]
+        if not {str, datetime} <= set(map(type, cells)):
+            continue
         dates = {line: cell for line, cell in enumerate(cells) if isinstance(cell, datetime)}
-        if dates and all(date.day <= _MONTHS for date in dates.values()):
+        if all(date.day <= _MONTHS for date in dates.values()):
             text = next((c for c in cells if type(c) is str and len(date_readings(c)) == 1), None)
             line = next((line for line, date in dates.items() if date.day != date.month), None)
             if text is not None and line is not None:

@@ -1,10 +1,11 @@
 """From the blocks of all sheets to whole tables."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import repeat
 
 from lotwright.core._sheets.block import Block
-from lotwright.core._sheets.names import spellings
+from lotwright.core._sheets.names import all_spelt_apart, spellings
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import UNREADABLE, RawTable
@@ -24,22 +25,26 @@ def unify_spellings(blocks: Sequence[Block], findings: Findings) -> None:
                 holders[column.name].append(block)
     for name, holding in holders.items():
         counts = Counter(cell for block in holding for cell in block.columns[name])
-        groups = spellings(c for c, _ in counts.most_common() if isinstance(c, str)).values()
+        texts = [cell for cell in counts if isinstance(cell, str)]
+        _warn_of_stray_marks(holding, name, texts, findings)
+        if all_spelt_apart(texts):
+            continue
+        groups = spellings(sorted(texts, key=counts.__getitem__, reverse=True)).values()
         first: dict[object, str] = {other: group[0] for group in groups for other in group[1:]}
         for block in holding if first else ():
             distinct = _told_apart(block, name, first)
             first = {other: usual for other, usual in first.items() if usual not in distinct}
         for block in holding if first else ():
             _respell(block, name, first, findings)
-        _warn_of_stray_marks(holding, name, counts, findings)
 
 
 def _warn_of_stray_marks(
-    blocks: Sequence[Block], name: str, cells: Collection[object], findings: Findings
+    blocks: Sequence[Block], name: str, texts: Sequence[str], findings: Findings
 ) -> None:
     """`M1.` beside `M1` would else be a second machine unnoticed."""
-    texts = (cell for cell in cells if isinstance(cell, str) and cell.endswith(tuple(_MARKS)))
-    odd: dict[object, str] = {t: t.rstrip(_MARKS) for t in texts if t.rstrip(_MARKS) in cells}
+    marked = [text for text in texts if text[-1] in _MARKS]
+    known = set(texts if marked else ())
+    odd: dict[object, str] = {t: t.rstrip(_MARKS) for t in marked if t.rstrip(_MARKS) in known}
     for block in blocks if odd else ():
         for line, cell in enumerate(block.columns[name]):
             if (plain := odd.pop(cell, None)) is not None:
@@ -79,8 +84,8 @@ def joined(blocks: Sequence[Block]) -> RawTable:
     earlier: dict[tuple[object, ...], int] = {}
     for block in blocks:
         names, start = list(block.columns), len(rows)
-        for line, cells in enumerate(zip(*block.columns.values(), strict=True)):
-            row = dict(zip(names, cells, strict=True))
+        lines = zip(*block.columns.values(), strict=True)
+        for line, row in enumerate(map(dict, map(zip, repeat(names), lines))):
             index = earlier.get(tuple(map(row.get, keys))) if earlier else None
             if index is not None:
                 given = {n: cell for n, cell in row.items() if n not in keys and cell is not None}

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
@@ -63,6 +63,12 @@ def spellings(names: Iterable[str]) -> dict[str, list[str]]:
     for name in names:
         groups[fold_item(name)].append(name)
     return groups
+
+
+def all_spelt_apart(names: Sequence[str]) -> bool:
+    """Whether `spellings` would group none. Folding them as one text is far quicker."""
+    folded = fold_item("\0".join(names)).split("\0")
+    return len(set(folded)) == len(folded)
 
 
 def notation_of(names: Iterable[str], stated: frozenset[str] = frozenset()) -> Notation:

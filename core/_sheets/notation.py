@@ -1,13 +1,21 @@
 """How one file writes its numbers and dates, as far as its own values settle it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from datetime import datetime
+from itertools import filterfalse, islice
 from typing import TypeVar
 
 from attrs import Factory, define
 
-from lotwright.core._sheets.dates import DAY_FIRST, MONTH_FIRST, date_readings, is_dotted
-from lotwright.core._sheets.numbers import COMMA, POINT, number_readings
+from lotwright.core._sheets.dates import (
+    DAY_FIRST,
+    MAY_SHOW_ORDER,
+    MONTH_FIRST,
+    date_readings,
+    is_dotted,
+)
+from lotwright.core._sheets.numbers import COMMA, DOUBTFUL, POINT, SURE, WHOLE, number_readings
 from lotwright.core._sheets.page import cell_text
 from lotwright.core._tables.cells import CellError, quote
 
@@ -26,22 +34,38 @@ class Notation:
     """Those of the whole folder."""
     assumed: str | None = None
     """A value such as 1.234 that was read with a decimal point, though nothing confirmed it."""
-    _numbers: dict[str, Mapping[str, float]] = Factory(dict)
 
-    def learn_numbers(self, texts: Iterable[str]) -> None:
-        for text in texts:
-            readings = self._numbers[text] = number_readings(text)
-            if len(readings) == 1:
-                self.shown.update(readings)
+    def learn_numbers(self, texts: Collection[str]) -> None:
+        rest = list(filterfalse(WHOLE.fullmatch, texts))
+        for mark, pattern in SURE.items():
+            count, rest = len(rest), list(filterfalse(pattern.fullmatch, rest))
+            if len(rest) < count:
+                self.shown.add(mark)
+        for pattern in DOUBTFUL:
+            rest = list(filterfalse(pattern.fullmatch, rest))
+        self._learn(map(number_readings, rest))
 
     def learn_dates(self, texts: Iterable[str]) -> None:
-        for readings in map(date_readings, texts):
-            if len(readings) == 1:
-                self.shown.update(readings)
+        self._learn(map(date_readings, filter(MAY_SHOW_ORDER.match, texts)))
+
+    def _learn(self, values: Iterable[Mapping[str, object]]) -> None:
+        self.shown.update(*(readings for readings in values if len(readings) == 1))
+
+    def usual_numbers(self, texts: Collection[str]) -> dict[object, object]:
+        """What `number` gives for those of the usual shapes, at a fraction of its cost."""
+        numbers: dict[object, object] = {t: int(t) for t in filter(WHOLE.fullmatch, texts)}
+        rest = [text for text in texts if text not in numbers]
+        for pattern in (*SURE.values(), *DOUBTFUL):
+            alike = {t: float(t.replace(",", ".")) for t in filter(pattern.fullmatch, rest)}
+            with suppress(CellError):
+                if all(self.number(text) == alike[text] for text in islice(alike, 1)):
+                    numbers.update(alike.items())
+            rest = [text for text in rest if text not in alike]
+        return numbers
 
     def number(self, text: str) -> float | None:
         """None for what is no number. Raises `CellError` for what could be two."""
-        readings = self._numbers.get(text) or number_readings(text)
+        readings = number_readings(text)
         if not readings:
             return None
         number = self._settled(readings)

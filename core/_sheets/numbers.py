@@ -26,6 +26,15 @@ _DIGITS = {POINT: _digits_pattern(".", ","), COMMA: _digits_pattern(",", ".")}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
+WHOLE = re.compile("0|[1-9][0-9]{0,14}")
+SURE = {
+    mark: re.compile(rf"(?![1-9][0-9]{{0,2}}[{sign}][0-9]{{3}}$)[0-9]{{1,15}}[{sign}][0-9]{{1,20}}")
+    for mark, sign in ((POINT, "."), (COMMA, ","))
+}
+DOUBTFUL = [re.compile(rf"[1-9][0-9]{{0,2}}[{sign}][0-9]{{3}}") for sign in ".,"]
+"""The usual shapes, by which whole columns are sorted: 12, 1.5 or 1,5, and 1.234 or 1,234."""
+
+
 def number_readings(text: str) -> Mapping[str, float]:
     """What the text means under each decimal mark that makes it a number."""
     if len(text) > _LONGEST:

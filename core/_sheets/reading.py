@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 
 from lotwright.core._errors import InputError
 from lotwright.core._files.json_form import check_format
@@ -126,7 +127,7 @@ def _read_blocks(
                 unread.add(table.name)
         if table.name not in unread and (own or not table.required):
             for name in (n for n, column in table.row.columns.items() if column.kind == "text"):
-                scope.define(table.name, name, (c for b in own for c in b.columns.get(name, ())))
+                scope.define(table.name, name, chain(*(b.columns.get(name, ()) for b in own)))
         blocks += own
     return blocks, unread
 

@@ -23,7 +23,7 @@ class Scope:
 
     def define(self, table: str, column: str, cells: Iterable[object]) -> None:
         names = self._defined.setdefault((table, column), {})
-        names.update((cell, None) for cell in dict.fromkeys(cells) if isinstance(cell, str))
+        names |= {cell: None for cell in dict.fromkeys(cells) if isinstance(cell, str)}
         self._names.clear()
 
     def names(self, column: ColumnSchema) -> Names | None:

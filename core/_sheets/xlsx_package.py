@@ -26,9 +26,6 @@ _DAMAGE_INSIDE = (LookupError, ValueError, OverflowError)
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _EAST_ASIAN_DATES = (*range(27, 32), 36, *range(50, 59))
 _CHUNK = 1 << 20
-# Formatting whole columns leaves millions of these, and a call for each would take a minute.
-_EMPTY_CELLS = re.compile(rb'<c r="[^>]*/>(?:<c r="[^>]*/>)*(?=<c r="|</row>)')
-_EMPTY_ROWS = re.compile(rb'<row r="[^>]*(?:/>|></row>)(?=<row r="|</sheetData>)')
 
 
 @frozen
@@ -85,7 +82,10 @@ class Package:
         start: Callable[[str, Attributes], None],
         end: Callable[[str], None] | None = None,
         text: Callable[[str], None] | None = None,
+        skim: Callable[[bytes], bytes] = bytes,
     ) -> None:
+        """`skim` may read what it can of each piece of the XML, and gives back the rest."""
+
         def refuse_entities(*_: object) -> NoReturn:
             raise self._damaged()
 
@@ -97,7 +97,7 @@ class Package:
         try:
             with self._archive.open(self._parts[part]) as file:
                 while chunk := file.read(_CHUNK):
-                    parser.Parse(_EMPTY_ROWS.sub(b"", _EMPTY_CELLS.sub(b"", chunk)))
+                    parser.Parse(skim(chunk))
             parser.Parse(b"", True)
         except _DAMAGE + _DAMAGE_INSIDE:
             raise self._damaged() from None

@@ -12,6 +12,16 @@ from lotwright.core._tables.cells import quote
 
 _DIGITS = "0123456789"
 _RANGE = re.compile(r"([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)")
+_PLAIN_CELL = re.compile(
+    r'<c r="([A-Z]{1,3})\d+"(?: s="(\d+)")?(?: t="([snb])")?><v>([^<&]+)</v></c>', re.ASCII
+)
+_PLAIN_ROW = re.compile(
+    r'<row r="(\d+)"[^<>/]*+(?:/>|>('
+    r"""(?:<c r="[A-Z]{1,3}\d+"(?: s="\d+")?(?: t="[snb]")?(?: ?/>|><v>[^<&]+</v></c>))*+"""
+    r')</row>)(?=<row r="|</sheetData>)',
+    re.ASCII,
+)
+"""A row as spreadsheets write it when it has no formulas, before one that gives its own number."""
 _UNSAVED = Fault(
     "this formula has no saved value. Open the workbook in Excel or LibreOffice, let it "
     "calculate, and save it; or type the value in.",
@@ -49,15 +59,31 @@ class _SheetReader:
         self._merges: list[str] = []
 
     def read(self, part: str) -> Sheet:
-        self._package.parse(part, self._start, self._end, self._pieces.append)
+        self._package.parse(part, self._start, self._end, self._pieces.append, self._skim)
         if self._package.awaits_calculation and not self._has_calculated:
             # Some programs save 0 for every formula, and leave the calculation to Excel.
             for row, column in self._zero_formulas:
-                self._rows[row][column] = _UNSAVED
+                self._put(row, column, _UNSAVED)
         numbers = sorted(self._rows)
         for merge in self._merges:
             self._spread(merge, numbers)
         return Sheet(self._where, [self._rows[number] for number in numbers], numbers)
+
+    def _skim(self, xml: bytes) -> bytes:
+        """Read the plain rows, empty ones too, without the parser's four calls for each cell."""
+        pieces = _PLAIN_ROW.split(xml.decode("latin-1"))
+        for number, row in zip(pieces[1::3], pieces[2::3], strict=True):
+            if row and "<v>" in row:
+                cells = _PLAIN_CELL.findall(row)
+                values = [self._value(text, kind or "n", style) for _, style, kind, text in cells]
+                if _column_index(cells[-1][0]) == len(cells) - 1 and "" not in values:
+                    self._rows[int(number)] = values
+                    self._cells += len(values)
+                    continue
+                for cell, value in zip(cells, values, strict=True):
+                    self._put(int(number), _column_index(cell[0]), value)
+        limits.check_size(self._where, len(self._rows), self._cells)
+        return "".join(pieces[::3]).encode("latin-1")
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         tag = self._local[tag]
@@ -83,25 +109,22 @@ class _SheetReader:
             self._text = "".join(self._pieces)
         elif tag == "c":
             if self._text or self._is_formula:
-                value = self._formula_value() if self._is_formula else self._value(self._text or "")
-                if value != "":
-                    self._put(self._row, self._column, value)
+                self._put(self._row, self._column, self._current_value())
         elif tag == "t" and not self._is_phonetic:
             self._text = (self._text or "") + "".join(self._pieces)
 
-    def _formula_value(self) -> object:
-        if not self._text:
-            gave_no_text = self._text is not None and self._attributes.get("t") == "str"
-            return "" if gave_no_text else _UNSAVED
-        if self._text == "0":
-            self._zero_formulas.append((self._row, self._column))
-        else:
-            self._has_calculated = True
-        return self._value(self._text)
-
-    def _value(self, text: str) -> object:
+    def _current_value(self) -> object:
         kind = self._attributes.get("t", "n")
-        style = self._package.styles.get(self._attributes.get("s", "0"))
+        if not self._text:
+            return "" if self._text is not None and kind == "str" else _UNSAVED
+        if self._is_formula and self._text == "0":
+            self._zero_formulas.append((self._row, self._column))
+        elif self._is_formula:
+            self._has_calculated = True
+        return self._value(self._text, kind, self._attributes.get("s", ""))
+
+    def _value(self, text: str, kind: str, style_index: str) -> object:
+        style = self._package.styles.get(style_index or "0")
         if kind == "n":
             number = float(text)
             if style is not None:
@@ -117,6 +140,8 @@ class _SheetReader:
         return Verbatim(text) if style is not None and style.shows == "marked text" else text
 
     def _put(self, number: int, column: int, value: object) -> None:
+        if value == "":
+            return
         row = self._rows.get(number)
         if row is None:
             row = self._rows[number] = []

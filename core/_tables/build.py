@@ -8,10 +8,12 @@ from attrs import frozen
 from lotwright.core._errors import suggest
 from lotwright.core._numbers import TOLERANCE
 from lotwright.core._tables.cells import quote
+from lotwright.core._tables.collector import collector_paused
+from lotwright.core._tables.coverage import defines_names, require_all_pairs, require_base_rows
 from lotwright.core._tables.declare import Mistake
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.headings import warn_of_unused_columns
-from lotwright.core._tables.keys import require_all_pairs, settle_rows
+from lotwright.core._tables.keys import settle_rows
 from lotwright.core._tables.parse import Cells, instantiate, parse_rows
 from lotwright.core._tables.raw import UNREADABLE, RawDocument, RawTable, fold
 from lotwright.core._tables.references import References
@@ -27,6 +29,7 @@ class BuiltTables:
     settled: Mapping[str, dict[int, Cells]]
     references: References
 
+    @collector_paused()
     def records(self) -> dict[str, tuple[Any, ...]]:
         return {
             name: instantiate(table.row, self.settled.get(name, {}).values())
@@ -34,6 +37,7 @@ class BuiltTables:
         }
 
 
+@collector_paused()
 def build_input_tables(schema: DocumentSchema, raw: RawDocument, findings: Findings) -> BuiltTables:
     tables = _match_tables(schema, raw.tables)
     for name in (each for each in tables if each not in schema.tables):
@@ -50,6 +54,9 @@ def build_input_tables(schema: DocumentSchema, raw: RawDocument, findings: Findi
         if table.declared.all_pairs and settled.get(name):
             names = _names_defined(schema, given, table.row.keys[0].refers)
             require_all_pairs(table, list(settled[name].values()), names, tables[name], findings)
+        if table.row.override and settled.get(name) and defines_names(table, schema):
+            periods = _names_defined(schema, given, table.row.override.refers)
+            require_base_rows(table, settled[name], periods, tables[name], findings)
     return BuiltTables(schema, tables, given, settled, references)
 
 

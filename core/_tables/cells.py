@@ -156,7 +156,9 @@ def _parse_choice(value: object, choices: tuple[str, ...]) -> str:
     for choice in choices:
         if fold(choice) == fold(text):
             return choice
-    raise CellError(f"{quote(value)} is not one of {', '.join(choices)}. {suggest(text, choices)}")
+    fix = suggest(text, choices)
+    fix = fix if fix.startswith("Did you mean") else "Write one of these."
+    raise CellError(f"{quote(value)} is not one of {', '.join(choices)}. {fix}")
 
 
 def _parse_date(value: object, wanted: str = "a date") -> datetime:

@@ -13,7 +13,7 @@ _SHORTEST_PART = 3
 _MOST_COMPARED = 1000
 
 
-def headings_of(rows: Iterable[Mapping[str, object]]) -> list[str]:
+def headings_of(rows: Iterable[Iterable[str]]) -> list[str]:
     shapes = dict.fromkeys(map(tuple, rows))
     return list(dict.fromkeys(heading for shape in shapes for heading in shape))
 
@@ -26,7 +26,10 @@ def match_headings(schema: RowSchema, headings: Sequence[str]) -> dict[str, str]
 
 def misspelt_columns(schema: RowSchema, raw: RawTable) -> dict[str, str]:
     """For each undeclared heading that looks like a declared column, that column."""
-    names = match_headings(schema, headings_of(raw.rows))
+    return _misspelt(schema, match_headings(schema, headings_of(raw.rows)))
+
+
+def _misspelt(schema: RowSchema, names: Mapping[str, str]) -> dict[str, str]:
     known = {fold(name): name for name in schema.columns}
     absent = [key for key, name in known.items() if name not in names.values()]
     meant = {}
@@ -42,11 +45,11 @@ def misspelt_columns(schema: RowSchema, raw: RawTable) -> dict[str, str]:
 
 def warn_of_unused_columns(schema: RowSchema, raw: RawTable, findings: Findings) -> None:
     """An optional column under another name would else take its default unnoticed."""
-    meant = misspelt_columns(schema, raw)
+    names = match_headings(schema, headings_of(raw.rows))
+    meant = _misspelt(schema, names)
     for heading, name in meant.items():
         words = f"the column {quote(heading)} is not used. Did you mean '{name}'?"
         findings.warn(raw.place(None, None), words)
-    names = match_headings(schema, headings_of(raw.rows))
     columns = schema.columns.values()
     figures = [c.name for c in columns if "number" in c.kind and not c.declared.key]
     if meant or not figures or any(name in figures for name in names.values()):

@@ -1,7 +1,6 @@
 """Rules between the rows of a table: keys, `?` overrides, required cells and pairs."""
 
 from collections.abc import Sequence
-from itertools import islice, permutations
 from typing import Any
 
 from lotwright.core._tables.cells import quote
@@ -10,8 +9,6 @@ from lotwright.core._tables.headings import misspelt_columns
 from lotwright.core._tables.parse import Cells
 from lotwright.core._tables.raw import UNREADABLE, RawTable
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
-
-_PAIRS_NAMED = 6
 
 
 def settle_rows(
@@ -31,28 +28,6 @@ def settle_rows(
     if table.declared.at_least_one and not rows:
         findings.add(raw.place(None, None), "it has no rows. Add at least one.")
     return settled
-
-
-def require_all_pairs(
-    table: TableSchema,
-    rows: Sequence[Cells],
-    names: Sequence[Any],
-    raw: RawTable,
-    findings: Findings,
-) -> None:
-    first, second = (key.name for key in table.row.keys[:2])
-    known = set(names)
-    given = {(cells.get(first), cells.get(second)) for cells in rows}
-    given = {(a, b) for a, b in given if a != b and a in known and b in known}
-    count = len(known) * (len(known) - 1) - len(given)
-    if rows and count:
-        missing = (pair for pair in permutations(dict.fromkeys(names), 2) if pair not in given)
-        listed = ", ".join(f"{a} to {b}" for a, b in islice(missing, _PAIRS_NAMED))
-        more = f" and {count - _PAIRS_NAMED:,} more" if count > _PAIRS_NAMED else ""
-        findings.add(
-            raw.place(None, None),
-            f"there is no row for {listed}{more}. Add one for each pair, or leave the table empty.",
-        )
 
 
 def _drop_diagonal(
@@ -96,9 +71,11 @@ def _merge_repeats(
     names = [key.name for key in table.row.keys]
     required = [key.name for key in table.row.keys if key.required]
     amounts = [column.name for column in _amounts(table)]
+    keys = list(zip(*([cells.get(name) for cells in rows.values()] for name in names), strict=True))
+    if len(set(keys)) == len(keys):
+        return
     first_at: dict[tuple[Any, ...], int] = {}
-    for index, cells in list(rows.items()):
-        key = tuple(map(cells.get, names))
+    for (index, cells), key in zip(list(rows.items()), keys, strict=True):
         first = first_at.setdefault(key, index)
         if first == index or UNREADABLE in key or any(name not in cells for name in required):
             continue

@@ -1,11 +1,12 @@
 """From a raw table to rows of typed cells."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from lotwright.core._errors import suggest
-from lotwright.core._sections import Cell
-from lotwright.core._tables.cells import CellError, parse_extra, parser, quote
+from lotwright.core._tables.cells import CellError, quote
+from lotwright.core._tables.columns import ColumnParser
 from lotwright.core._tables.extra import ExtraColumns
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.headings import headings_of, match_headings
@@ -19,33 +20,26 @@ Cells: TypeAlias = dict[str, Any]
 def parse_rows(
     schema: RowSchema, raw: RawTable, findings: Findings, *, rounding: float = 0.0
 ) -> list[Cells]:
-    headings = headings_of(raw.rows)
-    names = match_headings(schema, headings)
-    readers: dict[str, tuple[str, Callable[[object], Cell], dict[str, Cell]]] = {}
-    for heading in headings:
-        column = schema.columns.get(names[heading])
-        parse = parse_extra if column is None else parser(column, rounding=rounding)
-        readers[heading] = (names[heading], parse, {})
-
-    rows = []
-    for index, raw_row in enumerate(raw.rows):
-        cells: Cells = {}
-        for heading, value in raw_row.items():
-            name, parse, seen = readers[heading]
-            try:
-                if isinstance(value, str):
-                    parsed = seen.get(value)
-                    if parsed is None:
-                        if not (text := value.strip()):
-                            continue
-                        parsed = seen[value] = parse(text)
-                    cells[name] = parsed
-                elif value is not None:
-                    cells[name] = value if value is UNREADABLE else parse(value)
-            except CellError as error:
-                findings.add(raw.place(index, name), str(error))
-                cells[name] = UNREADABLE
-        rows.append(cells)
+    shapes = defaultdict(list)
+    for index, shape in enumerate(map(tuple, raw.rows)):
+        shapes[shape].append(index)
+    names = match_headings(schema, headings_of(shapes))
+    parsers = {h: ColumnParser(schema.columns.get(name), rounding) for h, name in names.items()}
+    rows: list[Cells] = [{} for _ in raw.rows]
+    faults: list[tuple[int, str, CellError]] = []
+    for shape, indices in shapes.items():
+        given, made = [raw.rows[index] for index in indices], [rows[index] for index in indices]
+        for heading in shape:
+            name, values = names[heading], parsers[heading]([row[heading] for row in given])
+            for cells, value in zip(made, values, strict=True):
+                if value is not None:
+                    cells[name] = value
+            if CellError in map(type, values):
+                pairs = zip(indices, values, strict=True)
+                faults += [(index, name, v) for index, v in pairs if isinstance(v, CellError)]
+    for index, name, error in sorted(faults, key=lambda fault: fault[0]):
+        findings.add(raw.place(index, name), str(error))
+        rows[index][name] = UNREADABLE
     return rows
 
 
@@ -81,12 +75,18 @@ def require_values(schema: RowSchema, cells: Cells, raw: RawTable, findings: Fin
 
 def instantiate(schema: RowSchema, rows: Iterable[Cells]) -> tuple[Any, ...]:
     make, columns = schema.row_class, schema.columns
-    fields = [(c.attribute, c.name, c.default) for c in columns.values()]
+    defaults = {name: column.default for name, column in columns.items()}
+    renamed = [(name, c.attribute) for name, c in columns.items() if c.attribute != name]
     made = []
     for cells in rows:
-        arguments = {attribute: cells.get(name, default) for attribute, name, default in fields}
+        arguments, extra = defaults | cells, ExtraColumns()
+        if len(arguments) > len(defaults):
+            for name in [*arguments][len(defaults) :]:
+                extra[name] = arguments.pop(name)
+        for name, attribute in renamed:
+            arguments[attribute] = arguments.pop(name)
         if schema.keeps_extra:
-            arguments["extra"] = ExtraColumns((n, v) for n, v in cells.items() if n not in columns)
+            arguments["extra"] = extra
         made.append(make(**arguments))
     return tuple(made)
 

@@ -100,7 +100,14 @@ def test_an_override_changes_only_the_cells_that_it_gives(bakery, week):
 
 def test_an_override_without_a_base_must_be_whole(bakery, week):
     week["tables"]["breads"].append({"bread": "spelt", "day": "Tue"})
-    assert "row 3, column hours: it is blank" in only_mistake(week, bakery)
+    assert "row 3, column hours: it is blank" in mistakes_of(load, week, registry=bakery)[0]
+
+
+def test_an_item_without_a_base_needs_a_row_for_every_period(bakery, week):
+    week["tables"]["breads"].append({"bread": "spelt", "day": "Tue", "hours": 1})
+    assert "row 3, column day: 'spelt' has no row for day Mon" in only_mistake(week, bakery)
+    week["tables"]["breads"].append({"bread": "spelt", "day": "Mon", "hours": 2})
+    assert RowIndex(load(week, registry=bakery).data.breads)["spelt", "Mon"].hours == 2
 
 
 def test_a_base_only_column_cannot_be_overridden(bakery, week):

@@ -3,7 +3,11 @@
 from datetime import datetime
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
+from lotwright.core._sheets.notation import Notation
+from lotwright.core._sheets.numbers import number_readings
 from tests.core.sheets.support import demand_of, read, refusal
 
 
@@ -48,6 +52,17 @@ def test_a_mark_that_nothing_settles_is_refused_with_a_cure_that_works(orders, c
 )
 def test_what_is_nearly_a_number_is_refused(orders, cell):
     assert f"'{cell}' is not a number" in refusal(column(orders, "amount", [cell]))
+
+
+@given(st.lists(st.text("0019.,", min_size=1, max_size=7), max_size=4), st.sampled_from(",;"))
+@example(["1.234", "1,234", "0,5"], ";")
+def test_a_column_at_once_reads_as_its_cells_do_one_by_one(texts, separator):
+    notation = Notation(separator)
+    notation.learn_numbers(texts)
+    readings = [number_readings(text) for text in texts]
+    assert notation.shown == {mark for each in readings if len(each) == 1 for mark in each}
+    for text, number in notation.usual_numbers(texts).items():
+        assert notation.number(text) == number
 
 
 def test_a_time_on_the_clock_is_no_number(orders):
@@ -129,7 +144,7 @@ def test_a_period_that_could_be_two_dates_is_refused(folder):
 def test_a_name_that_no_table_defines_takes_its_usual_spelling(orders):
     problem = read(column(orders, "van", ["BIG van", "Big Van", "Big Van", "Big Van."]))
     assert [row.van for row in problem.data.orders] == ["Big Van"] * 3 + ["Big Van."]
-    respelt, doubted = problem.warnings
+    doubted, respelt = problem.warnings
     assert "'BIG van' is read as 'Big Van'" in respelt
     assert "'Big Van.' is read as another van than 'Big Van'" in doubted
 
