@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from lotwright.core import Example, Method, ProblemType, Rolling, hookimpl, lazy
-from lotwright.plugins.order_loading import rolling
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.options import GenerateOptions, SearchOptions
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
@@ -47,7 +46,11 @@ def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
         model=_lazy("mip:exact_model"),
         explain=_lazy("explain:explain"),
         adapt_start=_lazy("start:adapt_start"),
-        rolling=Rolling(horizon=rolling.horizon, window=rolling.window, moment=rolling.moment),
+        rolling=Rolling(
+            horizon=_lazy("rolling:horizon"),
+            window=_lazy("rolling:window"),
+            moment=_lazy("rolling:moment"),
+        ),
     )
 
 

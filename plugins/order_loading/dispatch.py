@@ -51,11 +51,12 @@ def greedy_floor(shop: Shop, orders: Iterable[int], context: Context[Any] | None
     tally.time_price = tally.time_value / 2
     queue = sorted(orders, key=lambda order: not shop.orders[order].required)
     for order in queue:
-        if context is not None and context.seconds_left == 0:
+        required = shop.orders[order].required
+        if not required and context is not None and context.seconds_left == 0:
             break
         tally.changes = 0
         # A required order keeps to the fastest centre for now, to leave room for the others.
-        tally.hurry = shop.orders[order].required
+        tally.hurry = required
         load_order(floor, order, 0.0)
     for order in queue:
         tally.changes = 0

@@ -46,7 +46,7 @@ def plan_of(shop: Shop, loading: Loading) -> Plan:
     """Give each run a slot and its best time."""
     batches, shipments = [], []
     # A rolling window leaves as many slots as it can to the windows that follow.
-    place = latest_slots if shop.problem.open_slots is None else _earliest_slots
+    place = _latest_slots if shop.problem.open_slots is None else earliest_slots
     for name, runs in zip(shop.stations, loading, strict=True):
         for run, position, start in zip(runs, place(runs), _starts(runs), strict=True):
             slot = shop.slots[name][position]
@@ -79,7 +79,7 @@ def loading_of(shop: Shop, plan: Plan) -> Loading:
     ]
 
 
-def latest_slots(runs: Sequence[Run]) -> list[int]:
+def _latest_slots(runs: Sequence[Run]) -> list[int]:
     """The latest positions, so that most runs take the slot of an order of their own."""
     positions, limit = [], math.inf
     for run in reversed(runs):
@@ -89,7 +89,7 @@ def latest_slots(runs: Sequence[Run]) -> list[int]:
     return positions[::-1]
 
 
-def _earliest_slots(runs: Sequence[Run]) -> list[int]:
+def earliest_slots(runs: Sequence[Run]) -> list[int]:
     positions = [-1]
     for run in runs:
         positions.append(run.family.positions[bisect_right(run.family.positions, positions[-1])])

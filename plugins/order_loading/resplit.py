@@ -2,7 +2,7 @@
 
 from lotwright.core import Context
 from lotwright.core.scip import optimise
-from lotwright.plugins.order_loading.loading import latest_slots, loading_of
+from lotwright.plugins.order_loading.loading import earliest_slots, loading_of
 from lotwright.plugins.order_loading.model.build import build
 from lotwright.plugins.order_loading.model.windows import Windows, window_between
 from lotwright.plugins.order_loading.problem import Plan
@@ -17,12 +17,12 @@ def resplit(shop: Shop, context: Context[Plan]) -> None:
         return
     windows: Windows = {}
     for station, runs in enumerate(loading_of(shop, context.plan)):
-        for run, position in zip(runs, latest_slots(runs), strict=True):
+        for run, position in zip(runs, earliest_slots(runs), strict=True):
             context.checkpoint()
             ways = [way for way in shop.family_ways[run.family] if way.position >= position]
             window = window_between(shop, run.family, run.release, run.latest_end, ways)
             windows[station, position] = [window]
-    built = build(shop, windows, context, name="resplit")
+    built = build(shop, windows, context, name="resplit", has_every_window=False)
     for choice in built.variables.choices():
         built.model.chgVarLb(choice.chosen, 1.0)
     built.model.setParam("limits/nodes", _MOST_NODES)

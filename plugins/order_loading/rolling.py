@@ -9,7 +9,6 @@ from lotwright.core import Window, exceeds
 from lotwright.plugins.order_loading.clock import Clock
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.problem import Order, OrderLoading, Plan, Workstation
-from lotwright.plugins.order_loading.shop import Shop
 from lotwright.plugins.order_loading.slots import SlotOrder, slot_order, slot_rows
 from lotwright.plugins.order_loading.timetable import Timetable, timetable
 
@@ -32,7 +31,7 @@ def window(
     last_kept = _last_kept(slots, kept)
     rest = evolve(
         problem,
-        orders=_open_orders(problem, slots, done, end),
+        orders=_open_orders(problem, done, end),
         workstations=_free_from(problem, slots, done, start),
         open_slots={name: list(orders[last_kept[name] + 1 :]) for name, orders in slots.items()},
     )
@@ -80,34 +79,23 @@ def _last_kept(slots: SlotOrder, kept: Plan) -> dict[str, int]:
     }
 
 
-def _open_orders(
-    problem: OrderLoading, slots: SlotOrder, done: Timetable, end: float
-) -> tuple[Order, ...]:
-    """An order that is served or not yet in sight stays for its slot, with no units.
+def _open_orders(problem: OrderLoading, done: Timetable, end: float) -> tuple[Order, ...]:
+    """An order that is served or not yet released stays for its slot, with no units.
 
     One that is begun must be finished. Required ones are always in sight, so none is stranded.
     """
-    delivered, shop, is_last = done.delivered(), Shop(problem, slots), end >= horizon(problem)
+    delivered, clock = done.delivered(), Clock.of(problem.settings)
+    is_last = end >= horizon(problem)
     orders = []
-    for number, order in enumerate(problem.orders):
+    for order in problem.orders:
         made = delivered[order.order]
-        in_sight = made or is_last or order.required or _is_pressing(shop, number, end)
+        in_sight = made or is_last or order.required or clock.time(order.release) < end
         if not in_sight or not exceeds(-made, -order.quantity):
             orders.append(evolve(order, quantity=0.0, fixed_price=0.0))
         else:
             required = order.required or made > 0
             orders.append(evolve(order, quantity=order.quantity - made, required=required))
     return tuple(orders)
-
-
-def _is_pressing(shop: Shop, order: int, end: float) -> bool:
-    """Whether the order is released by `end`, and some way of serving it must begin by then."""
-    clock = Clock.of(shop.problem.settings)
-    return clock.time(shop.orders[order].release) < end and any(
-        way.latest_end - way.family.setup_time - way.family.unit_time * shop.quantities[order]
-        <= end
-        for way in shop.routed[order]
-    )
 
 
 def _free_from(

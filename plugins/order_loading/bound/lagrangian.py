@@ -47,6 +47,7 @@ class Tree:
         self.finest = max(self.job_time / _LAST_CELLS, area / _MOST_STATES) or 1.0
         self.coarsest = max(self.job_time / _FIRST_CELLS, area / _FIRST_STATES) or 1.0
         self.step_seconds = 0.0
+        self.has_branched = False
 
     @property
     def floor(self) -> float:
@@ -77,6 +78,7 @@ class Tree:
         )
         fine_enough = node.width <= self.job_time / _BRANCHING_CELLS or not can_refine
         if self.may_branch and fine_enough and (order := self._most_doubtful(node)) is not None:
+            self.has_branched = True
             chosen = np.arange(len(node.values)) == order
             return [
                 self._descend(evolve(node, accepted=node.accepted | chosen), _STEPS_IN_A_BRANCH),
@@ -96,9 +98,13 @@ class Tree:
 
     def _descend(self, node: Node, steps: int) -> Node:
         began = time.monotonic()
-        node = self.relaxation.descend(node, steps, self.floor, self.context)
-        self.step_seconds = (time.monotonic() - began) / steps
-        return node
+        for step, better in enumerate(
+            self.relaxation.descend(node, steps, self.floor, self.context), 1
+        ):
+            self.step_seconds = (time.monotonic() - began) / step
+            if not self.has_branched and better.bound > self.floor:
+                self.context.announce(bound=better.bound)
+        return better
 
 
 def _least_profit(shop: Shop) -> float:

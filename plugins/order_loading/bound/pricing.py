@@ -1,106 +1,57 @@
 """Kernels that find the most one workstation could earn, if paid a price for each unit it makes.
 
-Time is cut into cells. A batch that starts in one cell and ends in another is given all the time
-that those could hold, and the next may start in the cell where it ends, so nothing real is lost.
+Time is cut into cells, and a batch may start in the cell where the last one ends, so nothing real
+is lost. To keep the batches from gaining a cell each, what one takes beyond the distance between
+its cells is charged at a `rent`, and what it leaves is refunded. In a real schedule these cancel.
 """
 
-from typing import NamedTuple
+import math
 
-from attrs import define
-from numpy import float64, int32
+from numpy import float64
 from numpy.typing import NDArray
 
 from lotwright.core import kernel
+from lotwright.plugins.order_loading.bound.records import Grid, Group, Station
 
 _NO_BATCH = -1
-
-
-@define(kw_only=True)
-class Offer:
-    """An order at this workstation."""
-
-    order: int
-    position: int
-    quantity: float
-    release: float
-    first_path: int
-    end_path: int
-    release_cell: int = 0
-    gain: float = 0.0
-    """For each unit, if the batch ends in the cell at hand."""
-
-
-@define(kw_only=True)
-class Path:
-    latest_end: float
-    unit_cost: float
-    holding_cost: float
-
-
-@define(kw_only=True)
-class Group:
-    """A family, whose offers are a stretch of `Station.ranking`."""
-
-    first_offer: int
-    end_offer: int
-    unit_time: float
-    setup_time: float
-    batch_cost: float
-    max_batch: float
-    end_of_gainful: int = 0
-    last_gainful_slot: int = 0
-
-
-class Station(NamedTuple):
-    """Times count from the workstation's first release."""
-
-    offers: list[Offer]
-    paths: list[Path]
-    groups: list[Group]
-    ranking: list[int]
-    slot_groups: list[int]
+_CELL_ROUNDING = 1e-9
 
 
 @kernel
 def most_earned(
-    station: Station,
-    prices: NDArray[float64],
-    width: float,
-    best: NDArray[float64],
-    starts: NDArray[int32],
-    made: NDArray[float64],
+    station: Station, prices: NDArray[float64], grid: Grid, made: NDArray[float64]
 ) -> float:
-    """Dynamic programming over slots and cells of the given width. Adds the units made to `made`.
-
-    `best[slot, cell]` is the most that the slots before `slot` earn by the end of `cell`.
-    """
-    slots, cells = starts.shape
+    """Dynamic programming over slots and cells. Adds the units made to `made`."""
+    slots, cells = grid.starts.shape
     for offer in station.offers:
-        offer.release_cell = int(offer.release / width)
+        offer.release_cell = int(offer.release / grid.width)
+    for slot in range(slots + 1):
+        grid.best[slot, 0], grid.last[slot, 0] = 0.0, _NO_BATCH
     for end in range(cells):
         for group in station.groups:
-            _rank(station, group, prices, end, width)
-        best[0, end] = 0.0
-        for slot in range(slots):
-            earned, start = 0.0, _NO_BATCH
-            if slot <= station.groups[station.slot_groups[slot]].last_gainful_slot:
-                earned, start = _best_batch(station, slot, end, width, best)
-            without = max(best[slot, end], best[slot + 1, end - 1] if end else 0.0)
-            best[slot + 1, end] = max(earned, without)
-            starts[slot, end] = start if earned > without else _NO_BATCH
+            _rank(station, group, prices, end, grid.width)
+        ending, last = -math.inf, _NO_BATCH
+        for slot in range(slots + 1):
+            # To wait for a later cell refunds the rest of this one.
+            grid.best[slot, end + 1] = grid.best[slot, end]
+            grid.last[slot, end + 1] = grid.last[slot, end]
+            if ending + grid.rent * grid.width > grid.best[slot, end]:
+                grid.best[slot, end + 1] = ending + grid.rent * grid.width
+                grid.last[slot, end + 1] = last
+                if ending > grid.best[slot, end]:
+                    grid.best[slot, end], grid.last[slot, end] = ending, last
+            if slot < slots and slot <= station.groups[station.slot_groups[slot]].last_gainful_slot:
+                earned, grid.starts[slot, end] = _best_batch(station, slot, end, grid)
+                if earned > ending:
+                    ending, last = earned, slot * cells + end
 
-    slot, end = slots - 1, cells - 1
-    while slot >= 0:
-        if starts[slot, end] != _NO_BATCH:
-            start = starts[slot, end]
-            _rank(station, station.groups[station.slot_groups[slot]], prices, end, width)
-            _count_units(station, slot, start, (end - start + 1) * width, made)
-            slot, end = slot - 1, start
-        elif best[slot + 1, end] == best[slot, end]:
-            slot -= 1
-        else:
-            end -= 1
-    return float(best[slots, cells - 1])
+    last = grid.last[slots, cells]
+    while last != _NO_BATCH:
+        slot, end = divmod(last, cells)
+        _rank(station, station.groups[station.slot_groups[slot]], prices, end, grid.width)
+        _count_units(station, slot, end, grid, made)
+        last = grid.last[slot, grid.starts[slot, end]]
+    return float(grid.best[slots, cells])
 
 
 @kernel
@@ -132,36 +83,38 @@ def _rank(station: Station, group: Group, prices: NDArray[float64], end: int, wi
 
 
 @kernel
-def _best_batch(
-    station: Station, slot: int, end: int, width: float, best: NDArray[float64]
-) -> tuple[float, int]:
+def _best_batch(station: Station, slot: int, end: int, grid: Grid) -> tuple[float, int]:
     """The most earned with a batch in `slot` that ends in a cell, and the cell where it starts.
 
     As the start moves back, the batch fills with the best offers. When it passes the release of
     one that it holds, it is filled afresh.
     """
-    group = station.groups[station.slot_groups[slot]]
-    most, best_start = 0.0, _NO_BATCH
+    group, width = station.groups[station.slot_groups[slot]], grid.width
+    most, best_start = -math.inf, _NO_BATCH
     rank, units, gain, released = group.first_offer, 0.0, 0.0, 0
-    start = min(end, end + 1 - int(group.setup_time / width))
+    start = min(end, end + 1 - math.ceil(group.setup_time / width - _CELL_ROUNDING))
     while start >= 0:
         if start < released:
             rank, units, gain, released = group.first_offer, 0.0, 0.0, 0
-        room = _room(group, (end - start + 1) * width)
-        partly = 0.0
+        time = (end - start) * width
+        least_room, most_room = _room(group, time - width), _room(group, time + width)
+        part, part_gain = 0.0, 0.0
         while rank < group.end_of_gainful:
             offer = station.offers[station.ranking[rank]]
             if offer.position >= slot and offer.release_cell <= start:
                 released = max(released, offer.release_cell)
+                room = most_room if offer.gain > grid.rent * group.unit_time else least_room
                 if units + offer.quantity > room:
-                    partly = (room - units) * offer.gain
+                    part, part_gain = max(0.0, room - units), offer.gain
                     break
                 units, gain = units + offer.quantity, gain + offer.quantity * offer.gain
             rank += 1
-        earned = best[slot, start] + gain + partly - group.batch_cost
+        work = group.setup_time + group.unit_time * (units + part)
+        earned = grid.best[slot, start] + gain + part * part_gain - group.batch_cost
+        earned += grid.rent * min(width, time - work)
         if earned > most:
             most, best_start = earned, start
-        if rank == group.end_of_gainful or room == group.max_batch:
+        if work <= time - width and (rank == group.end_of_gainful or least_room == group.max_batch):
             break
         start -= 1
     return most, best_start
@@ -177,13 +130,14 @@ def _room(group: Group, time: float) -> float:
 
 
 @kernel
-def _count_units(
-    station: Station, slot: int, start: int, time: float, made: NDArray[float64]
-) -> None:
-    group = station.groups[station.slot_groups[slot]]
-    room = _room(group, time)
+def _count_units(station: Station, slot: int, end: int, grid: Grid, made: NDArray[float64]) -> None:
+    group, start = station.groups[station.slot_groups[slot]], grid.starts[slot, end]
+    units = 0.0
     for rank in range(group.first_offer, group.end_of_gainful):
         offer = station.offers[station.ranking[rank]]
         if offer.position >= slot and offer.release_cell <= start:
-            made[offer.order] += min(room, offer.quantity)
-            room -= min(room, offer.quantity)
+            extra = 1 if offer.gain > grid.rent * group.unit_time else -1
+            room = _room(group, (end - start + extra) * grid.width)
+            taken = max(0.0, min(room - units, offer.quantity))
+            made[offer.order] += taken
+            units += taken

@@ -5,21 +5,24 @@ Any values give a bound, and the volume algorithm of Barahona and Anbil looks fo
 """
 
 import time
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
-from lotwright.core import Context, compiled
-from lotwright.plugins.order_loading.arrays import as_arrays
-from lotwright.plugins.order_loading.bound.pricing import Station, most_earned
+from lotwright.core import Context
+from lotwright.plugins.order_loading.arrays import as_arrays, in_place
+from lotwright.plugins.order_loading.bound.pricing import most_earned
+from lotwright.plugins.order_loading.bound.records import Grid, Station
 from lotwright.plugins.order_loading.bound.stations import busy_stations
 from lotwright.plugins.order_loading.shop import Shop
 
 Vector: TypeAlias = NDArray[np.float64]
 
 _SMOOTHING = 0.12
+_RENT_SHARE = 0.9
 
 
 @frozen(kw_only=True, eq=False)
@@ -30,6 +33,9 @@ class Node:
     accepted: NDArray[np.bool_]
     rejected: NDArray[np.bool_]
     values: Vector
+    """Of each order. Only one that must be accepted may be valued above its revenue."""
+    rents: Vector
+    """Of a unit of time at each workstation."""
     width: float
     """Of a cell of time."""
     shares: Vector
@@ -37,15 +43,15 @@ class Node:
 
 
 def warm_up() -> None:
-    nothing = np.zeros(0)
-    tables = np.zeros((1, 1)), np.zeros((0, 1), np.int32)
-    compiled(most_earned)(as_arrays(Station([], [], [], [], [])), nothing, 1.0, *tables, nothing)
+    station, nothing = as_arrays(Station([], [], [], [], [])), np.zeros(0)
+    in_place(most_earned)(station, nothing, _grid(0, 1, 1.0, 0.0), nothing)
 
 
 class Relaxation:
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.stations = busy_stations(shop)
+        self.spans = np.array([span for _, span in self.stations])
         self.quantities = np.array([quantity or 1.0 for quantity in shop.quantities])
         self.revenues = np.array([order.revenue for order in shop.orders], float)
         self.costs = np.array(
@@ -64,48 +70,63 @@ class Relaxation:
             accepted=~rejected & np.array([order.required for order in self.shop.orders]),
             rejected=rejected,
             values=np.maximum(self.costs, (self.costs + self.revenues) / 2),
+            rents=np.zeros(len(self.stations)),
             width=width,
             shares=np.ones(len(rejected)),
         )
 
-    def descend(self, node: Node, steps: int, floor: float, context: Context[Any]) -> Node:
-        """The node with better values. A bound of `floor` is low enough."""
+    def descend(
+        self, node: Node, steps: int, floor: float, context: Context[Any]
+    ) -> Iterator[Node]:
+        """The node after each step towards better values. A bound of `floor` is low enough."""
         revenues = np.where(node.rejected, 0.0, self.revenues)
         ceilings = np.where(node.accepted, np.inf, revenues)
-        values = np.minimum(node.values, ceilings)
-        lowest, shares = self.bound(revenues, values, node.width, context)
-        stakes, boldness = float(np.abs(revenues - self.costs)[~node.rejected].sum()), 0.3
-        for _ in range(steps):
+        stakes = float(np.abs(revenues - self.costs)[~node.rejected].sum())
+        trial = values = np.minimum(node.values, ceilings)
+        lowest, boldness, rents = np.inf, 0.3, node.rents
+        shares = direction = np.zeros(len(values))
+        for step in range(steps):
+            earned, made = self._price(trial, rents, node.width, context)
+            bound = self.shop.free_revenue + float((revenues - trial).sum() + earned.sum())
+            shares = shares + (_SMOOTHING if step else 1.0) * (made - shares)
+            if bound < lowest:
+                boldness = min(2.0, boldness * (1.3 if (1 - made) @ direction > 0 else 1.0))
+                values, lowest = trial, bound
+                # Any rent gives a bound, and the lowest is near what an hour earns.
+                rents = _RENT_SHARE * earned / np.maximum(self.spans, node.width)
+            else:
+                boldness *= 0.88
+            yield evolve(
+                node, bound=min(node.bound, lowest), values=values, rents=rents, shares=shares
+            )
             stuck = np.where(shares < 1, values >= ceilings, values <= 0)
             direction = np.where(stuck, 0.0, 1 - shares)
             if context.stopped or lowest <= floor or not direction.any():
-                break
+                return
             distance = min(lowest - floor + 0.003 * stakes, 0.1 * stakes)
-            step = boldness * distance / max(0.01, direction @ direction)
-            trial = np.clip(values + step * direction, 0, ceilings)
-            bound, made = self.bound(revenues, trial, node.width, context)
-            if bound < lowest:
-                values, lowest = trial, bound
-                boldness = min(2.0, boldness * (1.3 if (1 - made) @ direction > 0 else 1.0))
-            else:
-                boldness *= 0.88
-            shares += _SMOOTHING * (made - shares)
-        return evolve(node, bound=min(node.bound, lowest), values=values, shares=shares)
+            length = boldness * distance / max(0.01, direction @ direction)
+            trial = np.clip(values + length * direction, 0, ceilings)
 
-    def bound(
-        self, revenues: Vector, values: Vector, width: float, context: Context[Any]
-    ) -> tuple[float, Vector]:
-        """The bound if each order is paid for at its value, and the share of each that is made.
-
-        Only an order that must be accepted may have a value above its revenue.
-        """
+    def _price(
+        self, values: Vector, rents: Vector, width: float, context: Context[Any]
+    ) -> tuple[Vector, Vector]:
+        """What each workstation earns if paid these values, and the share made of each order."""
         prices, made = values / self.quantities, np.zeros(len(values))
-        bound, self.longest_call = self.shop.free_revenue + float((revenues - values).sum()), 0.0
-        for station, span in self.stations:
+        earned, self.longest_call = [], 0.0
+        for (station, span), rent in zip(self.stations, rents, strict=True):
             context.checkpoint()
-            slots, cells = len(station.slot_groups), int(span / width) + 1
-            best, starts = np.empty((slots + 1, cells)), np.empty((slots, cells), np.int32)
+            grid = _grid(len(station.slot_groups), int(span / width) + 1, width, rent)
             began = time.thread_time()
-            bound += compiled(most_earned)(station, prices, width, best, starts, made)
+            earned.append(in_place(most_earned)(station, prices, grid, made))
             self.longest_call = max(self.longest_call, time.thread_time() - began)
-        return bound, made / self.quantities
+        return np.array(earned), made / self.quantities
+
+
+def _grid(slots: int, cells: int, width: float, rent: float) -> Grid:
+    return Grid(
+        width=float(width),
+        rent=float(rent),
+        best=np.empty((slots + 1, cells + 1)),
+        last=np.empty((slots + 1, cells + 1), np.int32),
+        starts=np.empty((slots, cells), np.int32),
+    )

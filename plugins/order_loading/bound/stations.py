@@ -4,7 +4,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from lotwright.plugins.order_loading.arrays import as_arrays
-from lotwright.plugins.order_loading.bound.pricing import Group, Offer, Path, Station
+from lotwright.plugins.order_loading.bound.records import Group, Offer, Path, Station
 from lotwright.plugins.order_loading.shop import Family, Shop, Way
 
 # Deadlines move this share of the horizon later, so that no rounding puts one in an earlier cell.

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pyscipopt import Expr, Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Expr, Model, Variable, quicksum
 
 from lotwright.core import Context, exceeds
 from lotwright.core.scip import ScipModel, Values, new_model
-from lotwright.plugins.order_loading.loading import Run, latest_slots, loading_of, plan_of
+from lotwright.plugins.order_loading.loading import Run, earliest_slots, loading_of, plan_of
 from lotwright.plugins.order_loading.model.constraints import add_constraints
 from lotwright.plugins.order_loading.model.holding import Holding, exact
+from lotwright.plugins.order_loading.model.symmetry import break_symmetry
 from lotwright.plugins.order_loading.model.variables import Variables, add_variables
 from lotwright.plugins.order_loading.model.windows import Windows
 from lotwright.plugins.order_loading.problem import Plan
@@ -25,16 +26,18 @@ def build(
     *,
     holding: Holding = exact,
     name: str = "mip",
+    has_every_window: bool = True,
 ) -> ScipModel[Plan]:
     model = new_model()
     variables = add_variables(model, shop, windows, context)
     add_constraints(model, shop, variables, context)
+    if has_every_window:
+        break_symmetry(model, variables, context)
     profit = _profit_before_holding(shop, variables)
     if shop.has_holding:
         profit -= holding(model, shop, variables, context)
     model.setObjective(profit, "maximize")
-    # Aggregation cuts take most of the time on this model, and barely move its bound.
-    model.setParam("separating/aggregation/freq", -1)
+    _tune(model, shop, variables)
     return ScipModel(
         model,
         partial(_decode, shop, variables),
@@ -42,6 +45,24 @@ def build(
         name=name,
         variables=variables,
     )
+
+
+def _tune(model: Model, shop: Shop, variables: Variables) -> None:
+    """Branching closes this model's gap. Cuts and heuristics mostly take its time."""
+    model.setHeuristics(SCIP_PARAMSETTING.FAST)
+    model.setSeparating(SCIP_PARAMSETTING.OFF if shop.has_holding else SCIP_PARAMSETTING.FAST)
+    model.setParams(
+        {
+            "separating/aggregation/freq": -1,
+            "propagating/obbt/freq": -1,
+            "presolving/maxrestarts": 0,
+            "branching/relpscost/maxreliable": 1,
+            "branching/relpscost/sbiterofs": 1000,
+            "branching/relpscost/sbiterquot": 0.1,
+        }
+    )
+    for accepted in variables.accepted.values():
+        model.chgVarBranchPriority(accepted, 1)
 
 
 def _profit_before_holding(shop: Shop, variables: Variables) -> Expr:
@@ -87,7 +108,7 @@ def _encode(shop: Shop, variables: Variables, plan: Plan) -> Iterator[tuple[Vari
     for runs, slots in zip(loading, variables.stations, strict=True):
         windows = {
             position: (run.release, run.latest_end)
-            for run, position in zip(runs, latest_slots(runs), strict=True)
+            for run, position in zip(runs, earliest_slots(runs), strict=True)
         }
         for slot in slots:
             for choice in slot.choices:

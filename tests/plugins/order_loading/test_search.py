@@ -2,8 +2,8 @@
 
 import pytest
 
-from lotwright.core import compiled, load
-from lotwright.plugins.order_loading.arrays import as_arrays
+from lotwright.core import load
+from lotwright.plugins.order_loading.arrays import as_arrays, in_place
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.loading import plan_of
 from lotwright.plugins.order_loading.search.changes import keep_as_best
@@ -21,10 +21,10 @@ def test_every_loading_is_valid_and_priced_as_evaluate_does(registry, seed):
     plain, arrays = new_floor(shop, seed=seed), as_arrays(new_floor(shop, seed=seed))
     plain.tally[0].temperature = arrays.tally[0].temperature = 30.0
     anneal(plain, 40, 1.0)
-    compiled(anneal)(arrays, 40, 1.0)
+    in_place(anneal)(arrays, 40, 1.0)
     assert arrays.tally[0].profit == pytest.approx(plain.tally[0].profit)
     for _ in range(10):
-        compiled(anneal)(arrays, 200, 1.0)
+        in_place(anneal)(arrays, 200, 1.0)
         keep_as_best(arrays)
         evaluation = evaluate(shop.problem, plan_of(shop, best_loading(shop, arrays)))
         assert evaluation.violations == []
