@@ -27,7 +27,7 @@ FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 _POLL_SECONDS = 0.05
 _lock = threading.RLock()
-_twins: dict[FunctionType, Any] = {}
+_twins: dict[tuple[FunctionType, bool, bool], Any] = {}
 _children: dict[str, subprocess.Popen[bytes]] = {}
 _ready: set[str] = set()
 
@@ -42,9 +42,13 @@ def kernel(function: FunctionT) -> FunctionT:
     return function
 
 
-def compiled(function: FunctionT) -> FunctionT:
-    """A kernel as machine code. Unless `compile_kernels` has said True, calling it may compile."""
-    return cast(FunctionT, _twin(cast(FunctionType, function)))
+def compiled(function: FunctionT, *, allocates: bool = True) -> FunctionT:
+    """A kernel as machine code. Unless `compile_kernels` has said True, calling it may compile.
+
+    If it and its callees make no arrays, `allocates=False` spares them counting references, which
+    can take most of the time of kernels that hand tuples of arrays to each other.
+    """
+    return cast(FunctionT, _twin(cast(FunctionType, function), allocates, is_entry=True))
 
 
 def compile_kernels(warm_up: Callable[[], object], context: Context[Any], *, wait: bool) -> bool:
@@ -98,7 +102,7 @@ def _compile(name: str) -> None:
             fcntl.flock(lock, fcntl.LOCK_EX)
         if not _is_cached(warm_up):
             warm_up()
-            files = {warm_up.__code__.co_filename, *(f.__code__.co_filename for f in _twins)}
+            files = {warm_up.__code__.co_filename, *(f.__code__.co_filename for f, *_ in _twins)}
             draft = marker.with_suffix(f".{os.getpid()}")
             draft.write_text(json.dumps({file: _stamp(file) for file in files}))
             draft.replace(marker)
@@ -116,20 +120,31 @@ def _marker(warm_up: Callable[[], object]) -> Path:
     return _kernel_folder() / f"{_digest(warm_up.__code__.co_filename, warm_up.__qualname__)}.json"
 
 
-def _twin(function: FunctionType) -> Any:
+def _twin(function: FunctionType, allocates: bool, *, is_entry: bool) -> Any:
+    """A twin that only other twins call needs no wrapper and no cache, which saves compiling."""
     with _lock:
-        if function not in _twins:
+        key = function, allocates, is_entry
+        if key not in _twins:
             numba = import_module("numba")
             names = dict(function.__globals__)
             copy = FunctionType(function.__code__, names, function.__name__, function.__defaults__)
             usual = numba.config.CACHE_DIR
-            numba.config.CACHE_DIR = str(_folder_for(function))
+            if is_entry:
+                numba.config.CACHE_DIR = str(_folder_for(function) / f"allocates-{allocates}")
             try:
-                _twins[function] = numba.njit(cache=True, nogil=True, error_model="numpy")(copy)
+                _twins[key] = numba.njit(
+                    cache=is_entry,
+                    no_cpython_wrapper=not is_entry,
+                    no_cfunc_wrapper=True,
+                    _nrt=allocates,
+                    nogil=True,
+                    error_model="numpy",
+                )(copy)
             finally:
                 numba.config.CACHE_DIR = usual
-            names.update({name: _twin(callee) for name, callee in _callees(function).items()})
-        return _twins[function]
+            for name, callee in _callees(function).items():
+                names[name] = _twin(callee, allocates, is_entry=False)
+        return _twins[key]
 
 
 def _callees(function: FunctionType) -> dict[str, FunctionType]:

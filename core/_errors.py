@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from traceback import walk_tb
 
+_CORE = "lotwright.core"
 _MOST_CHOICES_LISTED = 12
 
 
@@ -39,11 +41,11 @@ def suggest(found: str, known: Iterable[str]) -> str:
 
 
 def summarise(error: BaseException) -> str:
-    """An exception in one line, with the place where it was raised."""
-    frame = error.__traceback__
-    while frame is not None and frame.tb_next is not None:
-        frame = frame.tb_next
+    """An exception in one line, with the last place outside the core that it passed through."""
+    places = list(walk_tb(error.__traceback__))
     text = f"{type(error).__name__}: {error}"
-    if frame is None or isinstance(error, SyntaxError | ImportError):
+    if not places or isinstance(error, SyntaxError | ImportError):
         return text
-    return f"{text} ({frame.tb_frame.f_code.co_filename}, line {frame.tb_lineno})"
+    outside = [p for p in places if not str(p[0].f_globals.get("__name__")).startswith(_CORE)]
+    frame, line = (outside or places)[-1]
+    return f"{text} ({frame.f_code.co_filename}, line {line})"

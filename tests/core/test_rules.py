@@ -166,7 +166,7 @@ def test_best_passes_over_a_rule_that_fails(queue):
 @pytest.mark.parametrize(
     ("key", "words"),
     [
-        (lambda job: job.extra["vip"], "failed on job 'A' at saw: KeyError"),
+        (lambda job: job.extra["vip"], "failed on job 'A' at saw: KeyError.*test_rules.py"),
         (lambda job: (1, math.nan) if job.name == "B" else (1, 1), r"\(1, nan\) for job 'B'"),
         (lambda job: None, "gave None for job 'A'"),
         (lambda job: "x" if job.name == "B" else 1, "cannot be compared: 'x' for job 'B'"),
