@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from lotwright.core import Context
-from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, part_bound
+from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, is_quick, part_bound
 from lotwright.plugins.mixed_lots.bounds.run_down import RunDownBound
 from lotwright.plugins.mixed_lots.clock import Clock, clock_of
 from lotwright.plugins.mixed_lots.hschedule import hschedule
@@ -21,8 +21,8 @@ _FIRST_WIDTH = 32
 _WIDENING = 3
 _SWEEP_WORK_PER_LABEL = 3000
 """Sweeps get about as much time as the next beam."""
-_STALLED = 1e-3
-"""The share of the gap that a pair of sweeps must close to earn another."""
+_STALLED, _PATIENCE = 4e-3, 4
+"""The share of the gap that so many pairs of sweeps must close to earn another."""
 
 
 def solve(problem: MixedLots, options: AutoOptions, context: Context[Plan]) -> None:
@@ -31,19 +31,20 @@ def solve(problem: MixedLots, options: AutoOptions, context: Context[Plan]) -> N
         return
     clock = clock_of(line, _CELLS_PER_PERIOD)
     most = min(widest(line, clock), options.max_width or 10**9)
-    offer(line.least_plan(), context)
+    offer(problem, line.least_plan(), context)
     context.announce(bound=0.0)
     quick = RunDownBound(line, clock)
     if clock.last_cell - clock.first_cell > _MANY_CELLS:
-        offer(hschedule(line, context), context)
+        offer(problem, hschedule(line, context), context)
         _announce_lp_bound(line, clock, context)
-    _search(line, clock, quick, min(_FIRST_WIDTH, most), context)
+    if not is_quick(line, clock):
+        _search(line, clock, quick, min(_FIRST_WIDTH, most), context)
     if context.stopped:
         return
     bound = part_bound(line, clock)
     if bound is None:
         _announce_lp_bound(line, clock, context)
-        offer(hschedule(line, context), context)
+        offer(problem, hschedule(line, context), context)
     else:
         bound.prepare(context)
     _widen(line, clock, bound or quick, most, context)
@@ -60,7 +61,8 @@ def _widen(line: Line, clock: Clock, bound: Bound, most: int, context: Context[P
             return
         if isinstance(bound, PartBound):
             work = _SWEEP_WORK_PER_LABEL * _WIDENING * labels
-            _tighten(bound, work, cost_before_opening(line, clock), context)
+            for_the_beam = min(_WIDENING * width * seconds_per_width, context.seconds_left / 2)
+            _tighten(bound, work, cost_before_opening(line, clock), for_the_beam, context)
         # A pass cut short gives nothing, so the last is made to fit the time left.
         affordable = min(0.8 * context.seconds_left / seconds_per_width, most)
         width = max(int(min(_WIDENING * width, affordable)), 1)
@@ -73,17 +75,21 @@ def _search(line: Line, clock: Clock, bound: Bound, width: int, context: Context
     return beam.labels_seen
 
 
-def _tighten(bound: PartBound, work: float, spent: float, context: Context[Plan]) -> None:
+def _tighten(
+    bound: PartBound, work: float, spent: float, seconds_to_leave: float, context: Context[Plan]
+) -> None:
     best = np.inf if context.objective is None else context.objective
-    enough = bound.work_done + work
-    while bound.work_done < enough and not context.stopped:
-        before = spent + bound.from_opening
+    enough, climb, seconds = bound.work_done + work, [spent + bound.from_opening], 0.0
+    while bound.work_done < enough and context.seconds_left > seconds_to_leave + seconds:
+        began = time.monotonic()
         bound.tighten(context, best - spent)
-        after = min(spent + bound.from_opening, best)
+        seconds, after = time.monotonic() - began, min(spent + bound.from_opening, best)
         if after == np.inf:
             return
         context.announce(bound=after)
-        if after - before <= _STALLED * min(best - after, after):
+        climb.append(after)
+        gain = after - climb[-1 - _PATIENCE] if len(climb) > _PATIENCE else np.inf
+        if context.stopped or gain <= _STALLED * min(best - after, after):
             return
 
 

@@ -22,7 +22,7 @@ def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
     if line is None:
         return
     clock = clock_of(line, _CELLS_PER_PERIOD)
-    offer(line.least_plan(), context)
+    offer(problem, line.least_plan(), context)
     context.announce(bound=0.0)
     with context.within(_SHARE_FOR_THE_FIRST_PLAN * context.seconds_left) as stage:
         polish(line, hschedule(line, stage), stage)
@@ -34,7 +34,7 @@ def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
             period = cell // clock.cells_per_period
             # Step 9: the most promising node, completed, may lower the upper bound.
             until = cell / clock.cells_per_period
-            offer(completed(problem, tree.plan_of(nodes[0]), until, context), context)
+            offer(problem, completed(problem, tree.plan_of(nodes[0]), until, context), context)
         tree.announce_bound()
         if context.stopped:
             return

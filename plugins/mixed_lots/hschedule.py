@@ -32,7 +32,7 @@ def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
     line = open_line(problem, context)
     if line is None:
         return
-    offer(line.least_plan(), context)
+    offer(problem, line.least_plan(), context)
     for foresight in _FORESIGHTS:
         polish(line, hschedule(line, context, foresight), context)
         if context.plan is not None:

@@ -110,10 +110,25 @@ def open_line(problem: MixedLots, context: Context[Plan]) -> Line | None:
     return line
 
 
-def offer(plan: Plan, context: Context[Plan]) -> None:
-    """Announce a plan if it is valid."""
-    if not context.evaluate(plan).violations:
-        context.announce(plan)
+def offer(problem: MixedLots, plan: Plan, context: Context[Plan]) -> None:
+    """Announce a plan if it is valid and the best so far."""
+    evaluation = context.evaluate(plan)
+    if not evaluation.violations and (
+        context.objective is None or evaluation.objective < context.objective
+    ):
+        context.announce(trimmed(problem, plan, context))
+
+
+def trimmed(problem: MixedLots, plan: Plan, context: Context[Plan]) -> Plan:
+    """Without last runs that serve nothing. Near the horizon they are often free."""
+    cost = context.evaluate(plan).objective
+    while len(plan.runs) > len(problem.past.runs):
+        shorter = Plan(plan.runs[:-1])
+        evaluation = context.evaluate(shorter)
+        if evaluation.violations or evaluation.objective > cost:
+            break
+        plan = shorter
+    return plan
 
 
 def line_of(problem: MixedLots) -> Line:

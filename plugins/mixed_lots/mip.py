@@ -19,11 +19,11 @@ def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
     if line is None:
         return
     network = model_network(line)
-    offer(line.least_plan(), context)
+    offer(problem, line.least_plan(), context)
     context.announce(bound=0.0)
     # A large model takes long to give either a plan or a bound.
     with context.within(_SHARE_FOR_THE_FIRST_PLAN * context.seconds_left) as stage:
-        offer(hschedule(line, stage), stage)
+        offer(problem, hschedule(line, stage), stage)
         stage.announce(bound=opening_bound(line, network.clock, stage))
     if network.most_arcs > MOST_ARCS:
         context.warn(f"{_too_large(network)} Use the method auto.")

@@ -14,7 +14,7 @@ from pyscipopt import Variable, quicksum
 from lotwright.core import Context
 from lotwright.core.scip import ScipModel, Values, new_model
 from lotwright.plugins.mixed_lots.clock import clock_of
-from lotwright.plugins.mixed_lots.line import Line
+from lotwright.plugins.mixed_lots.line import Line, trimmed
 from lotwright.plugins.mixed_lots.network import Network, network_of
 from lotwright.plugins.mixed_lots.paths import Paths
 from lotwright.plugins.mixed_lots.problem import Plan
@@ -125,7 +125,8 @@ class PathModel:
                 self._balance[delivery, part] = stock, backlog
 
     def _decode(self, value: Values) -> Plan:
-        return self.paths.plan(self.paths.follow(lambda arc: value(self.take[arc])))
+        plan = self.paths.plan(self.paths.follow(lambda arc: value(self.take[arc])))
+        return trimmed(self._line.problem, plan, self._context)
 
     def _encode(self, plan: Plan) -> list[tuple[Variable, float]] | None:
         given = {variable.name: value for variable, value in self.values(plan)}

@@ -33,7 +33,7 @@ def polish(line: Line, plan: Plan, context: Context[Plan]) -> None:
         evaluation = context.evaluate(plan)
         return len(evaluation.violations), float(f"{evaluation.objective:.11g}")
 
-    offer(plan, context)
+    offer(problem, plan, context)
     best, settled = price(plan), None
     while best != settled:
         settled = best
@@ -42,7 +42,7 @@ def polish(line: Line, plan: Plan, context: Context[Plan]) -> None:
             for change in (*shifts, (0, 1), (0, -1), (-time, 1), (time, -1)):
                 while (new := _changed(problem, plan, number, *change)) and price(new) < best:
                     plan, best = new, price(new)
-                    offer(plan, context)
+                    offer(problem, plan, context)
 
 
 def _changed(problem: MixedLots, plan: Plan, number: int, shift: float, more: int) -> Plan | None:

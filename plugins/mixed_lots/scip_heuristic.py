@@ -44,7 +44,7 @@ class _Completion(Heur):
         network = paths.network
         until = network.cell(paths.arcs.head[path[-1]]) / network.clock.cells_per_period
         plan = completed(self._problem, first_runs, float(until), self._context)
-        offer(plan, self._context)
+        offer(self._problem, plan, self._context)
         solution = model.createOrigSol(self)
         for variable, value in self._variables.values(plan):
             model.setSolVal(solution, variable, value)

@@ -2,8 +2,7 @@
 
 Each part finds its own best path through the network, knowing only its own stock, and pays a share
 of each arc's cost. However the costs are shared, the parts' least costs from a node add up to a
-bound. Sweeps move the shares until the best path through an arc costs all parts the same, which
-never lowers the bound.
+bound. Sweeps move the shares towards where the best path through an arc costs all parts the same.
 """
 
 from typing import Any
@@ -12,16 +11,24 @@ import numpy as np
 
 from lotwright.core import Context, compile_kernels, compiled
 from lotwright.plugins.mixed_lots.bounds.levels import Levels, levels_of
-from lotwright.plugins.mixed_lots.bounds.sweeps import Tables, sweep_arrays, sweep_loops, warm_up
+from lotwright.plugins.mixed_lots.bounds.sweeps import (
+    Sweep,
+    Tables,
+    sweep_arrays,
+    sweep_loops,
+    warm_up,
+)
 from lotwright.plugins.mixed_lots.clock import Clock
 from lotwright.plugins.mixed_lots.line import Floats, Integers, Line
 from lotwright.plugins.mixed_lots.network import Network, network_of
 from lotwright.plugins.mixed_lots.problem import Plan
 
+_MOST_MOMENTUM = 0.8
+_ROUNDS_TO_HALF_MOMENTUM = 5
 _MOST_OWED = 15
 _MOST_LEVELS, _FEWEST_LEVELS = 400, 24
 _MOST_VALUES = 50e6
-_MOST_SHARES = 20e6
+_MOST_SHARES, _FEW_SHARES = 15e6, 40e3
 # Work is counted in arcs × parts × levels.
 _MOST_WORK = 400e6
 _WORK_IN_A_SLICE = 20e6
@@ -33,7 +40,7 @@ class PartBound:
     def __init__(self, network: Network, levels: Levels) -> None:
         self._network, self._levels = network, levels
         self._tables = tables = _tables(network, levels)
-        self.work_done = 0
+        self.work_done = self._good_rounds = 0
         by_head = np.argsort(-tables.head, kind="stable")
         self._orders = {False: np.arange(len(by_head)), True: by_head}
 
@@ -52,16 +59,20 @@ class PartBound:
 
     def prepare(self, context: Context[Plan]) -> None:
         """Find the costs to go under the first shares."""
-        self._sweep(context, backward=True, balance=False, cutoff=np.inf)
+        self._sweep(context, Sweep(backward=True, balance=False, momentum=0.0, cutoff=np.inf))
 
     def tighten(self, context: Context[Plan], cutoff: float) -> None:
         """Afterwards the bound holds only for plans whose rest costs less than `cutoff`."""
-        self._sweep(context, backward=False, balance=True, cutoff=cutoff)
-        self._sweep(context, backward=True, balance=True, cutoff=cutoff)
+        before, rounds = self.from_opening, self._good_rounds
+        momentum = min(rounds / (rounds + _ROUNDS_TO_HALF_MOMENTUM), _MOST_MOMENTUM)
+        for backward in (False, True):
+            self._sweep(context, Sweep(backward, True, momentum, float(cutoff)))
+        # Momentum speeds the climb, but too much overshoots.
+        self._good_rounds = rounds + 1 if self.from_opening > before else rounds // 2
 
-    def _sweep(self, context: Context[Plan], backward: bool, balance: bool, cutoff: float) -> None:
-        tables, order = self._tables, self._orders[backward]
-        if backward:
+    def _sweep(self, context: Context[Plan], sweep: Sweep) -> None:
+        tables, order = self._tables, self._orders[sweep.backward]
+        if sweep.backward:
             tables.to_go[:-1] = np.inf
         else:
             tables.so_far[1:] = np.inf
@@ -71,20 +82,25 @@ class PartBound:
         if self.work_done > _WORK_BEFORE_COMPILING and compile_kernels(
             warm_up, context, wait=work > _WORK_BEFORE_COMPILING
         ):
-            sweep = compiled(sweep_loops)
+            run = compiled(sweep_loops)
             stretches = np.array_split(order, int(work / _WORK_IN_A_SLICE) + 1)
         else:
-            sweep = sweep_arrays
-            stretches = self._stages(order, tables.head if backward else tables.tail)
+            run = sweep_arrays
+            stretches = self._stages(order, tables.head if sweep.backward else tables.tail)
         for arcs in stretches:
             context.checkpoint()
-            sweep(tables, arcs, backward, balance, float(cutoff))
+            run(tables, arcs, sweep)
 
     def _stages(self, order: Integers, ends: Integers) -> list[Integers]:
         """Split the arcs by the cell of their ends, and by whether the line is idle there."""
         network, nodes = self._network, ends[order]
         stage = 2 * network.cell(nodes) + (network.mode(nodes) > network.line.lots)
         return np.split(order, np.flatnonzero(np.diff(np.where(nodes, stage, -1))) + 1)
+
+
+def is_quick(line: Line, clock: Clock) -> bool:
+    """Whether the bound is ready about as soon as a first plan would be without it."""
+    return network_of(line, clock, _MOST_OWED).most_arcs * line.parts <= _FEW_SHARES
 
 
 def part_bound(line: Line, clock: Clock) -> PartBound | None:
@@ -127,4 +143,5 @@ def _tables(network: Network, levels: Levels) -> Tables:
         most,
         so_far,
         to_go,
+        np.zeros(share.shape),
     )

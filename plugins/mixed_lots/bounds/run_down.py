@@ -27,7 +27,7 @@ class RunDownBound:
         cell = np.broadcast_to(cell, np.broadcast_shapes(np.shape(cell), made.shape[:-1]))
         made = np.broadcast_to(made, (*cell.shape, line.parts))
         bound, passed = np.zeros(cell.shape), clock.deliveries_before(cell)
-        for before in np.unique(passed[passed < line.periods]).tolist():
+        for before in np.flatnonzero(np.bincount(passed[passed < line.periods])).tolist():
             here = passed == before
             time_left = before + 1 - (cell[here, None] - 1) / clock.cells_per_period
             stock = made[here]

@@ -12,6 +12,8 @@ from lotwright.plugins.mixed_lots.line import Floats, Integers
 
 # Values are stored in single precision, and rounded down so that they stay bounds.
 _DOWN, _UP = 1 - 1.2e-7, 1 + 1.2e-7
+_PULL = 0.4
+"""How far a share moves towards even. Going all the way lets the first arcs take all the slack."""
 
 
 class Tables(NamedTuple):
@@ -30,15 +32,22 @@ class Tables(NamedTuple):
     """By node, part and level, the least cost from the opening."""
     to_go: Floats
     """Likewise, to the horizon."""
+    drift: Floats
+    """By arc and part, the share's last change."""
 
 
-def sweep_arrays(
-    tables: Tables, arcs: Integers, backward: bool, balance: bool, cutoff: float
-) -> None:
-    """Even out the arcs' shares if `balance`, then extend the paths over them.
+class Sweep(NamedTuple):
+    backward: bool
+    balance: bool
+    """Whether to even out the shares, and rule out arcs that lie on no path below `cutoff`."""
+    momentum: float
+    """How much of a share's last change is made again."""
+    cutoff: float
 
-    No arc may follow another of `arcs`. Those that lie on no path below `cutoff` are ruled out.
-    """
+
+def sweep_arrays(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
+    """Move the arcs' shares, then extend the paths over them. No arc may follow another."""
+    backward, balance, _, _ = sweep
     _, parts, levels = tables.to_go.shape
     rows, level = np.arange(parts)[:, None] * levels, np.arange(levels)
     tails = tables.tail[arcs, None, None] * (parts * levels) + (rows + level)
@@ -55,7 +64,7 @@ def sweep_arrays(
     if backward or balance:
         onward = stock_cost + np.minimum.reduce([to_go[each] for each in heads])
     if balance:
-        _balance(tables.share, arcs, (so_far[tails] + onward).min(axis=2), cutoff)
+        _balance(tables, arcs, (so_far[tails] + onward).min(axis=2), sweep)
     share = tables.share[arcs, :, None]
     value = share + (onward if backward else stock_cost + so_far[tails])
     stored = np.minimum(value * _DOWN, value * _UP).astype(np.float32).ravel()
@@ -63,90 +72,100 @@ def sweep_arrays(
         np.minimum.at(to_go if backward else so_far, places.ravel(), stored)
 
 
-def _balance(share: Floats, arcs: Integers, elsewhere: Floats, cutoff: float) -> None:
+def _balance(tables: Tables, arcs: Integers, elsewhere: Floats, sweep: Sweep) -> None:
+    share, drift = tables.share, tables.drift
     total = (elsewhere + share[arcs]).cumsum(axis=1)[:, -1]
-    alive = total < cutoff
-    share[arcs[alive]] = total[alive, None] / share.shape[1] - elsewhere[alive]
-    share[arcs[~alive]] = np.inf
+    alive = total < sweep.cutoff
+    share[arcs[~alive]], arcs = np.inf, arcs[alive]
+    uneven = total[alive, None] / share.shape[1] - elsewhere[alive] - share[arcs]
+    drift[arcs] = _PULL * uneven + sweep.momentum * drift[arcs]
+    share[arcs] += drift[arcs]
 
 
 @kernel
-def sweep_loops(
-    tables: Tables, arcs: Integers, backward: bool, balance: bool, cutoff: float
-) -> None:
-    """As `sweep_arrays`, one arc at a time, so the arcs need only be in the sweep's order."""
+def sweep_loops(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
+    """As `sweep_arrays`, one arc at a time, so the arcs need only be in the sweep's order.
+
+    Rows are offsets into flat arrays, as slicing would take longer than the arithmetic.
+    """
+    backward, balance, momentum, cutoff = sweep
     _, parts, levels = tables.to_go.shape
-    onward, elsewhere = np.empty((parts, levels)), np.empty(parts)
-    scratch = np.empty(levels)
+    so_far, to_go = tables.so_far.reshape(-1), tables.to_go.reshape(-1)
+    stock_cost, share, drift = tables.stock_cost.reshape(-1), tables.share, tables.drift
+    fewest, most, size = tables.fewest_levels, tables.most_levels, parts * levels
+    onward, scratch, elsewhere = np.empty(size), np.empty(size), np.empty(parts)
     for arc in arcs:
-        share = tables.share[arc]
-        tail, head, lot = tables.tail[arc], tables.head[arc], tables.lot[arc]
-        stock_cost, total = tables.stock_cost[tables.passed[arc]], 0.0
+        tail, head, lot = tables.tail[arc] * size, tables.head[arc] * size, tables.lot[arc]
+        passed, total = tables.passed[arc] * size, 0.0
         for part in range(parts):
-            fewest, most = tables.fewest_levels[lot, part], tables.most_levels[lot, part]
-            _look_ahead(onward[part], stock_cost[part], tables.to_go[head, part], fewest, most)
-            if balance:
-                elsewhere[part] = _least_sum(tables.so_far[tail, part], onward[part], scratch)
-                total += elsewhere[part] + share[part]
+            row, low, high = part * levels, fewest[lot, part], most[lot, part]
+            below_top = max(levels - high, 0)
+            for level in range(below_top):
+                at = row + level
+                rest = min(to_go[_at(head + at + low)], to_go[_at(head + at + high)])
+                onward[_at(at)] = stock_cost[_at(passed + at)] + rest
+            for at in range(row + below_top, row + levels):
+                onward[_at(at)] = stock_cost[_at(passed + at)] + to_go[_at(head + row + levels - 1)]
         if balance:
+            for at in range(size):
+                scratch[at] = so_far[_at(tail + at)] + onward[at]
             for part in range(parts):
-                share[part] = total / parts - elsewhere[part] if total < cutoff else np.inf
-        for part in range(parts if share[0] < np.inf else 0):
-            if backward:
-                _lower(tables.to_go[tail, part], onward[part], share[part], 0)
-                continue
-            before, passed = tables.so_far[tail, part], stock_cost[part]
-            for level in range(levels):
-                scratch[level] = passed[level] + before[level]
-            for rise in range(tables.fewest_levels[lot, part], tables.most_levels[lot, part] + 1):
-                _lower(tables.so_far[head, part], scratch, share[part], rise)
+                elsewhere[part] = _least(scratch, part * levels, levels)
+                total += elsewhere[part] + share[arc, part]
+            for part in range(parts):
+                uneven = total / parts - elsewhere[part] - share[arc, part]
+                drift[arc, part] = _PULL * uneven + momentum * drift[arc, part]
+                share[arc, part] = share[arc, part] + drift[arc, part] if total < cutoff else np.inf
+        if share[arc, 0] == np.inf:
+            continue
+        if backward:
+            for part in range(parts):
+                row = part * levels
+                _lower(to_go, tail + row, onward, row, levels, share[arc, part])
+            continue
+        for at in range(size):
+            scratch[at] = stock_cost[_at(passed + at)] + so_far[_at(tail + at)]
+        for part in range(parts):
+            row, own = part * levels, share[arc, part]
+            for rise in range(fewest[lot, part], most[lot, part] + 1):
+                below_top = max(levels - rise, 0)
+                _lower(so_far, head + row + rise, scratch, row, below_top, own)
+                for at in range(row + below_top, row + levels):
+                    _lower(so_far, head + row + levels - 1, scratch, at, 1, own)
 
 
 @kernel
-def _look_ahead(onward: Floats, stock_cost: Floats, to_go: Floats, fewest: Any, most: Any) -> None:
-    below_top = max(len(onward) - most, 0)
-    lower, higher = to_go[fewest:], to_go[most:]
-    for level in range(below_top):
-        onward[level] = stock_cost[level] + min(lower[level], higher[level])
-    rest, passed, top = onward[below_top:], stock_cost[below_top:], to_go[len(to_go) - 1]
-    for level in range(len(rest)):
-        rest[level] = passed[level] + top
+def _at(index: Any) -> Any:
+    """An unsigned index needs no test for counting from the end, so its loop can be vectorised."""
+    return np.uint64(index)
 
 
 @kernel
-def _least_sum(first: Floats, second: Floats, scratch: Floats) -> Any:
-    """Folding in halves lets the processor compare many numbers at once."""
-    size = len(first)
-    for level in range(size):
-        scratch[level] = first[level] + second[level]
-    while size > 16:
-        half = size // 2
-        size -= half
-        upper = scratch[size:]
-        for level in range(half):
-            scratch[level] = min(scratch[level], upper[level])
-    least = np.inf
-    for level in range(size):
-        least = min(least, scratch[level])
-    return least
+def _least(values: Floats, first: int, count: int) -> Any:
+    """Four running minima let the processor compare several numbers at once."""
+    one = two = three = four = np.inf
+    for group in range(count // 4):
+        at = first + 4 * group
+        one, two = min(one, values[_at(at)]), min(two, values[_at(at + 1)])
+        three, four = min(three, values[_at(at + 2)]), min(four, values[_at(at + 3)])
+    for at in range(first + count - count % 4, first + count):
+        one = min(one, values[_at(at)])
+    return min(min(one, two), min(three, four))
 
 
 @kernel
-def _lower(stored: Floats, values: Floats, share: Any, rise: Any) -> None:
-    below_top = max(len(stored) - rise, 0)
-    risen = stored[rise:]
-    for level in range(below_top):
-        value = share + values[level]
-        risen[level] = min(risen[level], np.float32(min(value * _DOWN, value * _UP)))
-    least = np.inf
-    for value in values[below_top:]:
-        least = min(least, share + value)
-    stored[-1] = min(stored[-1], np.float32(min(least * _DOWN, least * _UP)))
+def _lower(stored: Floats, to: int, values: Floats, first: int, count: int, share: Any) -> None:
+    for step in range(count):
+        value = share + values[_at(first + step)]
+        rounded = np.float32(min(value * _DOWN, value * _UP))
+        stored[_at(to + step)] = min(stored[_at(to + step)], rounded)
 
 
 def warm_up() -> None:
     index, rise = np.zeros(1, np.int64), np.zeros((1, 1), np.int64)
     values = np.zeros((1, 1, 1), np.float32)
     share, stock_cost = np.zeros((1, 1)), np.zeros((1, 1, 1))
-    tables = Tables(index, index, index, index, share, stock_cost, rise, rise, values, values)
-    compiled(sweep_loops)(tables, index, True, True, 0.0)
+    tables = Tables(
+        index, index, index, index, share, stock_cost, rise, rise, values, values, share
+    )
+    compiled(sweep_loops)(tables, index, Sweep(True, True, 0.0, 0.0))

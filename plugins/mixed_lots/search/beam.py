@@ -8,7 +8,7 @@ import numpy as np
 
 from lotwright.core import Context
 from lotwright.plugins.mixed_lots.clock import Clock
-from lotwright.plugins.mixed_lots.line import IDLE, Floats, Line
+from lotwright.plugins.mixed_lots.line import IDLE, Floats, Line, trimmed
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.history import History
 from lotwright.plugins.mixed_lots.search.labels import (
@@ -80,7 +80,8 @@ class Beam:
             self._enqueue(self._moves.wait_or_start(labels, cell, rows, lots))
             yield cell, labels
         if self._best is not None:
-            self._context.announce(self.plan_of(self._best))
+            plan = self.plan_of(self._best)
+            self._context.announce(trimmed(self._line.problem, plan, self._context))
 
     def plan_of(self, label: Floats) -> Plan:
         return self._history.plan(label)
@@ -147,6 +148,5 @@ class Beam:
         rest = self._bound(cell, whole(labels, LOT), owed, labels[:, MADE])
         labels[:, PROMISE] = labels[:, COST] + np.maximum(rest, 0.0)
         queue = np.where(ended | (labels[:, PROMISE] >= self._cutoff), -1, 2 * cell + (owed > IDLE))
-        for each in np.unique(queue).tolist():
-            if each >= 0:
-                self._waiting[each // 2, bool(each % 2)].append(labels[queue == each])
+        for each in np.flatnonzero(np.bincount(queue[queue >= 0])).tolist():
+            self._waiting[each // 2, bool(each % 2)].append(labels[queue == each])

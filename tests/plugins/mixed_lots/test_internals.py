@@ -1,0 +1,90 @@
+"""What no result shows: that each shortcut gives what the long way would."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from lotwright.core import Method, Registry, compiled, generate, load, solve
+from lotwright.core.scip import optimise
+from lotwright.plugins.mixed_lots.bounds import by_part, sweeps
+from lotwright.plugins.mixed_lots.clock import clock_of
+from lotwright.plugins.mixed_lots.line import line_of
+from lotwright.plugins.mixed_lots.model import PathModel, model_network
+from tests.plugins.mixed_lots.support import SEEDS, random_line
+from tests.support import plugin
+
+
+def inside_a_run(document, work):
+    """`work(line, context)` as a method."""
+    method = Method(
+        name="probe",
+        problem="mixed-lots",
+        description="",
+        solve=lambda problem, _, context: work(line_of(problem), context),
+    )
+    return solve(document, "probe", registry=Registry(plugin(methods=[method])))
+
+
+def tiny(registry, kind):
+    options = {"size": "tiny", "kind": kind}
+    return generate("mixed-lots", options=options, registry=registry).to_json()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_model_takes_a_best_plan_at_its_price(registry, seed):
+    problem = load(random_line(seed), registry=registry)
+    best = solve(problem)
+
+    def work(line, context):
+        built = PathModel(model_network(line), context).built()
+        solution = built.model.createOrigSol()
+        for variable, value in built.encode(best.plan):
+            built.model.setSolVal(solution, variable, value)
+        assert built.model.checkSol(solution, original=True)
+        assert built.model.getSolObjVal(solution) == pytest.approx(best.objective)
+
+    if best.plan is not None:
+        inside_a_run(problem.to_json(), work)
+
+
+@pytest.mark.parametrize("kind", ["mixed", "minutes"])
+def test_the_heuristic_reaches_scip_through_the_hook(registry, kind):
+    def work(line, context):
+        built = PathModel(model_network(line), context).built()
+        for name in built.model.getParams():
+            if name.startswith(("heuristics/", "separating/")) and name.endswith("/freq"):
+                built.model.setParam(name, -1)
+        built.model.setParams({"limits/nodes": 1, "branching/mostinf/priority": 10**6})
+        assert optimise(built, context).plan is not None
+
+    assert inside_a_run(tiny(registry, kind), work).status == "feasible"
+
+
+@pytest.mark.parametrize("kind", ["mixed", "minutes", "pigment"])
+def test_compiled_sweeps_match_those_on_arrays(registry, monkeypatch, kind):
+    document, found = tiny(registry, kind), []
+    optimum = solve(document, registry=registry).objective
+
+    def work(line, context):
+        bound = by_part.part_bound(line, clock_of(line, 6))
+        bound.prepare(context)
+        for _ in range(3):
+            bound.tighten(context, optimum + 1)
+        found.append(bound._tables.to_go)
+        assert 0 < bound.from_opening <= optimum
+
+    monkeypatch.setattr(by_part, "_MOST_LEVELS", 24)
+    inside_a_run(document, work)
+    monkeypatch.setattr(by_part, "sweep_arrays", compiled(sweeps.sweep_loops))
+    inside_a_run(document, work)
+    assert np.array_equal(*found)
+
+
+def test_the_paper_is_proven_without_heavy_imports():
+    program = (
+        "import sys; from lotwright.core import example, solve;"
+        "print(solve(example('mixed-lots')).status, *{'numba', 'pyscipopt', 'scipy'} & {*sys.modules})"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "optimal"
