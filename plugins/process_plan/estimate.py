@@ -46,7 +46,8 @@ def estimate_prices(
     temperature = _COOLING[0] * _at_stake(quote)
     levels, reheats = list(_COOLING) if shop.limited.any() else [], 0
     with context.within(seconds) as stage:
-        if levels and quote.operation.size > _WORTH_A_SHORT_CUT:
+        open_periods = len(shop.capacity) - shop.factory.periods_past
+        if levels and open_periods > 1 and quote.operation.size > _WORTH_A_SHORT_CUT:
             quote, alike = _short_cut(shop, ceiling, stage)
             levels = levels[2:] if alike else levels
             if unlimited and _overloaded(quote):

@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 
@@ -116,7 +117,7 @@ def test_methods_agree_with_the_plain_model(registry, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_scale_and_the_order_of_rows_change_nothing(registry, seed):
+def test_scale_names_and_the_order_of_rows_change_nothing(registry, seed):
     document, draw = invented(registry, seed), random.Random(seed)
     optimum = plain_optimum(load(document, registry=registry).data)
     money, time = draw.choice([1e-3, 1e6]), draw.choice([1e-3, 1e6])
@@ -124,6 +125,9 @@ def test_scale_and_the_order_of_rows_change_nothing(registry, seed):
     for name, rows in changed["tables"].items():
         if name != "periods":
             draw.shuffle(rows)
+        for row, column in product(rows, ("product", "design", "feature", "resource")):
+            if column in row:
+                row[column] = f"{99 - int(row[column][1:])} é[x]"
     assert_all_agree(load(changed, registry=registry), money * optimum)
 
 
