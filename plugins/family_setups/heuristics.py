@@ -16,13 +16,16 @@ from lotwright.plugins.family_setups.model.whole import is_small
 from lotwright.plugins.family_setups.prices import marginal_prices, regular_prices
 from lotwright.plugins.family_setups.problem import Plan
 from lotwright.plugins.family_setups.reordering import reordered
-from lotwright.plugins.family_setups.sequencing import affordable_width, best_sequences
+from lotwright.plugins.family_setups.sequencing import (
+    NARROW,
+    affordable_width,
+    best_sequences,
+    has_long_period,
+)
 
 _Floor: TypeAlias = tuple[Floats, float]
 """Prices of a set-up hour, and the least that any order of the chosen families costs at them."""
 
-_FIRST_WIDTH = 10
-_LONG_PERIOD = 20
 _STAGE_SHARE = 0.4
 _OUTLINE_NODES = 60
 _EXACT_ROUNDS = 5
@@ -34,7 +37,7 @@ def find_start(layout: Layout, context: Context[Plan]) -> None:
     context.announce(bound=0.0)
     everyone = [layout.families for _ in layout.periods]
     prices = regular_prices(layout)[:, layout.type_of]
-    if first := best_sequences(layout, everyone, _FIRST_WIDTH, context.checkpoint, prices=prices):
+    if first := best_sequences(layout, everyone, NARROW, context.checkpoint, prices=prices):
         plan_around(layout, first.sequences, context)
     if not is_small(layout):
         _bound_without_setups(layout, context)
@@ -79,8 +82,7 @@ def _order(
     layout: Layout, chosen: Sequences, prices: Floats, context: Context[Plan]
 ) -> tuple[Sequences | None, float | None]:
     """A cheap order, with its cost if it is proven the cheapest."""
-    # In long periods, local search gains far more than a wider beam.
-    width = affordable_width(chosen) if max(map(len, chosen)) <= _LONG_PERIOD else _FIRST_WIDTH
+    width = NARROW if has_long_period(chosen) else affordable_width(chosen)
     found = best_sequences(layout, chosen, width, context.checkpoint, prices=prices)
     if found is not None and found.exact:
         return found.sequences, found.cost

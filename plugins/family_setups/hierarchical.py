@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 
 from lotwright.core import TOLERANCE, Context
 from lotwright.core.scip import ScipModel, Values, optimise
-from lotwright.plugins.family_setups.layout import Layout
+from lotwright.plugins.family_setups.layout import Layout, Sequences
 from lotwright.plugins.family_setups.lot_split import split_by_lot_size
 from lotwright.plugins.family_setups.model.decoding import decode
 from lotwright.plugins.family_setups.model.planning import Planning
@@ -35,16 +35,14 @@ _Step = Callable[[Planning, _Aggregate, Sequence[float]], bool]
 """Restricts how a period makes room for its set-up hours. False if it plainly cannot."""
 
 
-def solve_with_backlog(
-    plant: Plant, options: HierarchicalOptions, context: Context[Plan]
-) -> Plan | None:
-    return _solve(plant, options, context, [_displace, _adjust, _replan])
+def solve_with_backlog(plant: Plant, options: HierarchicalOptions, context: Context[Plan]) -> None:
+    _solve(plant, options, context, [_displace, _adjust, _replan])
 
 
 def solve_with_adjustment(
     plant: Plant, options: HierarchicalOptions, context: Context[Plan]
-) -> Plan | None:
-    return _solve(plant, options, context, [_adjust, _replan])
+) -> None:
+    _solve(plant, options, context, [_adjust, _replan])
 
 
 def _displace(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[float]) -> bool:
@@ -86,10 +84,29 @@ _DEPARTURES: dict[_Step, str] = {
 
 def _solve(
     plant: Plant, options: HierarchicalOptions, context: Context[Plan], steps: Sequence[_Step]
-) -> Plan | None:
-    sequences = sequence_everything(Layout(plant), options, context)
-    if sequences is None:
-        return None
+) -> None:
+    remarks: list[str] = []
+    try:
+        for sequences, _ in sequence_everything(Layout(plant), options, context):
+            plan, said = _plan_periods(plant, sequences, options, steps, context)
+            before = context.objective
+            context.announce(plan)
+            if before is None or context.objective != before:
+                remarks = said
+    finally:
+        # They are about the plan that is kept, which may be the draft's.
+        for remark in remarks:
+            context.show(remark)
+
+
+def _plan_periods(
+    plant: Plant,
+    sequences: Sequences,
+    options: HierarchicalOptions,
+    steps: Sequence[_Step],
+    context: Context[Plan],
+) -> tuple[Plan | None, list[str]]:
+    """The plan, and where it departs from the rule."""
     plan = Plan(runs=())
     taken: dict[_Step, list[str]] = {step: [] for step in steps}
     for period, name in enumerate(plant.period_names):
@@ -97,16 +114,15 @@ def _solve(
         outcome = _plan_period(rest, sequences[period], steps, context)
         if outcome is None:
             context.checkpoint()
-            context.show(f"Planning a period at a time led to no plan for {name}. Try auto.")
-            return None
+            return None, [f"Planning a period at a time led to no plan for {name}. Try auto."]
         step, part = outcome
         taken[step].append(name)
         plan = joined(plan, split_by_lot_size(rest, part) if options.split == "lot-size" else part)
-    for step in steps[1:]:
-        if names := taken[step]:
-            noun = "period" if len(names) == 1 else "periods"
-            context.show(_DEPARTURES[step].format(f"{noun} {', '.join(names)}"))
-    return plan
+    return plan, [
+        _DEPARTURES[step].format(f"period{'s' * (len(names) > 1)} {', '.join(names)}")
+        for step in steps[1:]
+        if (names := taken[step])
+    ]
 
 
 def _plan_period(

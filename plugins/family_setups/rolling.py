@@ -11,10 +11,9 @@ from lotwright.plugins.family_setups.layout import Layout
 from lotwright.plugins.family_setups.model.fixed import fixed_model
 from lotwright.plugins.family_setups.problem import Plan, Plant, ProductType
 from lotwright.plugins.family_setups.replay import Outcome, replay
-from lotwright.plugins.family_setups.sequencing import best_sequences
+from lotwright.plugins.family_setups.sequencing import NARROW, best_sequences
 from lotwright.plugins.family_setups.state import first_periods, joined, only_periods, plant_after
 
-_GUIDE_WIDTH = 10
 _GUIDE_NODES = 20
 
 
@@ -62,7 +61,7 @@ def _guide(rest: Plant) -> Plan | None:
     """A rough plan of all that is left: with every set-up if that fits, and else with none."""
     layout = Layout(rest)
     everyone = [layout.families for _ in layout.periods]
-    found = best_sequences(layout, everyone, _GUIDE_WIDTH, _never_stop)
+    found = best_sequences(layout, everyone, NARROW, _never_stop)
     plan = found and _solve(fixed_model(layout, found.sequences, _never_stop))
     return plan or _solve(fixed_model(Layout(evolve(rest, setups=())), everyone, _never_stop))
 

@@ -12,10 +12,14 @@ from numpy.typing import NDArray
 
 from lotwright.plugins.family_setups.layout import Floats, Layout, Sequences
 
+NARROW = 10
+"""A width for a first order, found at once."""
+
 _Indices = NDArray[np.intp]
 _CANDIDATES_PER_STATE = 6
 _AFFORDABLE_STEPS = 8_000_000
 _WIDEST = 6000
+_LONG_PERIOD = 20
 
 
 @frozen
@@ -55,6 +59,11 @@ def affordable_width(chosen: Sequences) -> int:
     """A width at which these families are ordered within moments."""
     steps = sum(len(families) ** 2 for families in chosen)
     return max(1, min(_WIDEST, _AFFORDABLE_STEPS // max(steps, 1)))
+
+
+def has_long_period(chosen: Sequences) -> bool:
+    """Whether local search would gain far more than a wider beam."""
+    return max(map(len, chosen)) > _LONG_PERIOD
 
 
 class _Search:

@@ -1,5 +1,8 @@
 """The method `two-stage` (section 4.4): sequence every family in every period, then plan."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from pyscipopt import quicksum
 
@@ -14,8 +17,14 @@ from lotwright.plugins.family_setups.model.whole import fits_in_memory
 from lotwright.plugins.family_setups.options import TwoStageOptions
 from lotwright.plugins.family_setups.problem import Plan, Plant
 from lotwright.plugins.family_setups.reordering import reordered
-from lotwright.plugins.family_setups.sequencing import affordable_width, best_sequences
+from lotwright.plugins.family_setups.sequencing import (
+    NARROW,
+    affordable_width,
+    best_sequences,
+    has_long_period,
+)
 
+_FAMILIES_ORDERED_EXACTLY = 14
 _SEQUENCING_EFFORT = 4
 _SEQUENCING_SHARE = 0.4
 _SEQUENCING_NODES = 200
@@ -24,41 +33,51 @@ _PLANNING_NODES = 2000
 
 def solve(plant: Plant, options: TwoStageOptions, context: Context[Plan]) -> None:
     layout = Layout(plant)
-    sequences = sequence_everything(layout, options, context)
-    if sequences is None:
-        return
-    if (
-        plan_around(layout, sequences, context, nodes=_PLANNING_NODES) is None
-        and context.seconds_left
-    ):
+    planned = [
+        plan_around(layout, sequences, context, nodes=_PLANNING_NODES if final else 1)
+        for sequences, final in sequence_everything(layout, options, context)
+    ]
+    if planned and not any(planned) and context.seconds_left:
         context.show("No plan was found around that sequence. Try the method auto.")
 
 
 def sequence_everything(
     layout: Layout, options: TwoStageOptions, context: Context[Plan]
-) -> Sequences | None:
-    """The first stage: every family in every period, with the least set-up time."""
+) -> Iterator[tuple[Sequences, bool]]:
+    """The first stage: every family in every period, with the least set-up time.
+
+    Where that takes long, a draft comes first, so that there is a plan early. The flag tells the
+    final sequence from the draft.
+    """
     everyone = [layout.families for _ in layout.periods]
     look_ahead = options.sequence == "horizon"
-    width = _SEQUENCING_EFFORT * affordable_width(everyone)
-    found = best_sequences(layout, everyone, width, context.checkpoint, look_ahead=look_ahead)
+    search = partial(
+        best_sequences, layout, everyone, poll=context.checkpoint, look_ahead=look_ahead
+    )
+    found = None
+    if len(layout.families) > _FAMILIES_ORDERED_EXACTLY and (found := search(NARROW)):
+        yield found.sequences, False
+    if not (look_ahead and has_long_period(everyone)):
+        with context.within(context.seconds_left * (_SEQUENCING_SHARE if found else 1)) as stage:
+            width = _SEQUENCING_EFFORT * affordable_width(everyone)
+            found = search(width, poll=stage.checkpoint) or found
     sequences, proven = (found.sequences, found.exact) if found else (None, False)
-    if look_ahead and not proven:
-        prices = np.ones((len(layout.periods), len(layout.families)))
-        start = sequences or everyone
+    if sequences is None or (look_ahead and not proven):
         with context.within(_SEQUENCING_SHARE * context.seconds_left) as stage:
+            prices = np.ones((len(layout.periods), len(layout.families)))
+            start = sequences or everyone
             sequences = reordered(layout, start, prices, context.seed, lambda: stage.stopped)
-    if (sequences is None or (look_ahead and not proven)) and fits_in_memory(layout):
-        with context.within(_SEQUENCING_SHARE * context.seconds_left) as stage:
-            sequences, proven = _branch_and_cut(layout, sequences, stage)
+            if fits_in_memory(layout):
+                sequences, proven = _branch_and_cut(layout, sequences, stage)
     if sequences is None:
+        context.checkpoint()
         context.show("No order of all the families was found that avoids forbidden changeovers.")
-        return None
+        return
     hours = format_number(layout.total_setup_hours(sequences))
     quality = "the least possible" if proven else "the least found"
     quality += "" if look_ahead or found is None else " month by month"
-    context.show(f"Every family runs in every period, with {hours} set-up hours, {quality}.")
-    return sequences
+    context.show(f"Running every family in every period takes {hours} set-up hours, {quality}.")
+    yield sequences, True
 
 
 def _branch_and_cut(

@@ -9,28 +9,10 @@ from lotwright.plugins.family_setups.shares import ROUNDING, meant
 
 
 def validate(plant: Plant) -> Iterator[Mistake]:
-    if gaps := [*_gaps(plant, "types", "type"), *_gaps(plant, "families", "family")]:
-        yield from gaps
-        return
     yield from _family_rows(plant)
     yield from _share_sums(plant)
     yield from _unpriced_limits(plant)
     yield from _types_without_families(plant)
-
-
-def _gaps(plant: Plant, table: str, key: str) -> Iterator[Mistake]:
-    """Without a base row, a name needs a row for every period."""
-    rows = getattr(plant, table)
-    known = RowIndex(rows)
-    for name, index in {getattr(row, key): index for index, row in enumerate(rows)}.items():
-        if missing := [each for each in plant.period_names if known.get(name, each) is None]:
-            yield Mistake(
-                f"{name} has no row for period {missing[0]}. Add a row with the period left "
-                "blank, which holds for every period.",
-                table=table,
-                row=index,
-                column="period",
-            )
 
 
 def _family_rows(plant: Plant) -> Iterator[Mistake]:

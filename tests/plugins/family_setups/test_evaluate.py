@@ -114,7 +114,6 @@ def test_a_broken_rule_is_named_and_still_reported(data, decisions, words, regis
         ),
         ([A | {"min_share": 0.6, "max_share": 0.5}], "above the max_share"),
         ([A, {"family": "A", "period": "2", "type": "Y"}], "cannot change its type"),
-        ([A, {"family": "C", "period": "2", "type": "X"}], "C has no row for period 1"),
     ],
 )
 def test_bad_families_are_input_errors(rows, words, registry):

@@ -8,13 +8,14 @@ import pytest
 from pytest import approx
 
 from lotwright.core import Method, Registry, example, generate, load, solve
+from lotwright.plugins.family_setups import two_stage
 from lotwright.plugins.family_setups.fix_and_optimise import improvements
 from lotwright.plugins.family_setups.heuristics import find_start
 from lotwright.plugins.family_setups.layout import Layout
 from lotwright.plugins.family_setups.lot_split import lot_sizes
 from lotwright.plugins.family_setups.reordering import reordered
 from lotwright.plugins.family_setups.sequencing import best_sequences
-from tests.plugins.family_setups.plants import TRIALS, demand, harsh, plant, setups
+from tests.plugins.family_setups.plants import METHODS, TRIALS, demand, harsh, plant, setups
 from tests.support import plugin
 
 X, Y = ({"type": name, "unit_time": 1} for name in "XY")
@@ -77,6 +78,20 @@ def test_two_stage_proves_a_sequence_too_long_for_dynamic_programming(registry):
     )
     assert "the least possible" in staged.notes[0]
     assert staged.objective == approx(exact.objective)
+
+
+@pytest.mark.parametrize("method", METHODS[2:])
+def test_a_long_search_for_the_sequence_comes_after_a_first_plan(method, registry, monkeypatch):
+    def run_out_of_time(layout, known, context):
+        held.append(context.plan)
+        return known, False
+
+    held = []
+    monkeypatch.setattr(two_stage, "_branch_and_cut", run_out_of_time)
+    options = {"periods": 1, "types": 3, "families_per_type": 7}
+    result = solve(generate("family-setups", options=options, registry=registry), method)
+    assert len(held[0].runs) == 21
+    assert "the least found" in result.notes[0]
 
 
 def test_proposition_2_fails_where_a_set_up_hour_is_dearer_for_one_type(registry):
