@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import NoneType
 
-from attrs import define, evolve
+from attrs import Factory, define, evolve
 
 from lotwright.core._sheets.header import Header
 from lotwright.core._sheets.names import notation_of
@@ -30,8 +30,11 @@ class Block:
     """In a matrix, the position of the heading that each line's figure stands under."""
     target: str | None = None
     """The column that a matrix fills."""
+    _distinct: dict[str, list[str]] = Factory(dict)
 
-    def place(self, line: int, column: str | None) -> str:
+    def place(self, line: int | None, column: str | None) -> str:
+        if line is None:
+            return self.sheet.where + ("" if column is None else f", column {column}")
         row = self.sheet.place(self.rows[line])
         at = self.under[line] if self.under else None
         if at is not None and column not in self.header.declared.keys() - {self.target}:
@@ -77,7 +80,11 @@ class Block:
             self.columns[column.name] = [better.get(cell, cell) for cell in cells]
 
     def _texts(self, name: str) -> list[str]:
-        return [cell for cell in dict.fromkeys(self.columns[name]) if isinstance(cell, str)]
+        """A column's distinct texts, until it is converted."""
+        if name not in self._distinct:
+            cells = dict.fromkeys(self.columns[name])
+            self._distinct[name] = [cell for cell in cells if isinstance(cell, str)]
+        return self._distinct[name]
 
     def _convert(
         self, name: str, convert: Callable[[object], object], known: Mapping[object, object]
@@ -103,7 +110,7 @@ class Block:
     def _read_declared(self, column: ColumnSchema, notation: Notation, findings: Findings) -> None:
         name, types = column.name, set(map(type, self.columns[column.name]))
         if column.kind == "text":
-            if types <= {str, NoneType} and "".join(self._texts(name)).isascii():
+            if types <= {str, NoneType} and "".join(map(str, self.columns[name])).isascii():
                 return
         elif types <= {int, float, NoneType}:
             return

@@ -163,14 +163,17 @@ class Body:
         others = {a: self.columns[a][line] for a in self._names if a != at}
         if any(cell is None and self._names[a].required for a, cell in others.items()):
             return True
-        if self._scope.exact_names or any(c and not is_total(c) for c in others.values()):
+        is_last = line == len(self.rows) - 1
+        # Periods that are numbers get summed along with the rest.
+        summed = [a for a in others if is_last and adds_up(others[a], self.columns[a][:line])]
+        named = any(c and not is_total(c) and a not in summed for a, c in others.items())
+        if self._scope.exact_names or named:
             return False
         figures = [
             cells
             for a, cells in self.columns.items()
             if a not in self._names and (_figure(cells[line], POINT) or _figure(cells[line], COMMA))
         ]
-        is_last = line == len(self.rows) - 1
         if not figures:
             return is_last and names is None
         self._totals_added_up += 1

@@ -15,8 +15,10 @@ from lotwright.core._sheets.encodings import Decoder
 from lotwright.core._sheets.sheet import Book, Fit, Sheet, Verbatim
 from lotwright.core._sheets.writing import LIKE_A_FORMULA
 from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.raw import fold
 
 EXTENSIONS = (".csv", ".tsv", ".txt")
+_WORKBOOKS = (".xlsx", ".xls", ".ods")
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*(?=\n)', re.IGNORECASE)
 _SPACES_AFTER_QUOTE = re.compile(r'" +(?=[,;\t|\n]|$)')
@@ -39,14 +41,18 @@ def open_folder(folder: Path, findings: Findings) -> Book:
         others = [each.name for each in files if each.suffix.lower() in (".xlsx", ".json")]
         fix = f"Did you mean {folder / others[0]}?" if others else "Give a file for each table."
         raise InputError(f"{folder}: the folder holds no CSV files. {fix}")
+    # Listed so that a table kept in one of them is not left out unnoticed.
+    named = {fold(title) for title in titles.values()}
+    workbooks = [f for f in files if f.suffix.lower() in _WORKBOOKS and fold(f.stem) not in named]
+    titles |= {each.name: each.stem for each in workbooks}
     decoder, separators = Decoder(findings), list(_SEPARATORS)
 
     def where(name: str) -> str:
         return str(folder / name)
 
     def read(name: str, fit: Fit) -> Sheet:
-        if not (folder / name).is_file():
-            raise InputError(f"{where(name)}: this is not a file. Save the table there as CSV.")
+        if folder / name in workbooks or not (folder / name).is_file():
+            raise InputError(f"{where(name)}: this is not a CSV file. Save the table as one.")
         text = decoder.text(limits.file_content(folder / name), where(name))
         sheet = _split(text, where(name), fit, separators)
         # A file of one column shows no separator, and takes that of the file before it.
@@ -101,8 +107,9 @@ def _sheet(text: str, where: str, separator: str) -> Sheet:
     number = 0
     try:
         for number, record in enumerate(_records(text, separator, strict=True), start=1):
-            row: list[object] = [cell.strip() or None for cell in record] if any(record) else []
+            row: list[object] = [*map(str.strip, record)] if any(record) else []
             if any(row):
+                row = row if all(row) else [cell or None for cell in row]
                 rows.append([*map(_unguarded, row)] if has_guards else row)
                 row_numbers.append(number)
             if not number % 4096:

@@ -49,12 +49,6 @@ def warn_of_stray_rows(block: Block, findings: Findings) -> None:
 
 def warn_of_marks(sheet: Sheet, notation: Notation, findings: Findings) -> None:
     file = sheet.where if sheet.separator else sheet.where.partition(", sheet ")[0]
-    if notation.assumed:
-        findings.warn(
-            file,
-            f"the text {quote(notation.assumed)} is read with a decimal point. If the point marks "
-            "thousands, add the setting decimal_mark with the value comma.",
-        )
     if {POINT, COMMA} <= notation.shown:
         findings.warn(file, "it has numbers with decimal points and with decimal commas.")
 

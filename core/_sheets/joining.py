@@ -2,13 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import repeat
 
 from lotwright.core._sheets.block import Block
 from lotwright.core._sheets.names import all_spelt_apart, spellings
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
-from lotwright.core._tables.raw import UNREADABLE, RawTable
+from lotwright.core._tables.raw import UNREADABLE, ColumnRows, RawTable
 
 _MARKS = ".,;:"
 
@@ -77,6 +76,8 @@ def _respell(block: Block, name: str, first: Mapping[object, str], findings: Fin
 
 def joined(blocks: Sequence[Block]) -> RawTable:
     """Rows of different sheets become one where they share a key and give different cells."""
+    if len(blocks) == 1:
+        return RawTable(ColumnRows(blocks[0].columns), blocks[0].place)
     keys = [key.name for key in blocks[0].table.row.keys]
     rows: list[dict[str, object]] = []
     sources: list[tuple[Block, int]] = []
@@ -84,8 +85,8 @@ def joined(blocks: Sequence[Block]) -> RawTable:
     earlier: dict[tuple[object, ...], int] = {}
     for block in blocks:
         names, start = list(block.columns), len(rows)
-        lines = zip(*block.columns.values(), strict=True)
-        for line, row in enumerate(map(dict, map(zip, repeat(names), lines))):
+        for line, cells in enumerate(zip(*block.columns.values(), strict=True)):
+            row = dict(zip(names, cells, strict=True))
             index = earlier.get(tuple(map(row.get, keys))) if earlier else None
             if index is not None:
                 given = {n: cell for n, cell in row.items() if n not in keys and cell is not None}
@@ -102,7 +103,7 @@ def joined(blocks: Sequence[Block]) -> RawTable:
 
     def place(row: int | None, column: str | None) -> str:
         if row is None:
-            return blocks[0].sheet.where + ("" if column is None else f", column {column}")
+            return blocks[0].place(None, column)
         block, line = later_sources.get((row, column), sources[row])
         return block.place(line, column)
 

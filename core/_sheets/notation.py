@@ -32,8 +32,6 @@ class Notation:
     """The marks and orders that this file's values leave no doubt of."""
     shown_nearby: set[str] = Factory(set)
     """Those of the whole folder."""
-    assumed: str | None = None
-    """A value such as 1.234 that was read with a decimal point, though nothing confirmed it."""
 
     def learn_numbers(self, texts: Collection[str]) -> None:
         rest = list(filterfalse(WHOLE.fullmatch, texts))
@@ -71,11 +69,8 @@ class Notation:
         number = self._settled(readings)
         if number is not None:
             return number
-        if "." in text and COMMA not in self.shown_nearby:
-            confirmed = self.separator == "," or POINT in self.shown_nearby
-            if confirmed or self.separator != ";":
-                self.assumed = self.assumed or (None if confirmed else text)
-                return readings[POINT]
+        if "." in text and self._points_are_decimal():
+            return readings[POINT]
         small, large = map(cell_text, sorted(readings.values(), key=abs))
         raise CellError(
             f"{quote(text)} is ambiguous: it could be {large} or {small}, and nothing in the file "
@@ -99,6 +94,12 @@ class Notation:
             f"settles whether the day or the month is first. Write {readings[DAY_FIRST]:%Y-%m-%d} "
             "(year-month-day), or add the setting date_order (day first or month first)."
         )
+
+    def _points_are_decimal(self) -> bool:
+        """Files with semicolons mostly come from where a point marks thousands."""
+        if COMMA in self.shown_nearby or self.separator == ";":
+            return False
+        return self.separator == "," or POINT in self.shown_nearby
 
     def _settled(self, readings: Mapping[str, ValueT]) -> ValueT | None:
         first, *others = readings.values()

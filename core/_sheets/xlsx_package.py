@@ -10,14 +10,13 @@ import re
 import zlib
 from collections.abc import Callable
 from datetime import datetime
-from typing import Literal, NoReturn, TypeAlias
+from typing import NoReturn, TypeAlias
 from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
-from attrs import frozen
-
 from lotwright.core._errors import InputError
 from lotwright.core._sheets import limits
+from lotwright.core._sheets.xlsx_styles import Style, style_of
 
 Attributes: TypeAlias = dict[str, str]
 
@@ -26,15 +25,6 @@ _DAMAGE_INSIDE = (LookupError, ValueError, OverflowError)
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _EAST_ASIAN_DATES = (*range(27, 32), 36, *range(50, 59))
 _CHUNK = 1 << 20
-
-
-@frozen
-class Style:
-    """What a cell's format says about its value."""
-
-    shows: Literal["number", "date", "time", "marked text"] = "number"
-    digits: int = 0
-    """The width to which a whole number is padded with zeros."""
 
 
 class LocalNames(dict[str, str]):
@@ -147,7 +137,7 @@ class Package:
                 codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
             elif (section, tag) == ("cellXfs", "xf"):
                 code = codes.get(int(attributes.get("numFmtId", 0)), "")
-                styles.append(_style(code[:255], attributes.get("quotePrefix") in ("1", "true")))
+                styles.append(style_of(code[:255], attributes.get("quotePrefix") in ("1", "true")))
         return {str(index): style for index, style in enumerate(styles) if style != Style()}
 
     def _strings(self, part: str) -> list[str]:
@@ -177,16 +167,3 @@ def unescaped(text: str) -> str:
     if "_x" in text:
         text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
     return text.replace("\r\n", "\n").strip()
-
-
-def _style(code: str, quoted: bool) -> Style:
-    from openpyxl.styles.numbers import is_date_format
-
-    if code == "@" and quoted:
-        return Style("marked text")
-    if re.fullmatch("00+", code):
-        return Style(digits=len(code))
-    if not is_date_format(re.sub(r"[\\_*].", "", code)):
-        return Style()
-    bare = re.sub(r'"[^"]*"|\[[^]]{3,}]|\\.', "", code).lower()
-    return Style("time" if re.search("[hs]", bare) and not re.search("[dy]", bare) else "date")

@@ -2,12 +2,13 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache
 
 from lotwright.core._sheets import limits
-from lotwright.core._sheets.sheet import Book, Fault, Fit, Merged, Padded, Sheet, Verbatim
-from lotwright.core._sheets.xlsx_package import Attributes, LocalNames, Package, Style, unescaped
+from lotwright.core._sheets.sheet import Book, Fault, Fit, Merged, Sheet, Verbatim
+from lotwright.core._sheets.xlsx_package import Attributes, LocalNames, Package, unescaped
+from lotwright.core._sheets.xlsx_styles import as_shown
 from lotwright.core._tables.cells import quote
 
 _DIGITS = "0123456789"
@@ -27,8 +28,6 @@ _UNSAVED = Fault(
     "calculate, and save it; or type the value in.",
     unsaved=True,
 )
-_SECONDS_IN_A_DAY = 86_400
-_LAST_DAY = 2_900_000
 
 
 def open_workbook(content: bytes, origin: str) -> Book:
@@ -71,7 +70,7 @@ class _SheetReader:
 
     def _skim(self, xml: bytes) -> bytes:
         """Read the plain rows, empty ones too, without the parser's four calls for each cell."""
-        pieces = _PLAIN_ROW.split(xml.decode("latin-1"))
+        pieces = _PLAIN_ROW.split(_without_empty_rows(xml).decode("latin-1"))
         for number, row in zip(pieces[1::3], pieces[2::3], strict=True):
             if row and "<v>" in row:
                 cells = _PLAIN_CELL.findall(row)
@@ -128,7 +127,7 @@ class _SheetReader:
         if kind == "n":
             number = float(text)
             if style is not None:
-                return _as_shown(number, style, self._package.epoch)
+                return as_shown(number, style, self._package.epoch)
             return int(number) if number.is_integer() else number
         if kind == "b":
             return text.strip() in ("1", "true")
@@ -174,25 +173,19 @@ class _SheetReader:
                 self._put(number, column, Merged(values[0]))
 
 
+def _without_empty_rows(xml: bytes) -> bytes:
+    """Formatting whole columns can leave a million, which are passed over a piece at a time."""
+    first, last = xml.find(b'<row r="'), xml.rfind(b'<row r="')
+    if any(tag in xml[first:last] for tag in (b"<v", b"<is", b"<f")):
+        return xml
+    return xml[:first] + xml[last:]
+
+
 @cache
 def _column_index(letters: str) -> int:
     from openpyxl.utils import column_index_from_string
 
     return column_index_from_string(letters) - 1
-
-
-def _as_shown(number: float, style: Style, epoch: datetime) -> object:
-    if style.shows == "time" and 0 <= number < _LAST_DAY:
-        minutes, seconds = divmod(round(number * _SECONDS_IN_A_DAY), 60)
-        clock = f"{minutes // 60:02}:{minutes % 60:02}"
-        return f"{clock}:{seconds:02}" if seconds else clock
-    if style.shows == "date" and 0 <= number < _LAST_DAY:
-        # Excel counts a 29 February 1900 that never was.
-        days = number + (epoch.year == 1899 and number < 60)
-        return epoch + timedelta(seconds=round(days * _SECONDS_IN_A_DAY))
-    if not number.is_integer():
-        return number
-    return Padded(int(number), f"{int(number):0{style.digits}}") if style.digits else int(number)
 
 
 def _iso_moment(text: str) -> object:

@@ -26,6 +26,7 @@ _NOISE = 1e-9
 _LONGEST_LIST = 255
 _FIRST_SAFE_DATE = datetime(1900, 3, 1)
 _TEXT = "@"
+_DARK = "#1F3864"
 
 
 class _Exact(float):
@@ -71,6 +72,8 @@ def _write_page(sheet: Any, page: Page, styles: _Styles) -> None:
         _write_column(sheet, page, at, styles)
     for (line, at), choices in page.choices.items():
         _offer(sheet, choices, at, line + 1, line + 1)
+    if page.editable:
+        sheet.set_tab_color(_DARK)
     sheet.freeze_panes(1, 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     sheet.set_landscape()
@@ -114,7 +117,7 @@ def _write_column(sheet: Any, page: Page, at: int, styles: _Styles) -> None:
 
 
 def _write_heading(sheet: Any, at: int, heading: Heading, styles: _Styles, align: str) -> None:
-    fill, ink = ("#1F3864", "#FFFFFF") if heading.required else ("#DDE5F2", "#000000")
+    fill, ink = (_DARK, "#FFFFFF") if heading.required else ("#DDE5F2", "#000000")
     style = styles(bold=True, bg_color=fill, font_color=ink, align=align, num_format=_TEXT)
     _write_text(sheet, 0, at, heading.text, style)
     if heading.note:

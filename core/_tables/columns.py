@@ -21,7 +21,7 @@ class ColumnParser:
         self._kind = column and column.kind
         self._parse = parse_extra if column is None else parser(column, rounding=rounding)
 
-    def __call__(self, cells: list[Any]) -> Sequence[object]:
+    def __call__(self, cells: Sequence[Any]) -> Sequence[object]:
         """Each cell's value: None for a blank, and its `CellError` for one that is refused."""
         types = set(map(type, cells))
         if self._kind == "text" and types == {str} and _are_plain_names(cells):
@@ -52,12 +52,12 @@ def each_distinct(
     return list(map(convert, cells))
 
 
-def _are_plain_names(cells: list[str]) -> bool:
+def _are_plain_names(cells: Sequence[str]) -> bool:
     text = "".join(cells)
     return (
         text.isascii()
         and text.isprintable()
         and all(cells)
         and max(map(len, cells)) <= LONGEST_NAME
-        and list(map(str.strip, cells)) == cells
+        and list(map(str.strip, cells)) == list(cells)
     )

@@ -5,15 +5,18 @@ from difflib import get_close_matches
 
 from lotwright.core._tables.cells import parse_extra, quote
 from lotwright.core._tables.findings import Findings
-from lotwright.core._tables.raw import RawTable, fold
+from lotwright.core._tables.raw import ColumnRows, RawTable, fold
 from lotwright.core._tables.schema import RowSchema
 
 _LIKENESS_OF_A_MISSPELLING = 0.8
 _SHORTEST_PART = 3
 _MOST_COMPARED = 1000
+_ROWS_SAMPLED = 100
 
 
 def headings_of(rows: Iterable[Iterable[str]]) -> list[str]:
+    if isinstance(rows, ColumnRows):
+        return list(rows.columns) if rows else []
     shapes = dict.fromkeys(map(tuple, rows))
     return list(dict.fromkeys(heading for shape in shapes for heading in shape))
 
@@ -54,8 +57,9 @@ def warn_of_unused_columns(schema: RowSchema, raw: RawTable, findings: Findings)
     figures = [c.name for c in columns if "number" in c.kind and not c.declared.key]
     if meant or not figures or any(name in figures for name in names.values()):
         return
+    sample = raw.rows[:_ROWS_SAMPLED]
     for heading, name in list(names.items())[:_MOST_COMPARED]:
-        cells = (row.get(heading) for row in raw.rows[:_MOST_COMPARED])
+        cells = (row.get(heading) for row in sample)
         if name not in schema.columns and any(type(cell) in (int, float) for cell in cells):
             findings.warn(
                 raw.place(None, None),

@@ -1,7 +1,7 @@
 """From a raw table to rows of typed cells."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from lotwright.core._errors import suggest
@@ -10,7 +10,7 @@ from lotwright.core._tables.columns import ColumnParser
 from lotwright.core._tables.extra import ExtraColumns
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.headings import headings_of, match_headings
-from lotwright.core._tables.raw import UNREADABLE, RawTable, single_row
+from lotwright.core._tables.raw import UNREADABLE, ColumnRows, RawTable, single_row
 from lotwright.core._tables.schema import RowSchema, row_schema
 
 Cells: TypeAlias = dict[str, Any]
@@ -20,17 +20,15 @@ Cells: TypeAlias = dict[str, Any]
 def parse_rows(
     schema: RowSchema, raw: RawTable, findings: Findings, *, rounding: float = 0.0
 ) -> list[Cells]:
-    shapes = defaultdict(list)
-    for index, shape in enumerate(map(tuple, raw.rows)):
-        shapes[shape].append(index)
-    names = match_headings(schema, headings_of(shapes))
+    groups = _by_shape(raw.rows)
+    names = match_headings(schema, headings_of(columns for _, columns in groups))
     parsers = {h: ColumnParser(schema.columns.get(name), rounding) for h, name in names.items()}
-    rows: list[Cells] = [{} for _ in raw.rows]
+    rows: list[Cells] = [{} for _ in range(len(raw.rows))]
     faults: list[tuple[int, str, CellError]] = []
-    for shape, indices in shapes.items():
-        given, made = [raw.rows[index] for index in indices], [rows[index] for index in indices]
-        for heading in shape:
-            name, values = names[heading], parsers[heading]([row[heading] for row in given])
+    for indices, columns in groups:
+        made = [rows[index] for index in indices]
+        for heading, given in columns.items():
+            name, values = names[heading], parsers[heading](given)
             for cells, value in zip(made, values, strict=True):
                 if value is not None:
                     cells[name] = value
@@ -41,6 +39,21 @@ def parse_rows(
         findings.add(raw.place(index, name), str(error))
         rows[index][name] = UNREADABLE
     return rows
+
+
+def _by_shape(
+    rows: Sequence[Mapping[str, object]],
+) -> list[tuple[Sequence[int], Mapping[str, Sequence[object]]]]:
+    """The indices and the columns of each group of rows that have the same headings."""
+    if isinstance(rows, ColumnRows):
+        return [(range(len(rows)), rows.columns)] if rows else []
+    shapes = defaultdict(list)
+    for index, shape in enumerate(map(tuple, rows)):
+        shapes[shape].append(index)
+    return [
+        (indices, {heading: [rows[index][heading] for index in indices] for heading in shape})
+        for shape, indices in shapes.items()
+    ]
 
 
 def parse_named_values(schema: RowSchema, raw: RawTable, noun: str, findings: Findings) -> Cells:

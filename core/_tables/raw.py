@@ -1,6 +1,7 @@
 """What every reader produces: cells not yet validated, each able to say where it came from."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
 from unicodedata import normalize
 
 from attrs import Factory, define, frozen
@@ -18,6 +19,22 @@ class Unreadable:
 
 
 UNREADABLE = Unreadable()
+
+
+@frozen
+class ColumnRows(Sequence[Mapping[str, object]]):
+    """Rows that are kept as columns, as a sheet gives them and as they are parsed."""
+
+    columns: Mapping[str, Sequence[object]]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __getitem__(self, index: Any) -> Any:
+        lines = range(len(self))[index]
+        if isinstance(lines, range):
+            return [self[line] for line in lines]
+        return {name: cells[lines] for name, cells in self.columns.items()}
 
 
 @frozen

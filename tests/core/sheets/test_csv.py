@@ -68,6 +68,14 @@ def test_two_files_for_one_table_are_refused(folder):
     assert "both hold days" in refusal(path)
 
 
+def test_a_table_kept_as_a_workbook_among_the_files_is_not_left_out(folder, clean):
+    path = folder()
+    (path / "demand.xlsx").write_bytes(b"what demand.csv was saved from")
+    assert read(path).data == clean
+    (path / "Cleaning.xlsx").write_bytes(b"an optional table")
+    assert "Cleaning.xlsx: this is not a CSV file" in refusal(path)
+
+
 def test_one_file_or_a_folder_without_any_says_what_to_give(folder, tmp_path):
     assert "Give the folder" in refusal(folder() / "demand.csv")
     assert "holds no CSV files" in refusal(tmp_path)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from lotwright.core import load
 from tests.core.sheets.support import WEEK, demand_of, read, refusal, refusals
 
 BY_DAY = "bread,Mon,Tue\nrye,6,4\nwheat,8,8"
@@ -106,6 +107,30 @@ def test_a_matrix_overrides_the_base_rows_of_another_sheet(either):
     breads = read(either(**{"breads batch_cost": "bread,Mon,Tue\nrye,,99"})).data.breads
     rye = [(row.day, row.hours, row.batch_cost) for row in breads if row.bread == "rye"]
     assert rye == [(None, 0.5, 10), ("Tue", 0.5, 99)]
+
+
+def test_matrices_of_two_columns_merge(either, registry):
+    sheets = {
+        "settings": "setting,value\nproblem,mixed-lots",
+        "periods": "period\n1",
+        "parts": "part\nP",
+        "lots": "lot,time\nA,1\nB,1",
+        "contents": "lot,P\nA,1\nB,2",
+        "demand": "part,1\nP,0",
+        "Set-up times": "from,A,B\nA,,0.5\nB,0.25,",
+        "setups_cost": "from,B,A\nB,,7\nA,,",
+    }
+    rows = load(either(**sheets), registry=registry).data.setups
+    assert [(r.from_, r.to, r.time, r.cost) for r in rows] == [
+        ("A", "B", 0.5, 0),
+        ("B", "A", 0.25, 7),
+    ]
+
+
+def test_a_total_row_that_sums_the_periods_too_is_passed_over(either):
+    breads = "bread,day,hours\nrye,1,2\nrye,2,3\nTotal,3,5"
+    problem = read(either(days="day\n1\n2", breads=breads, demand="bread,1\nrye,1"))
+    assert [row.bread for row in problem.data.breads] == ["rye", "rye"]
 
 
 def test_a_bread_named_total_is_kept(either):

@@ -71,8 +71,8 @@ def test_json_over_the_limit_of_rows_is_refused(week, monkeypatch):
 
 
 def test_a_million_empty_rows_count_for_nothing(workbook, folder, clean):
-    empty = b"".join(b'<row r="%d"><c r="A%d" s="0"/></row>' % (n, n) for n in range(6, 1_048_577))
-    path = edit_xml(workbook(), DEMAND, b"</sheetData>", empty + b"</sheetData>")
+    empty = b"".join(b'<row r="%d"><c s="0"/></row>' % n for n in range(5, 1_048_576))
+    path = edit_xml(workbook(), DEMAND, b'<row r="5"', empty + b'<row r="1048576"')
     assert read(path).data == clean
     assert read(folder(days="day\nMon\nTue" + "\n,," * 1_048_000)).data == clean
 

@@ -47,6 +47,11 @@ def test_a_mark_that_nothing_settles_is_refused_with_a_cure_that_works(orders, c
         assert values(source, "amount") == [1.234 if sign in cell else 1234]
 
 
+def test_decimal_points_in_other_files_settle_nothing_for_one_with_semicolons(folder):
+    assert "'1.500' is ambiguous" in refusal(folder(demand="bread;Mon\nrye;1.500"))
+    assert demand_of(read(folder(demand="bread\tMon\nrye\t1.500"))) == {("rye", "Mon"): 1.5}
+
+
 @pytest.mark.parametrize(
     "cell", ["12 kg", "1,2,3", "1 2", "5²", "n/a", "-", "#REF!", "=1+1", "1/2"]
 )

@@ -44,6 +44,7 @@ def test_totals_need_no_saved_value(workbook):
         (time(1, 30), "'01:30' is a time on the clock"),
         (True, "is not a number"),
         ("1,234", "is ambiguous"),
+        ("1.234", "is ambiguous"),
     ],
 )
 def test_a_cell_that_is_no_plain_number_is_refused(workbook, cell, words):
@@ -52,8 +53,8 @@ def test_a_cell_that_is_no_plain_number_is_refused(workbook, cell, words):
 
 def test_numbers_stored_as_text(workbook):
     assert demand_of(read(one_amount(workbook, " 1.234,5 "))) == {("rye", "Mon"): 1234.5}
-    (warning,) = read(one_amount(workbook, "1.234")).warnings
-    assert "read with a decimal point" in warning
+    path = workbook(demand=[["bread", "Mon", "Tue"], ["rye", "1.234", "0.5"]])
+    assert demand_of(read(path))["rye", "Mon"] == 1.234
 
 
 @pytest.mark.parametrize("mac", [False, True])
