@@ -26,14 +26,14 @@ def explain(problem: OrderLoading, context: Context[Plan]) -> Iterator[str]:
     if shop.hopeless and not _is_proven_impossible(shop, orders, _half_of(context), context):
         return
 
-    def names(numbers: Sequence[int]) -> str:
-        return listed(shop.orders[number].order for number in numbers)
+    def names(numbers: Sequence[int], most: int = 12) -> str:
+        return listed((shop.orders[number].order for number in numbers), most)
 
     left_out, is_least = _orders_to_give_up(shop, orders, context)
     yield f"The required orders {names(_conflict(shop, orders, context))} cannot all be served."
     if left_out:
         least = "No fewer will do." if is_least else "Fewer may be enough."
-        give_up = names([*shop.hopeless, *left_out])
+        give_up = names([*shop.hopeless, *left_out], _MOST_ORDERS_TO_NARROW)
         yield f"The rest can be served if you no longer require {give_up}. {least}"
 
 

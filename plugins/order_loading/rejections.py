@@ -97,4 +97,6 @@ def _gain(floor: Floor, order: int) -> float | None:
         if load_order(floor, order, float("inf")):
             gains.append(tally.profit - before)
             undo(floor, 0, before)
+            if exceeds(gains[-1], 0):
+                break
     return max(gains, default=None)

@@ -2,11 +2,17 @@
 
 import math
 
+from lotwright.core import exceeds
 from lotwright.plugins.order_loading.shop import Shop, Way
 
+_LEEWAY = 1e-5
 
-def capacity_bound(shop: Shop) -> float:
-    """A fractional knapsack, in which each order bears only its least share of a set-up."""
+
+def capacity_bound(shop: Shop) -> float | None:
+    """A fractional knapsack, in which each order bears only its least share of a set-up.
+
+    None if the required orders alone need more hours than there are.
+    """
     family_units = dict.fromkeys(shop.families, 0.0)
     opens, closes = [math.inf] * len(shop.stations), [0.0] * len(shop.stations)
     for order in shop.candidates:
@@ -31,6 +37,8 @@ def capacity_bound(shop: Shop) -> float:
             profit, hours = profit + margin, hours - quantity * time
         elif margin > 0:
             optional.append((margin / (quantity * time), quantity * time))
+    if exceeds(-hours, _LEEWAY * sum(closes)):
+        return None
     for rate, time in sorted(optional, reverse=True):
         profit += rate * max(0.0, min(time, hours))
         hours -= time

@@ -26,6 +26,10 @@ def is_compiled(context: Context[Plan]) -> bool:
     return compile_kernels(warm_up, context, wait=False)
 
 
+def may_branch(shop: Shop) -> bool:
+    return len(shop.candidates) <= _MOST_ORDERS_TO_BRANCH_ON
+
+
 def announce_lagrangian_bounds(shop: Shop, context: Context[Plan]) -> None:
     """Until the bound no longer falls, or the context stops."""
     if shop.candidates and compile_kernels(warm_up, context, wait=True):
@@ -36,7 +40,7 @@ class Tree:
     def __init__(self, shop: Shop, context: Context[Plan]) -> None:
         self.context = context
         self.relaxation = Relaxation(shop)
-        self.may_branch = len(shop.candidates) <= _MOST_ORDERS_TO_BRANCH_ON
+        self.may_branch = may_branch(shop)
         self.least_profit = _least_profit(shop)
         self.job_time = median(
             way.family.setup_time + way.family.unit_time * shop.quantities[way.order]

@@ -20,14 +20,22 @@ _SEEDS_APART = 7919
 _SLICE_SECONDS = 0.04
 _SEARCH_PER_ANNOUNCEMENT = 15.0
 # Temperatures, as shares of a typical order's margin.
-_HOT = 0.2
-_COLD = 0.004
+_HOT = 0.1
+_WARM = 0.022
+_COLD = 0.003
+_SHARE_FOR_SETTLING = 0.12
 
 
 def search(shop: Shop, context: Context[Plan], moves: int, attempt: int = 0) -> None:
     """Anneal from the best plan so far, cooling over `moves` or else by the deadline."""
     if shop.candidates and not shop.hopeless and not context.stopped:
-        _Annealer(shop, context, moves, attempt).run()
+        annealer, settling = (
+            _Annealer(shop, context, moves, attempt),
+            int(_SHARE_FOR_SETTLING * moves),
+        )
+        with context.within((1 - _SHARE_FOR_SETTLING) * context.seconds_left) as stage:
+            annealer.cool(stage, moves - settling, _WARM)
+        annealer.cool(context, settling, _COLD)
 
 
 def usual_moves(shop: Shop) -> int:
@@ -46,46 +54,44 @@ def warm_up() -> None:
 
 class _Annealer:
     def __init__(self, shop: Shop, context: Context[Plan], moves: int, attempt: int) -> None:
-        self.shop, self.context, self.moves_left = shop, context, moves
+        self.shop, self.context = shop, context
         loading = () if context.plan is None else loading_of(shop, context.plan)
         self.floor = new_floor(shop, loading, context.seed + _SEEDS_APART * attempt)
         self.wants_compiling = moves > MOST_PLAIN_MOVES
         self.anneal = anneal
-        self.cold = _COLD * _typical_margin(self.floor)
-        self.floor.tally[0].temperature = self.cold * _HOT / _COLD
-        self.cooling = (_COLD / _HOT) ** (1 / moves)
+        self.margin = _typical_margin(self.floor)
+        self.floor.tally[0].temperature = _HOT * self.margin
         self.slice = 4
         self.seconds_per_move = 0.0
         self.announced = (math.inf, 0.0)
         self.announcing_takes = 0.0
 
-    def run(self) -> None:
+    def cool(self, stage: Context[Plan], moves: int, temperature: float) -> None:
         next_announcement = 0.0
-        while self.moves_left > 0 and not self.context.stopped:
+        while moves > 0 and not stage.stopped:
             if self.wants_compiling and is_compiled(self.context):
                 self.floor, self.anneal = as_arrays(self.floor), in_place(anneal)
                 self.wants_compiling, self.seconds_per_move = False, 0.0
-            self._anneal_a_slice()
+            moves -= self._anneal_a_slice(moves, stage.seconds_left, temperature * self.margin)
             if time.monotonic() >= next_announcement:
                 self._announce()
                 pause = _SEARCH_PER_ANNOUNCEMENT * self.announcing_takes
                 next_announcement = time.monotonic() + pause
         self._announce()
 
-    def _anneal_a_slice(self) -> None:
-        moves, cooling = min(self.slice, self.moves_left), self.cooling
-        seconds_left = self.context.seconds_left
-        if self.seconds_per_move * self.moves_left > seconds_left > 0:
-            to_cool = min(1.0, self.cold / float(self.floor.tally[0].temperature))
-            cooling = to_cool ** min(1 / moves, self.seconds_per_move / seconds_left)
+    def _anneal_a_slice(self, moves_left: int, seconds_left: float, temperature: float) -> int:
+        moves, share = min(self.slice, moves_left), 1 / moves_left
+        if self.seconds_per_move * moves_left > seconds_left > 0:
+            share = min(1 / moves, self.seconds_per_move / seconds_left)
+        cooling = min(1.0, temperature / float(self.floor.tally[0].temperature)) ** share
         began = time.monotonic()
         self.anneal(self.floor, moves, cooling)
         pace = max(time.monotonic() - began, 1e-6) / moves
         self.seconds_per_move += (pace - self.seconds_per_move) * (
             0.3 if self.seconds_per_move else 1
         )
-        self.moves_left -= moves
         self.slice = max(1, min(4 * moves, int(_SLICE_SECONDS / pace)))
+        return moves
 
     def _announce(self) -> None:
         tally, began = self.floor.tally[0], time.monotonic()

@@ -5,6 +5,7 @@ import pytest
 from lotwright.core import Method, Registry, load, solve
 from lotwright.plugins.order_loading.bound.capacity import capacity_bound
 from lotwright.plugins.order_loading.bound.lagrangian import announce_lagrangian_bounds
+from lotwright.plugins.order_loading.bound.relaxation import warm_up
 from lotwright.plugins.order_loading.shop import Shop
 from tests.plugins.order_loading.support import SEEDS, awkward, order, route, scaled, works
 from tests.support import plugin
@@ -12,13 +13,16 @@ from tests.support import plugin
 
 def lagrangian(problem, options, context):
     shop = Shop(problem)
-    if not shop.hopeless:
-        context.announce(bound=capacity_bound(shop))
+    if shop.hopeless or (bound := capacity_bound(shop)) is None:
+        context.announce_infeasible()
+    else:
+        context.announce(bound=bound)
         announce_lagrangian_bounds(shop, context)
 
 
 @pytest.fixture(scope="module")
 def registry():
+    warm_up()
     method = Method(name="bound", problem="order-loading", description="", solve=lagrangian)
     return Registry(plugin(methods=[method]))
 
@@ -27,10 +31,17 @@ def registry():
 def test_no_bound_cuts_off_the_optimum(registry, seed):
     times = (1, 1e-3, 1e6)[seed % 3]
     problem = load(scaled(awkward(seed, orders=5, required=0.1), times), registry=registry)
-    best, bounded = solve(problem), solve(problem, "bound", time_limit=0.25)
+    best, bounded = solve(problem), solve(problem, "bound", time_limit=0.15)
     if best.objective is not None:
         assert bounded.status != "infeasible"
         assert bounded.bound is None or bounded.bound >= best.objective - 1e-4
+
+
+@pytest.mark.parametrize(("due", "fits"), [(24, True), (23.9, False)])
+def test_required_orders_must_fit_in_the_hours_there_are(registry, due, fits):
+    orders = (order(name, due=due, product=name, required=True) for name in "AB")
+    problem = load(works(*orders, routes=[route("A"), route("B")]), registry=registry)
+    assert capacity_bound(Shop(problem.data)) == (100 if fits else None)
 
 
 def test_the_bound_sees_that_two_orders_exclude_each_other(registry):

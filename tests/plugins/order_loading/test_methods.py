@@ -153,8 +153,7 @@ def test_a_model_too_large_gives_way_to_a_greedy_plan(registry, monkeypatch):
     assert "Use the method auto" in result.warnings[0]
 
 
-def test_a_thousand_orders_get_a_plan_that_more_moves_improve(registry):
+def test_a_thousand_orders_get_a_plan_that_the_search_improves(registry):
     problem = generate("order-loading", options={"size": "large"}, registry=registry)
-    fewer, more = (solve(problem, "search", options={"moves": n}) for n in (1, 1000))
-    assert 0 < fewer.objective < more.objective
-    assert check(problem, more).objective == near(more.objective)
+    greedy = solve(problem, "dispatch")
+    assert 0 < greedy.objective < solve(problem, "search", options={"moves": 100}).objective

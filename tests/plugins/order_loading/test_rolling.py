@@ -34,6 +34,12 @@ def test_the_past_stays_first_when_new_due_dates_reverse_it(registry):
     assert [(row.slot, row.start) for row in after.plan.batches] == [("A", 0), ("B", 12), ("C", 24)]
 
 
+def test_the_example_rolls_in_windows_shorter_than_its_batches(registry):
+    result = roll(example("order-loading", registry=registry), "dispatch", window=20, step=10)
+    assert (len(result.tables["windows"]), result.notes) == (12, ())
+    assert result.objective > 0
+
+
 def test_an_order_that_is_begun_is_finished(registry):
     problem = works(order("Z", due=1), order("A", unit_price=1))
     begun = plan(("Z", 0, {"A": 4}), ("A", 30, {"A": 6}))

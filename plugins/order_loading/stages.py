@@ -1,0 +1,90 @@
+"""How `auto` shares its time among annealing, the Lagrangian bound and the model."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+from lotwright.core import Context
+from lotwright.core.scip import optimise
+from lotwright.plugins.order_loading.bound import lagrangian
+from lotwright.plugins.order_loading.model.build import build
+from lotwright.plugins.order_loading.model.windows import Windows, all_windows
+from lotwright.plugins.order_loading.problem import Plan
+from lotwright.plugins.order_loading.required import settle_required_orders
+from lotwright.plugins.order_loading.resplit import resplit
+from lotwright.plugins.order_loading.search import annealer
+from lotwright.plugins.order_loading.shop import Shop
+
+# Sizes of the model, in possible shipments.
+_LIKELY_PROOF = 350
+_POSSIBLE_PROOF = 2000
+_FIRST_TRY_SECONDS = 3.0
+_PLAIN_MOVES_PER_ORDER = 20
+_QUICK_MOVES_PER_ORDER = 2000
+
+
+def improve(shop: Shop, context: Context[Plan]) -> None:
+    windows = all_windows(shop, context, _POSSIBLE_PROOF)
+    if windows is None:
+        _search_and_bound(shop, context, 0.6 if lagrangian.may_branch(shop) else 0.3)
+    else:
+        solve_model = partial(_solve_model, shop, windows)
+        is_likely = sum(len(w.ways) for each in windows.values() for w in each) <= _LIKELY_PROOF
+        if is_likely or not shop.problem.settings.collapse_setups:
+            moves = min(annealer.MOST_PLAIN_MOVES, _PLAIN_MOVES_PER_ORDER * len(shop.candidates))
+            _stage(context, 0.05, partial(annealer.search, shop, moves=moves))
+            _stage(context, 0.3, solve_model, _FIRST_TRY_SECONDS)
+        _search_and_bound(shop, context, 0.15 if is_likely else 0.7)
+        _stage(context, 0.1 if is_likely else 0.5, partial(_anneal_until_stopped, shop))
+        _stage(context, 1.0, solve_model)
+    _anneal_until_stopped(shop, context)
+
+
+def _stage(
+    context: Context[Plan],
+    share: float,
+    work: Callable[[Context[Plan]], None],
+    most: float = math.inf,
+) -> None:
+    """Give a step a share of the time that is left, up to `most` seconds."""
+    if not context.stopped:
+        with context.within(min(most, share * context.seconds_left)) as stage:
+            work(stage)
+
+
+def _search_and_bound(shop: Shop, context: Context[Plan], share_for_bound: float) -> None:
+    """A quick search, for an early plan and for the bound to aim at; then the bound."""
+    if context.stopped:
+        return
+    bound_is_ready = lagrangian.is_compiled(context)
+    if annealer.is_compiled(context) or not bound_is_ready:
+        moves = _QUICK_MOVES_PER_ORDER * len(shop.candidates)
+        _stage(context, 0.1, partial(annealer.search, shop, moves=moves), _FIRST_TRY_SECONDS)
+    if context.plan is None:
+        _stage(context, 0.4, partial(settle_required_orders, shop))
+    _stage(context, 0.3, partial(_search_until_bound_is_compiled, shop))
+    _stage(context, share_for_bound, partial(lagrangian.announce_lagrangian_bounds, shop))
+
+
+def _search_until_bound_is_compiled(shop: Shop, context: Context[Plan]) -> None:
+    while not lagrangian.is_compiled(context) and not context.stopped:
+        _stage(context, 1.0, partial(annealer.search, shop, moves=annealer.MOST_PLAIN_MOVES), 1.0)
+
+
+def _solve_model(shop: Shop, windows: Windows, context: Context[Plan]) -> None:
+    built = build(shop, windows, context)
+    optimise(built, context)
+    built.model.free()
+
+
+def _anneal_until_stopped(shop: Shop, context: Context[Plan]) -> None:
+    """A large problem has time for one long cooling. A small one gains more from several."""
+    moves = max(annealer.usual_moves(shop), annealer.MOST_PLAIN_MOVES)
+    for attempt in count(1):
+        if context.stopped or not shop.candidates:
+            return
+        before = context.objective
+        _stage(context, 0.94, partial(annealer.search, shop, moves=moves, attempt=attempt))
+        if attempt == 1 or context.objective != before:
+            _stage(context, 0.9 if context.seconds_left < 5 else 0.2, partial(resplit, shop))
