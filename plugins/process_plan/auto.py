@@ -14,8 +14,10 @@ from lotwright.plugins.process_plan.shop import shop_of
 _PROVABLE = 6_000
 """A model with no more operations than this is worth most of the time."""
 _FITS_IN_MEMORY = 150_000
-_FIRST_TRY_NODES = 300
+_PROVEN_IN_MOMENTS = 200
+_FIRST_TRY_NODES = 1_500
 _PATIENCE = 25
+_FIRST_IMPROVING_SHARE = 0.08
 _IMPROVING_SHARE = 0.4
 
 
@@ -36,8 +38,15 @@ def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
 
 
 def _close_gap(quote: Quote, context: Context[Plan]) -> None:
-    """A quick try at a proof, then better plans, which shrink the model, then the proof."""
+    """Better plans shrink the model, so they are sought before each try at a proof."""
+    if context.plan is None and _size(quote, context) > _FITS_IN_MEMORY:
+        _seek_any_plan(quote, context)
+        if context.plan is None:
+            return
     neighbourhoods = Neighbourhoods(quote, context.seed)
+    if _size(quote, context) > _PROVEN_IN_MOMENTS:
+        with context.within(_FIRST_IMPROVING_SHARE * context.seconds_left) as stage:
+            neighbourhoods.improve(stage, _PATIENCE // 2)
     if context.plan is None or _size(quote, context) <= _PROVABLE:
         _solve_exactly(quote, context, nodes=_FIRST_TRY_NODES)
     with context.within(_IMPROVING_SHARE * context.seconds_left) as stage:
@@ -49,6 +58,16 @@ def _close_gap(quote: Quote, context: Context[Plan]) -> None:
         if not neighbourhoods.improve(context, 4 * _PATIENCE) and size <= _FITS_IN_MEMORY:
             break
     _solve_exactly(quote, context)
+
+
+def _seek_any_plan(quote: Quote, context: Context[Plan]) -> None:
+    """Among as many of the cheapest choices as fit in memory, which proves nothing."""
+    excess = quote.operation_excess
+    room = float(np.sort(excess[np.isfinite(excess)])[_FITS_IN_MEMORY])
+    compact = CompactModel(quote.shop, context, choices_within(quote, room))
+    compact.model.setParam("limits/solutions", 1)
+    optimise(compact.scip_model(), context, proves=False)
+    compact.model.free()
 
 
 def _room(quote: Quote, context: Context[Plan]) -> float:

@@ -5,9 +5,9 @@ import threading
 import pytest
 
 from lotwright.core import check, load, roll, solve
-from lotwright.plugins.process_plan import estimate, explain, relaxation
+from lotwright.plugins.process_plan import auto, compact, estimate, explain, relaxation
 from tests.plugins.process_plan.plain import plain_optimum
-from tests.plugins.process_plan.support import SEEDS, invented, scaled, workshop
+from tests.plugins.process_plan.support import SEEDS, invented, operation, scaled, workshop
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -65,3 +65,34 @@ def test_infeasibility_is_explained_even_without_time_to_measure_it(registry, mo
     assert result.status == "infeasible"
     assert "too little time for the demand" in result.explanation[0]
     assert "longer time limit" in result.explanation[1]
+
+
+def test_compact_gives_way_where_its_model_would_not_fit(registry, monkeypatch):
+    monkeypatch.setattr(compact, "_MOST_OPERATIONS", 1)
+    result = solve(workshop(), "compact", registry=registry)
+    assert (result.status, result.objective) == ("optimal", 8)
+    assert "too large for memory" in result.warnings[0]
+
+
+def test_compact_has_a_plan_even_if_scip_does_not_finish(registry, monkeypatch):
+    monkeypatch.setattr(compact, "_MODEL_SHARE", 0)
+    result = solve(workshop(), "compact", registry=registry)
+    assert (result.objective, result.bound) == (8, 8)
+    assert "SCIP did not finish" in result.notes[0]
+
+
+@pytest.mark.parametrize(("fits", "objective"), [(1, None), (2, 12)])
+def test_a_model_cut_down_to_fit_proves_nothing(registry, monkeypatch, fits, objective):
+    # Only one whole gear fits each machine, so a plan needs the three cheapest.
+    monkeypatch.setattr(auto, "_FITS_IN_MEMORY", fits)
+    monkeypatch.setattr(auto, "_PATIENCE", 2)
+    monkeypatch.setattr(relaxation, "complete", lambda *arguments: None)
+    costs = {"lathe": 1, "mill": 2, "grinder": 9, "laser": 90}
+    document = workshop(
+        (3,),
+        {"whole_units": True},
+        operations=[operation("turn", name, 6, cost) for name, cost in costs.items()],
+        capacity=[{"resource": name, "time": 10} for name in costs],
+    )
+    result = solve(document, gap=0.6, registry=registry)
+    assert (result.status, result.objective) == ("feasible" if objective else "unknown", objective)
