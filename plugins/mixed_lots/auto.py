@@ -8,6 +8,7 @@ from lotwright.core import Context
 from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, is_quick, part_bound
 from lotwright.plugins.mixed_lots.bounds.run_down import RunDownBound
 from lotwright.plugins.mixed_lots.clock import Clock, clock_of
+from lotwright.plugins.mixed_lots.drafts import in_batches, in_windows
 from lotwright.plugins.mixed_lots.hschedule import hschedule
 from lotwright.plugins.mixed_lots.line import Line, offer, open_line
 from lotwright.plugins.mixed_lots.options import AutoOptions
@@ -16,8 +17,10 @@ from lotwright.plugins.mixed_lots.search.beam import Beam, Bound, widest
 from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
 
 _CELLS_PER_PERIOD = 6
-_MANY_CELLS = 1500
-_FIRST_WIDTH = 32
+_FEW_CELLS, _MANY_CELLS, _MANY_CELLS_PER_PERIOD = 200, 3000, 15
+_SHORT_WINDOW, _WINDOW, _WINDOWS_THAT_PAY = 9, 21, 2.5
+_SHARE_FOR_DRAFTS = 0.6
+_FIRST_WIDTH, _DRAFT_WIDTH = 32, 192
 _WIDENING = 3
 _SWEEP_WORK_PER_LABEL = 3000
 """Sweeps get about as much time as the next beam."""
@@ -31,21 +34,32 @@ def solve(problem: MixedLots, options: AutoOptions, context: Context[Plan]) -> N
         return
     clock = clock_of(line, _CELLS_PER_PERIOD)
     most = min(widest(line, clock), options.max_width or 10**9)
+    cells = clock.last_cell - clock.first_cell
     offer(problem, line.least_plan(), context)
     context.announce(bound=0.0)
+
+    def solver(easier: MixedLots, own: Context[Plan]) -> None:
+        solve(easier, AutoOptions(max_width=min(most, _DRAFT_WIDTH)), own)
+
     quick = RunDownBound(line, clock)
-    if clock.last_cell - clock.first_cell > _MANY_CELLS:
+    short_lots = clock.cells_per_period > _MANY_CELLS_PER_PERIOD and cells > _FEW_CELLS
+    if short_lots and not problem.past.runs:
+        with context.within(_SHARE_FOR_DRAFTS * context.seconds_left) as stage:
+            in_batches(line, solver, stage)
+    elif cells > _MANY_CELLS:
         offer(problem, hschedule(line, context), context)
-        _announce_lp_bound(line, clock, context)
-    if not is_quick(line, clock):
+    elif not is_quick(line, clock):
         _search(line, clock, quick, min(_FIRST_WIDTH, most), context)
     if context.stopped:
         return
     bound = part_bound(line, clock)
-    if bound is None:
+    if bound is None or (bound.is_rough and cells > _FEW_CELLS):
         _announce_lp_bound(line, clock, context)
-        offer(problem, hschedule(line, context), context)
-    else:
+        window = _SHORT_WINDOW if bound is None else _WINDOW
+        if not short_lots and line.periods - line.opening.time > _WINDOWS_THAT_PAY * window:
+            with context.within(_SHARE_FOR_DRAFTS * context.seconds_left) as stage:
+                in_windows(line, window, solver, stage)
+    if bound is not None:
         bound.prepare(context)
     _widen(line, clock, bound or quick, most, context)
 

@@ -48,6 +48,11 @@ class PartBound:
     def from_opening(self) -> float:
         return float(self._tables.to_go[0, :, 0].sum(dtype=float))
 
+    @property
+    def is_rough(self) -> bool:
+        """Whether stock is known only to a range, an error that adds up over many lots."""
+        return bool(self._levels.ranged.any())
+
     def __call__(self, cell: Any, lot: Any, owed: Any, made: Floats) -> Floats:
         network, (_, parts, levels) = self._network, self._tables.to_go.shape
         first = network.node(cell, network.modes.of(lot, owed)) * (parts * levels)

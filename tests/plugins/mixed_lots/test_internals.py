@@ -8,11 +8,15 @@ import pytest
 
 from lotwright.core import Method, Registry, compiled, generate, load, solve
 from lotwright.core.scip import optimise
+from lotwright.plugins.mixed_lots import auto
 from lotwright.plugins.mixed_lots.bounds import by_part, sweeps
 from lotwright.plugins.mixed_lots.clock import clock_of
+from lotwright.plugins.mixed_lots.drafts import in_batches, in_windows
 from lotwright.plugins.mixed_lots.line import line_of
 from lotwright.plugins.mixed_lots.model import PathModel, model_network
+from lotwright.plugins.mixed_lots.options import AutoOptions
 from tests.plugins.mixed_lots.support import SEEDS, random_line
+from tests.plugins.mixed_lots.support import line as one_lot
 from tests.support import plugin
 
 
@@ -85,6 +89,25 @@ def test_compiled_sweeps_match_those_on_arrays(registry, monkeypatch, kind):
 def test_the_paper_is_proven_without_heavy_imports():
     program = (
         "import sys; from lotwright.core import example, solve;"
-        "print(solve(example('mixed-lots')).status, *{'numba', 'pyscipopt', 'scipy'} & {*sys.modules})"
+        "status = solve(example('mixed-lots')).status;"
+        "print(status, *{'numba', 'pyscipopt', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "optimal"
+
+
+def by_auto(problem, context):
+    auto.solve(problem, AutoOptions(), context)
+
+
+def test_batches_of_short_lots_give_a_plan_in_single_lots():
+    # 40 lots end each period, 0.01 apart, so their 5 bolts wait 0.01 × (0 + 1 + ... + 39).
+    document = one_lot((200, 200), tables={"lots": [{"lot": "A", "time": 0.01}]})
+    result = inside_a_run(document, lambda line, context: in_batches(line, by_auto, context))
+    assert (result.objective, result.bound) == (pytest.approx(2 * 5 * 7.8), None)
+
+
+def test_windows_give_a_plan_for_the_whole_horizon():
+    # In each period, the first of two lots waits half of it.
+    document = one_lot((10,) * 8)
+    result = inside_a_run(document, lambda line, context: in_windows(line, 3, by_auto, context))
+    assert (result.objective, result.bound) == (pytest.approx(8 * 2.5), None)
