@@ -48,11 +48,11 @@ def explain(factory: Factory, context: Context[Plan]) -> Iterator[str]:
     if caveat:
         yield caveat
     least = (
-        "No less extra time in all would do"
+        "That is the least extra time that gives a plan"
         if change.proven
         else "Time ran out, so less extra time may also do"
     )
-    yield f"{least}. Or lower the demand, give a lost_sale_cost, or add other operations."
+    yield f"{least}. Or lower the demand, give a lost_sale_cost, or add operations."
 
 
 def _shortages(shop: Shop, change: LeastChange) -> Iterator[str]:
