@@ -1,26 +1,13 @@
 """Records as NumPy arrays, for compiled kernels that read their fields by name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
 from attrs import fields
 
-from lotwright.core import compiled
-
-KernelT = TypeVar("KernelT", bound=Callable[..., Any])
 TupleT = TypeVar("TupleT", bound=tuple[Any, ...])
-
-
-def in_place(function: KernelT) -> KernelT:
-    """The compiled twin of a kernel that allocates nothing.
-
-    Numba would count references to every array at every call, which takes most of the time.
-    """
-    twin = compiled(function)
-    vars(twin)["targetoptions"]["_nrt"] = False
-    return twin
 
 
 def as_arrays(lists: TupleT) -> TupleT:

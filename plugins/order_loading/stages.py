@@ -36,7 +36,7 @@ def improve(shop: Shop, context: Context[Plan]) -> None:
             _stage(context, 0.05, partial(annealer.search, shop, moves=moves))
             _stage(context, 0.3, solve_model, _FIRST_TRY_SECONDS)
         _search_and_bound(shop, context, 0.15 if is_likely else 0.7)
-        _stage(context, 0.1 if is_likely else 0.5, partial(_anneal_until_stopped, shop))
+        _stage(context, 0.1 if is_likely else 0.65, partial(_anneal_until_stopped, shop))
         _stage(context, 1.0, solve_model)
     _anneal_until_stopped(shop, context)
 

@@ -45,12 +45,12 @@ def most_earned(
                 if earned > ending:
                     ending, last = earned, slot * cells + end
 
-    last = grid.last[slots, cells]
+    last = int(grid.last[slots, cells])
     while last != _NO_BATCH:
         slot, end = divmod(last, cells)
         _rank(station, station.groups[station.slot_groups[slot]], prices, end, grid.width)
         _count_units(station, slot, end, grid, made)
-        last = grid.last[slot, grid.starts[slot, end]]
+        last = int(grid.last[slot, grid.starts[slot, end]])
     return float(grid.best[slots, cells])
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
-from lotwright.core import Context
-from lotwright.plugins.order_loading.arrays import as_arrays, in_place
+from lotwright.core import Context, compiled
+from lotwright.plugins.order_loading.arrays import as_arrays
 from lotwright.plugins.order_loading.bound.pricing import most_earned
 from lotwright.plugins.order_loading.bound.records import Grid, Station
 from lotwright.plugins.order_loading.bound.stations import busy_stations
@@ -44,7 +44,7 @@ class Node:
 
 def warm_up() -> None:
     station, nothing = as_arrays(Station([], [], [], [], [])), np.zeros(0)
-    in_place(most_earned)(station, nothing, _grid(0, 1, 1.0, 0.0), nothing)
+    compiled(most_earned, allocates=False)(station, nothing, _grid(0, 1, 1.0, 0.0), nothing)
 
 
 class Relaxation:
@@ -104,7 +104,7 @@ class Relaxation:
             if context.stopped or lowest <= floor or not direction.any():
                 return
             distance = min(lowest - floor + 0.003 * stakes, 0.1 * stakes)
-            length = boldness * distance / max(0.01, direction @ direction)
+            length = boldness * distance / max(0.01, float(direction @ direction))
             trial = np.clip(values + length * direction, 0, ceilings)
 
     def _price(
@@ -117,7 +117,7 @@ class Relaxation:
             context.checkpoint()
             grid = _grid(len(station.slot_groups), int(span / width) + 1, width, rent)
             began = time.thread_time()
-            earned.append(in_place(most_earned)(station, prices, grid, made))
+            earned.append(compiled(most_earned, allocates=False)(station, prices, grid, made))
             self.longest_call = max(self.longest_call, time.thread_time() - began)
         return np.array(earned), made / self.quantities
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pyscipopt import SCIP_PARAMSETTING, Expr, Model, Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Expr, Model, Variable
 
 from lotwright.core import Context, exceeds
 from lotwright.core.scip import ScipModel, Values, new_model
@@ -11,7 +11,7 @@ from lotwright.plugins.order_loading.loading import Run, earliest_slots, loading
 from lotwright.plugins.order_loading.model.constraints import add_constraints
 from lotwright.plugins.order_loading.model.holding import Holding, exact
 from lotwright.plugins.order_loading.model.symmetry import break_symmetry
-from lotwright.plugins.order_loading.model.variables import Variables, add_variables
+from lotwright.plugins.order_loading.model.variables import Variables, add_variables, total
 from lotwright.plugins.order_loading.model.windows import Windows
 from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.shop import Shop, Way
@@ -67,14 +67,14 @@ def _tune(model: Model, shop: Shop, variables: Variables) -> None:
 
 def _profit_before_holding(shop: Shop, variables: Variables) -> Expr:
     """(1), but for its last term."""
-    revenue = quicksum(shop.orders[n].revenue * var for n, var in variables.accepted.items())
-    batches = quicksum(c.window.family.batch_cost * c.chosen for c in variables.choices())
-    units = quicksum(
+    revenue = total(shop.orders[n].revenue * var for n, var in variables.accepted.items())
+    batches = total(c.window.family.batch_cost * c.chosen for c in variables.choices())
+    units = total(
         flow.way.unit_cost * flow.units * flow.amount
         for choice in variables.choices()
         for flow in choice.flows
     )
-    return shop.free_revenue + revenue - batches - units
+    return total([shop.free_revenue, revenue, -batches, -units])
 
 
 def _decode(shop: Shop, variables: Variables, value: Values) -> Plan:

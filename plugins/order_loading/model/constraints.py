@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from pyscipopt import Expr, Model, quicksum
+from pyscipopt import Expr, Model
 
 from lotwright.core import Context
 from lotwright.plugins.order_loading.model.variables import (
@@ -13,6 +13,7 @@ from lotwright.plugins.order_loading.model.variables import (
     Scale,
     SlotVariables,
     Variables,
+    total,
     units_per_amount,
 )
 from lotwright.plugins.order_loading.shop import Shop, padded
@@ -41,7 +42,7 @@ def _deliver_whole_orders(model: Model, shop: Shop, variables: Variables) -> Non
             amounts[flow.way.order].append(flow.amount)
     for order, accepted in variables.accepted.items():
         whole = shop.quantities[order] / units_per_amount(shop, order)
-        model.addCons(quicksum(amounts[order]) == whole * accepted, f"whole_o{order}")
+        model.addCons(total(amounts[order]) == whole * accepted, f"whole_o{order}")
 
 
 def _serve_only_from_batches(model: Model, slot: SlotVariables) -> None:
@@ -51,7 +52,7 @@ def _serve_only_from_batches(model: Model, slot: SlotVariables) -> None:
     for choice in slot.choices:
         for _, own in groupby(choice.flows, lambda flow: flow.way.order):
             flows = list(own)
-            model.addCons(quicksum(flow.amount for flow in flows) <= flows[0].most * choice.chosen)
+            model.addCons(total(flow.amount for flow in flows) <= flows[0].most * choice.chosen)
 
 
 def _limit_batch_size(model: Model, shop: Shop, choice: Choice) -> None:
@@ -61,7 +62,7 @@ def _limit_batch_size(model: Model, shop: Shop, choice: Choice) -> None:
     most = {flow.way.order: flow.most * flow.units for flow in choice.flows}
     if len(most) > 1 and sum(most.values()) > room:
         unit = max(flow.units for flow in choice.flows)
-        size = quicksum(flow.units / unit * flow.amount for flow in choice.flows)
+        size = total(flow.units / unit * flow.amount for flow in choice.flows)
         model.addCons(size <= room / unit * choice.chosen)
 
 
@@ -72,10 +73,10 @@ def _run_in_slot_order(
     free: Any = 0.0
     for slot in slots:
         context.checkpoint()
-        work = quicksum(choice.work for choice in slot.choices)
+        work = total(choice.work for choice in slot.choices)
         model.addCons(slot.end >= free + work)
         if any(choice.window.release > scale.origin for choice in slot.choices):
-            release = quicksum(scale.time(c.window.release) * c.chosen for c in slot.choices)
+            release = total(scale.time(c.window.release) * c.chosen for c in slot.choices)
             model.addCons(slot.end >= release + work)
         model.addCons(slot.end <= latest_end(scale, slot))
         free = slot.end
@@ -84,9 +85,8 @@ def _run_in_slot_order(
 def latest_end(scale: Scale, slot: SlotVariables) -> Expr:
     """That of the window chosen, or without a batch, the latest that the slot's end can be."""
     close = slot.end.getUbOriginal()
-    return close - quicksum(
-        (close - scale.time(choice.window.latest_end)) * choice.chosen for choice in slot.choices
-    )
+    earlier = ((scale.time(c.window.latest_end) - close) * c.chosen for c in slot.choices)
+    return total([close, *earlier])
 
 
 def _limit_work_in_intervals(
@@ -102,14 +102,14 @@ def _limit_work_in_intervals(
     for (release, end), works in alike.items():
         context.checkpoint()
         work[release, end] = model.addVar(ub=max(0.0, end - release))
-        model.addCons(work[release, end] == quicksum(works))
+        model.addCons(work[release, end] == total(works))
     for start in _spread({release for release, _ in work}, _MOST_INTERVAL_STARTS):
         later = [window for window in work if window[0] >= start]
         for end in _spread({end for _, end in later}, _MOST_INTERVAL_ENDS):
             context.checkpoint()
             inside = [window for window in later if window[1] <= end]
             if len(inside) > 1 and min(inside)[0] == start:
-                model.addCons(quicksum(work[window] for window in inside) <= end - start)
+                model.addCons(total(work[window] for window in inside) <= end - start)
 
 
 def _spread(times: set[float], most: int) -> list[float]:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from statistics import fmean
 from typing import Any, TypeAlias
 
-from pyscipopt import Expr, Model, Variable, quicksum
+from pyscipopt import Expr, Model, Variable
 
 from lotwright.core import Context, RowIndex
 from lotwright.plugins.order_loading.model.constraints import latest_end
-from lotwright.plugins.order_loading.model.variables import Flow, SlotVariables, Variables
+from lotwright.plugins.order_loading.model.variables import Flow, SlotVariables, Variables, total
 from lotwright.plugins.order_loading.shop import Shop, Way
 
 Holding: TypeAlias = Callable[[Model, Shop, Variables, Context[Any]], Expr]
@@ -37,11 +37,11 @@ def exact(model: Model, shop: Shop, variables: Variables, context: Context[Any])
         model.addCons(early >= latest_end(scale, slot) - slot.end - close * (1 - slot.is_used))
         for way, flows in held.items():
             amount = model.addVar(ub=max(flow.most for flow in flows))
-            model.addCons(amount == quicksum(flow.amount for flow in flows))
+            model.addCons(amount == total(flow.amount for flow in flows))
             product = model.addVar()
             model.addCons(product >= amount * early)
             costs.append(way.holding_cost * flows[0].units * scale.unit * product)
-    return quicksum(costs)
+    return total(costs)
 
 
 def average_stock(model: Model, shop: Shop, variables: Variables, context: Context[Any]) -> Expr:
@@ -50,7 +50,7 @@ def average_stock(model: Model, shop: Shop, variables: Variables, context: Conte
     for way, wait in _waits(model, variables, context):
         stock = shop.quantities[way.order] / 2 / centres
         costs.append(way.holding_cost * stock * variables.scale.unit * wait)
-    return quicksum(costs)
+    return total(costs)
 
 
 def earliness(model: Model, shop: Shop, variables: Variables, context: Context[Any]) -> Expr:
@@ -63,7 +63,7 @@ def earliness(model: Model, shop: Shop, variables: Variables, context: Context[A
         rows = (storage.get(centre, shop.orders[order].product) for centre in centres)
         rate = fmean(row.holding_cost if row else 0.0 for row in rows)
         costs.append(rate * shop.quantities[order] * variables.scale.unit * wait)
-    return quicksum(costs)
+    return total(costs)
 
 
 def _centres(shop: Shop) -> list[str]:
@@ -89,11 +89,11 @@ def _waits(
         sure_waits = defaultdict(list)
         for choice in slot.choices:
             for flow in choice.flows:
-                wait = (flow.way.latest_end - choice.window.latest_end) / scale.unit
-                sure_waits[flow.way].append(wait / flow.most * flow.amount)
+                sure = (flow.way.latest_end - choice.window.latest_end) / scale.unit
+                sure_waits[flow.way].append(sure / flow.most * flow.amount)
         for way, flows in _flows_by_way(slot).items():
             sent, wait = model.addVar(vtype="B"), model.addVar()
-            model.addCons(quicksum(flow.amount / flow.most for flow in flows) <= sent)
+            model.addCons(total(flow.amount / flow.most for flow in flows) <= sent)
             model.addCons(wait >= scale.time(way.latest_end) * sent - slot.end)
-            model.addCons(wait >= quicksum(sure_waits[way]))
+            model.addCons(wait >= total(sure_waits[way]))
             yield way, wait

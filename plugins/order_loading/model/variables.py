@@ -1,6 +1,6 @@
 """The model's variables, with time scaled so that SCIP's tolerances suit any unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from attrs import frozen
@@ -54,7 +54,7 @@ class SlotVariables:
 
     @property
     def is_used(self) -> Expr:
-        return quicksum(choice.chosen for choice in self.choices)
+        return total(choice.chosen for choice in self.choices)
 
 
 @frozen(kw_only=True)
@@ -69,6 +69,12 @@ class Variables:
 
     def choices(self) -> Iterator[Choice]:
         return (choice for slot in self.slots() for choice in slot.choices)
+
+
+def total(terms: Iterable[Any]) -> Expr:
+    """`quicksum`, with a type."""
+    summed: Expr = quicksum(terms)
+    return summed
 
 
 def add_variables(model: Model, shop: Shop, windows: Windows, context: Context[Any]) -> Variables:
@@ -110,6 +116,6 @@ def _choice(model: Model, shop: Shop, scale: Scale, window: Window, name: str) -
         kind = "I" if shop.whole_units else "C"
         amount = model.addVar(f"ship_{name}_o{way.order}_{number}", kind, ub=most)
         flows.append(Flow(way=way, amount=amount, units=units, most=most))
-    processing = quicksum(family.unit_time * f.units / scale.unit * f.amount for f in flows)
+    processing = total(family.unit_time * f.units / scale.unit * f.amount for f in flows)
     work = family.setup_time / scale.unit * chosen + processing
     return Choice(window=window, chosen=chosen, flows=flows, work=work)

@@ -4,8 +4,8 @@ import math
 import time
 from statistics import median
 
-from lotwright.core import Context, compile_kernels
-from lotwright.plugins.order_loading.arrays import as_arrays, in_place
+from lotwright.core import Context, compile_kernels, compiled
+from lotwright.plugins.order_loading.arrays import as_arrays
 from lotwright.plugins.order_loading.loading import loading_of, plan_of
 from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.search.floor import best_loading, new_floor
@@ -49,7 +49,7 @@ def is_compiled(context: Context[Plan]) -> bool:
 
 def warm_up() -> None:
     empty = Floor._make([] for _ in Floor._fields)._replace(tally=[Tally()])
-    in_place(anneal)(as_arrays(empty), 0, 1.0)
+    compiled(anneal, allocates=False)(as_arrays(empty), 0, 1.0)
 
 
 class _Annealer:
@@ -70,7 +70,7 @@ class _Annealer:
         next_announcement = 0.0
         while moves > 0 and not stage.stopped:
             if self.wants_compiling and is_compiled(self.context):
-                self.floor, self.anneal = as_arrays(self.floor), in_place(anneal)
+                self.floor, self.anneal = as_arrays(self.floor), compiled(anneal, allocates=False)
                 self.wants_compiling, self.seconds_per_move = False, 0.0
             moves -= self._anneal_a_slice(moves, stage.seconds_left, temperature * self.margin)
             if time.monotonic() >= next_announcement:

@@ -2,10 +2,13 @@
 
 import pytest
 
-from lotwright.core import load
-from lotwright.plugins.order_loading.arrays import as_arrays, in_place
+from lotwright.core import compiled, generate, load, solve
+from lotwright.plugins.order_loading import stages
+from lotwright.plugins.order_loading.arrays import as_arrays
+from lotwright.plugins.order_loading.bound import lagrangian, relaxation
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.loading import plan_of
+from lotwright.plugins.order_loading.search import annealer
 from lotwright.plugins.order_loading.search.changes import keep_as_best
 from lotwright.plugins.order_loading.search.floor import best_loading, new_floor
 from lotwright.plugins.order_loading.search.moves import anneal
@@ -21,12 +24,26 @@ def test_every_loading_is_valid_and_priced_as_evaluate_does(registry, seed):
     plain, arrays = new_floor(shop, seed=seed), as_arrays(new_floor(shop, seed=seed))
     plain.tally[0].temperature = arrays.tally[0].temperature = 30.0
     anneal(plain, 40, 1.0)
-    in_place(anneal)(arrays, 40, 1.0)
+    compiled(anneal, allocates=False)(arrays, 40, 1.0)
     assert arrays.tally[0].profit == pytest.approx(plain.tally[0].profit)
     for _ in range(10):
-        in_place(anneal)(arrays, 200, 1.0)
+        compiled(anneal, allocates=False)(arrays, 200, 1.0)
         keep_as_best(arrays)
         evaluation = evaluate(shop.problem, plan_of(shop, best_loading(shop, arrays)))
         assert evaluation.violations == []
         profit = shop.free_revenue + arrays.tally[0].profit
         assert evaluation.objective == pytest.approx(profit, abs=1e-4)
+
+
+@pytest.mark.parametrize("holding", [False, True])
+def test_search_and_bound_together_close_in_on_fifty_orders(registry, monkeypatch, holding):
+    annealer.warm_up()
+    relaxation.warm_up()
+    for module in (annealer, lagrangian):
+        monkeypatch.setattr(module, "is_compiled", lambda context: True)
+    options = {"size": "medium", "holding": holding}
+    problem = generate("order-loading", options=options, registry=registry)
+    monkeypatch.setattr(stages, "_QUICK_MOVES_PER_ORDER", 200)
+    result = solve(problem, gap=0.12)
+    assert result.stopped_by == "gap"
+    assert result.objective > 1.03 * solve(problem, "dispatch").objective
