@@ -28,9 +28,10 @@ class Lot(NamedTuple):
 
 class Flow(NamedTuple):
     """A sum over lots: the units of a product made in one period for another (`supply`), or the
-    units of a `design` or of an `operation` in a period."""
+    units of a `design` or of an `operation` in a period. Only branching uses `resource`, the
+    number of operations that one does in a period."""
 
-    kind: Literal["supply", "design", "operation"]
+    kind: Literal["supply", "design", "operation", "resource"]
     item: int
     made: int
     due: int = LOST
@@ -39,11 +40,11 @@ class Flow(NamedTuple):
 Lots: TypeAlias = Mapping[Lot, float]
 
 
-def flows_of(lot: Lot) -> dict[Flow, float]:
+def flows_of(lot: Lot) -> list[Flow]:
     if lot.made == LOST:
-        return {}
+        return []
     flows = [Flow("supply", lot.product, lot.made, lot.due), Flow("design", lot.design, lot.made)]
-    return dict.fromkeys(flows + [Flow("operation", step, lot.made) for step in lot.route], 1.0)
+    return flows + [Flow("operation", step, lot.made) for step in lot.route]
 
 
 def total_flows(lots: Lots) -> dict[Flow, float]:

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from lotwright.plugins.process_plan.lots import Flow, Lot
-from lotwright.plugins.process_plan.shop import Floats, Indices, Shop
+from lotwright.plugins.process_plan.shop import Floats, Indices, Mask, Shop
 
 _Detours: TypeAlias = dict[tuple[int, int], list[tuple[float, int, int]]]
 """By design and period: the extra cost, place in the route and operation of each."""
@@ -18,7 +18,7 @@ _Detours: TypeAlias = dict[tuple[int, int], list[tuple[float, int, int]]]
 
 class Quote:
     """What one unit costs, with its time paid for. Arrays over operations, features and designs
-    have a row for each period; `prices` is by period and resource."""
+    have a row for each period, as `barred` has; `prices` is by period and resource."""
 
     def __init__(
         self,
@@ -27,6 +27,7 @@ class Quote:
         *,
         with_costs: bool = True,
         rebates: Mapping[Flow, float] | None = None,
+        barred: Mask | None = None,
     ) -> None:
         self.shop, self.prices = shop, prices
         self.operation = prices.take(shop.resource, axis=1)
@@ -42,8 +43,12 @@ class Quote:
         for (kind, item, made, due), rebate in (rebates or {}).items():
             if kind == "supply":
                 timing[item, due, made] -= rebate
+            elif kind == "resource":
+                self.operation[made, shop.resource == item] -= rebate
             else:
                 (design if kind == "design" else self.operation)[made, item] -= rebate
+        if barred is not None:
+            self.operation[barred] = np.inf
         self.feature = shop.by_feature.least(self.operation)
         self.design = design + shop.by_design.total(self.feature)
         self.product = shop.by_product.least(self.design)

@@ -78,10 +78,8 @@ def solve_by_columns(shop: Shop, context: Context[Plan], engine: Engine) -> None
     show_prices(shop, relaxed, context)
     show_counts(shop, context, relaxed.run)
     if shop.whole_units and not context.stopped:
-        layout = Layout(shop)
-        master = layout.master(relaxed.estimate, whole_units=True)
-        start = [*map(layout.proposal, relaxed.run.amounts), *master.start]
-        run = engine(evolve(master, start=start), context)
+        master = Layout(shop).master(relaxed.estimate, whole_units=True, known=relaxed.run.amounts)
+        run = engine(master, context)
         show_counts(shop, context, evolve(run, rounds=run.rounds + relaxed.run.rounds))
 
 

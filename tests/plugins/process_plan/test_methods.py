@@ -145,6 +145,14 @@ def test_branch_and_price_finds_routes_below_the_root(registry):
     assert result.tables["column_generation"][0]["columns_below_root"] == 1
 
 
+def test_an_operation_too_long_for_one_whole_unit_is_left_out_of_the_bound(registry):
+    # Split, 5/6 of the gear would go on the lathe. Whole, it takes the mill, with no branching.
+    operations = [operation("turn", "lathe", 12, 1), operation("turn", "mill", 10, 7)]
+    document = workshop((1,), WHOLE, operations=operations, capacity=LATHE_AND_MILL)
+    result = solve(document, "column-generation", registry=registry)
+    assert (result.status, result.objective) == ("optimal", 7)
+
+
 @pytest.mark.parametrize("paper", range(1, 11))
 def test_the_papers_sizes_are_solved_without_listing_routes(registry, paper):
     table_9 = [3.9e6, 2.5e6, 5.0e6, 2.8e6, 4.2e6, 1.2e10, 0.8e10, 1.6e10, 0.9e10, 1.3e10]
