@@ -60,7 +60,8 @@ class Walk:
         pairs = ((before, after) for before in sources for after in group)
         arcs = quicksum(self.arcs[pair] for pair in pairs if pair in self.arcs)
         entering = quicksum(self.entered[f] for f in group) - arcs if inner else arcs
-        return quicksum([starts, entering])
+        total: Expr = starts + entering
+        return total
 
     def order(self, value: Values) -> list[int]:
         """The families in the order of their runs."""
