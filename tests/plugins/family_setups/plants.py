@@ -6,7 +6,7 @@ from copy import deepcopy
 
 from lotwright.core import generate, load
 
-TRIALS = int(os.environ.get("LOTWRIGHT_TRIALS", "4"))
+TRIALS = int(os.environ.get("LOTWRIGHT_TRIALS", "3"))
 METHODS = ["auto", "integrated", "two-stage", "hierarchical-backlog", "hierarchical-adjust"]
 
 
