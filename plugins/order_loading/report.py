@@ -49,7 +49,7 @@ def report(problem: OrderLoading, plan: Plan, tables: Mapping[str, Table]) -> It
     axis = unit if clock.start is None else f"{unit} from {clock.words(0)}"
     yield Gantt("Batches and shipments", list(_bars(batches, clock)), unit=axis)
     if close > 0:
-        yield _loads(stations, opens, close, clock, unit)
+        yield _loads(stations, opens, close, unit)
 
 
 def _accepted(problem: OrderLoading, table: Timetable, clock: Clock) -> Iterator[Row]:
@@ -149,7 +149,6 @@ def _loads(
     stations: Mapping[str, Sequence[TimedBatch]],
     opens: Mapping[str, float],
     close: float,
-    clock: Clock,
     unit: str,
 ) -> Loads:
     edges = [close * n / _LOAD_STRETCHES for n in range(_LOAD_STRETCHES + 1)]
@@ -165,5 +164,7 @@ def _loads(
         for name, own in stations.items()
     }
     capacity = {name: spread(opens[name], close) for name in stations}
-    stretches = [f"to {clock.words(edge)}" for edge in edges[1:]]
-    return Loads("Workstation load", stretches, used, capacity, unit=unit)
+    stretches = [f"to {format_number(edge)}" for edge in edges[1:]]
+    return Loads(
+        f"Workstation load, by {unit} from the start", stretches, used, capacity, unit=unit
+    )

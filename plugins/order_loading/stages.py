@@ -8,10 +8,11 @@ from itertools import count
 from lotwright.core import Context
 from lotwright.core.scip import optimise
 from lotwright.plugins.order_loading.bound import lagrangian
+from lotwright.plugins.order_loading.bound.overload import is_overloaded
 from lotwright.plugins.order_loading.model.build import build
 from lotwright.plugins.order_loading.model.windows import Windows, all_windows
 from lotwright.plugins.order_loading.problem import Plan
-from lotwright.plugins.order_loading.required import settle_required_orders
+from lotwright.plugins.order_loading.required import only, required_orders, settle_required_orders
 from lotwright.plugins.order_loading.resplit import resplit
 from lotwright.plugins.order_loading.search import annealer
 from lotwright.plugins.order_loading.shop import Shop
@@ -61,15 +62,22 @@ def _search_and_bound(shop: Shop, context: Context[Plan], share_for_bound: float
     if annealer.is_compiled(context) or not bound_is_ready:
         moves = _QUICK_MOVES_PER_ORDER * len(shop.candidates)
         _stage(context, 0.1, partial(annealer.search, shop, moves=moves), _FIRST_TRY_SECONDS)
-    if context.plan is None:
-        _stage(context, 0.4, partial(settle_required_orders, shop))
     _stage(context, 0.3, partial(_search_until_bound_is_compiled, shop))
+    if context.plan is None:
+        _stage(context, 0.3, partial(_look_for_overload, shop))
+        _stage(context, 0.4, partial(settle_required_orders, shop))
     _stage(context, share_for_bound, partial(lagrangian.announce_lagrangian_bounds, shop))
 
 
 def _search_until_bound_is_compiled(shop: Shop, context: Context[Plan]) -> None:
     while not lagrangian.is_compiled(context) and not context.stopped:
         _stage(context, 1.0, partial(annealer.search, shop, moves=annealer.MOST_PLAIN_MOVES), 1.0)
+
+
+def _look_for_overload(shop: Shop, context: Context[Plan]) -> None:
+    orders = required_orders(shop)
+    if orders and lagrangian.is_compiled(context) and is_overloaded(only(shop, orders), context):
+        context.announce_infeasible()
 
 
 def _solve_model(shop: Shop, windows: Windows, context: Context[Plan]) -> None:

@@ -86,14 +86,13 @@ class Relaxation:
         lowest, boldness, rents = np.inf, 0.3, node.rents
         shares = direction = np.zeros(len(values))
         for step in range(steps):
-            earned, made = self._price(trial, rents, node.width, context)
+            earned, made = self.price(trial, rents, node.width, context)
             bound = self.shop.free_revenue + float((revenues - trial).sum() + earned.sum())
             shares = shares + (_SMOOTHING if step else 1.0) * (made - shares)
             if bound < lowest:
                 boldness = min(2.0, boldness * (1.3 if (1 - made) @ direction > 0 else 1.0))
                 values, lowest = trial, bound
-                # Any rent gives a bound, and the lowest is near what an hour earns.
-                rents = _RENT_SHARE * earned / np.maximum(self.spans, node.width)
+                rents = self.rents_for(earned, node.width)
             else:
                 boldness *= 0.88
             yield evolve(
@@ -107,7 +106,11 @@ class Relaxation:
             length = boldness * distance / max(0.01, float(direction @ direction))
             trial = np.clip(values + length * direction, 0, ceilings)
 
-    def _price(
+    def rents_for(self, earned: Vector, width: float) -> Vector:
+        """Any rents give a bound, and the lowest is near what a unit of time earns."""
+        return _RENT_SHARE * earned / np.maximum(self.spans, width)
+
+    def price(
         self, values: Vector, rents: Vector, width: float, context: Context[Any]
     ) -> tuple[Vector, Vector]:
         """What each workstation earns if paid these values, and the share made of each order."""

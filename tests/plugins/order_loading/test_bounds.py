@@ -5,7 +5,9 @@ import pytest
 from lotwright.core import Method, Registry, load, solve
 from lotwright.plugins.order_loading.bound.capacity import capacity_bound
 from lotwright.plugins.order_loading.bound.lagrangian import announce_lagrangian_bounds
+from lotwright.plugins.order_loading.bound.overload import is_overloaded
 from lotwright.plugins.order_loading.bound.relaxation import warm_up
+from lotwright.plugins.order_loading.required import only, required_orders
 from lotwright.plugins.order_loading.shop import Shop
 from tests.plugins.order_loading.support import SEEDS, awkward, order, route, scaled, works
 from tests.support import plugin
@@ -20,11 +22,20 @@ def lagrangian(problem, options, context):
         announce_lagrangian_bounds(shop, context)
 
 
+def overload(problem, options, context):
+    shop = Shop(problem)
+    if (orders := required_orders(shop)) and is_overloaded(only(shop, orders), context):
+        context.announce_infeasible("Overloaded.")
+
+
 @pytest.fixture(scope="module")
 def registry():
     warm_up()
-    method = Method(name="bound", problem="order-loading", description="", solve=lagrangian)
-    return Registry(plugin(methods=[method]))
+    methods = [
+        Method(name=name, problem="order-loading", description="", solve=function)
+        for name, function in (("bound", lagrangian), ("overload", overload))
+    ]
+    return Registry(plugin(methods=methods))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -42,6 +53,24 @@ def test_required_orders_must_fit_in_the_hours_there_are(registry, due, fits):
     orders = (order(name, due=due, product=name, required=True) for name in "AB")
     problem = load(works(*orders, routes=[route("A"), route("B")]), registry=registry)
     assert capacity_bound(Shop(problem.data)) == (100 if fits else None)
+
+
+@pytest.mark.parametrize(("due", "status"), [(24, "unknown"), (21, "infeasible")])
+def test_an_overload_is_seen_where_total_hours_suffice(registry, due, status):
+    orders = [order(name, due=due, product=name, required=True) for name in "AB"]
+    problem = works(
+        *orders, order("C", product="A", required=True), routes=[route("A"), route("B")]
+    )
+    assert solve(problem, "overload", registry=registry).status == status
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_overload_is_seen_where_there_is_a_plan(registry, seed):
+    problem = awkward(seed, orders=6, required=0)
+    served = {row.order for row in solve(problem, "dispatch", registry=registry).plan.shipments}
+    for row in problem["tables"]["orders"]:
+        row["required"] = row["order"] in served
+    assert solve(problem, "overload", registry=registry).status == "unknown"
 
 
 def test_the_bound_sees_that_two_orders_exclude_each_other(registry):
