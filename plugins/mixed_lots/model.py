@@ -119,7 +119,7 @@ class PathModel:
                 backlog = model.addVar(f"backlog_{delivery}_{part}", **price)
                 made = quicksum(
                     float(line.contents[lot, part] / unit) * self.finished[delivery, lot]
-                    for lot in np.flatnonzero(line.contents[:, part])
+                    for lot in np.flatnonzero(line.contents[:, part]).tolist()
                 )
                 model.addCons(made - stock + backlog == float(line.need[delivery, part] / unit))
                 self._balance[delivery, part] = stock, backlog

@@ -63,7 +63,7 @@ def undominated(labels: Floats, clock: Clock) -> Floats:
         labels, state = labels[keep], state[keep]
         timing = 1_000_003 * whole(labels, LATEST) + whole(labels, EARLIEST)
         keep = ~_covered(labels, state + 998_244_353 * timing, clock)
-    return labels[keep]
+    return labels.compress(keep, axis=0)
 
 
 def _covered(labels: Floats, group: Any, clock: Clock) -> Any:

@@ -100,10 +100,10 @@ def by_auto(problem, context):
 
 
 def test_batches_of_short_lots_give_a_plan_in_single_lots():
-    # 40 lots end each period, 0.01 apart, so their 5 bolts wait 0.01 × (0 + 1 + ... + 39).
-    document = one_lot((200, 200), tables={"lots": [{"lot": "A", "time": 0.01}]})
+    # A batch of 33 lots ends each period. Their 5 bolts wait 0.01 × (0 + 1 + ... + 32).
+    document = one_lot((165, 165), tables={"lots": [{"lot": "A", "time": 0.01}]})
     result = inside_a_run(document, lambda line, context: in_batches(line, by_auto, context))
-    assert (result.objective, result.bound) == (pytest.approx(2 * 5 * 7.8), None)
+    assert (result.objective, result.bound) == (pytest.approx(2 * 5 * 5.28), None)
 
 
 def test_windows_give_a_plan_for_the_whole_horizon():
