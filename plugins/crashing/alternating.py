@@ -6,10 +6,10 @@ import numpy as np
 from attrs import Factory, define, evolve
 
 from lotwright.core import Cell, Context, Table
-from lotwright.plugins.crashing.draft import Draft, draft_of
+from lotwright.plugins.crashing.draft import draft_of
 from lotwright.plugins.crashing.listing import listed, most_work_first
 from lotwright.plugins.crashing.model.timing import Hold
-from lotwright.plugins.crashing.opening import relaxed_draft
+from lotwright.plugins.crashing.opening import offer_simplest, relaxed_draft
 from lotwright.plugins.crashing.options import AlternatingOptions
 from lotwright.plugins.crashing.problem import Crashing, Plan
 from lotwright.plugins.crashing.search import Search
@@ -31,23 +31,25 @@ def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]
     to a standstill. Unit times are then chosen at the shadow prices of the linear model, in which
     quantities follow to first order.
     """
-    shop = shop_of(problem)
+    shop, history = shop_of(problem), _History(problem, context)
+    history.record("the start plan")
+    offer_simplest(shop, context)
     batches = relaxed_draft(shop, context)
     if batches is None:
         return
     uncrashed = evolve(batches, crash=np.zeros(batches.crash.shape))
     first = listed(shop, uncrashed, most_work_first, context.checkpoint)
-    search, history = Search(shop, context), _History(problem, context)
+    search = Search(shop, context)
     sweeps = int(np.clip(900 // (1 + shop.pair_count), 1, 40))
-    history.record("the start plan")
 
     def gains(hold: Hold) -> bool:
         before = history.cost
         if context.stopped or history.count >= options.iterations:
             return False
-        draft: Draft = first if context.plan is None else draft_of(shop, context.plan)
+        plan = context.plan if history.count else None
+        draft = first if plan is None else draft_of(shop, plan)
         try:
-            resequence = hold is not Hold.NOTHING or context.plan is None
+            resequence = hold is not Hold.NOTHING or plan is None
             search.run(draft, hold, patience=_PATIENCE, sweeps=sweeps * resequence)
         finally:
             history.record(_CHOSEN[hold])

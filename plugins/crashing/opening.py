@@ -15,14 +15,19 @@ from lotwright.plugins.crashing.shop import Shop
 
 def opening_draft(shop: Shop, context: Context[Plan]) -> Draft | None:
     """The relaxation's batches in a sensible order, or None if it has none."""
-    simplest = listed(shop, _lot_for_lot(shop), most_work_first, context.checkpoint)
-    offer(shop, cut_back(shop, simplest), context)
+    offer_simplest(shop, context)
     batches = relaxed_draft(shop, context)
     if batches is None:
         return None
     draft = listed(shop, batches, most_work_first, context.checkpoint)
     offer(shop, cut_back(shop, draft), context)
     return draft
+
+
+def offer_simplest(shop: Shop, context: Context[Plan]) -> None:
+    """A plan that needs no solver, in case the run is cut short."""
+    simplest = listed(shop, _lot_for_lot(shop), most_work_first, context.checkpoint)
+    offer(shop, cut_back(shop, simplest), context)
 
 
 def relaxed_draft(shop: Shop, context: Context[Plan]) -> Draft | None:

@@ -10,7 +10,7 @@ from lotwright.core import Context, compiled, kernel
 from lotwright.plugins.crashing.jobshop.engine import Engine
 from lotwright.plugins.crashing.jobshop.network import Network, sample_network
 from lotwright.plugins.crashing.jobshop.propagation import Windows, propagate
-from lotwright.plugins.crashing.jobshop.tabu import Schedule
+from lotwright.plugins.crashing.jobshop.tabu import Schedule, TabuSearch
 from lotwright.plugins.crashing.problem import Plan
 from lotwright.plugins.crashing.shop import Floats, Integers
 
@@ -38,16 +38,17 @@ class Answer(NamedTuple):
 
 
 class Prover:
-    def __init__(self, network: Network, context: Context[Plan]) -> None:
+    def __init__(self, network: Network, tabu: TabuSearch, context: Context[Plan]) -> None:
         self._network, self._tree = network, _new_tree(network)
-        self.engine = Engine(descend, warm_up, network.size * _WORK_OF_A_NODE, context)
+        work = network.size * _WORK_OF_A_NODE
+        self._engine = Engine(descend, warm_up, work, context, after=tabu.engine)
 
     def ends_by(self, horizon: int, nodes: int, guide: Floats) -> Answer:
         """Search afresh, keeping only what earlier dead ends taught about where to branch."""
         tree, length = self._tree, self._network.length[:-1]
         tree.windows.leader[:], tree.windows.dirty[:], tree.guide[:] = -1, 1, guide
         tree.counters[:] = 0, 0, nodes, horizon, _OPEN
-        self.engine.run(tree, lambda: int(tree.counters[_NODES]))
+        self._engine.run(tree, lambda: int(tree.counters[_NODES]))
         tree.margins[0] = self._network.route_work()
         if tree.counters[_OUTCOME] != _FOUND:
             return Answer(bool(tree.counters[_OUTCOME] == _EXHAUSTED), None)
@@ -56,7 +57,7 @@ class Prover:
 
 
 def warm_up() -> None:
-    compiled(descend)(_new_tree(sample_network()), 1)
+    compiled(descend, allocates=False)(_new_tree(sample_network()), 1)
 
 
 def _new_tree(network: Network) -> Tree:

@@ -39,7 +39,8 @@ class JobShopSolver:
         self._other_cost = evaluation.objective - evaluation.breakdown["overhead"]
         self._random = np.random.default_rng(context.seed % 2**32)
         self._tabu = TabuSearch(network.size, context)
-        self._prover = Prover(network, context) if shop.pair_count < _MOST_PAIRS_TO_PROVE else None
+        provable = shop.pair_count < _MOST_PAIRS_TO_PROVE
+        self._prover = Prover(network, self._tabu, context) if provable else None
         self._rivals = np.nonzero(np.triu(network.machine[:, None] == network.machine, 1))
         self._pool: list[Schedule] = []
         self._idle_walks = 0

@@ -57,7 +57,7 @@ class TabuSearch:
 
 
 def warm_up() -> None:
-    compiled(advance)(_new_walk(sample_network(), np.arange(4.0), 1, 0, 0), 1)
+    compiled(advance, allocates=False)(_new_walk(sample_network(), np.arange(4.0), 1, 0, 0), 1)
 
 
 def _new_walk(

@@ -46,7 +46,7 @@ def test_the_compiled_walk_is_the_plain_one():
     network = random_network(0)
     walks = [tabu._new_walk(network, np.arange(20.0), 50, 0, 1) for _ in range(2)]
     assert tabu.advance(walks[0], 10_000)
-    assert compiled(tabu.advance)(walks[1], 10_000)
+    assert compiled(tabu.advance, allocates=False)(walks[1], 10_000)
     assert walks[0].counters.tolist() == walks[1].counters.tolist()
     assert walks[0].best_end.tolist() == walks[1].best_end.tolist()
 
@@ -54,7 +54,8 @@ def test_the_compiled_walk_is_the_plain_one():
 def test_the_compiled_proof_is_the_plain_one():
     network = random_network(0)
     trees = [branching._new_tree(network) for _ in range(2)]
-    for tree, descend in zip(trees, (branching.descend, compiled(branching.descend)), strict=True):
+    twin = compiled(branching.descend, allocates=False)
+    for tree, descend in zip(trees, (branching.descend, twin), strict=True):
         tree.counters[:] = 0, 0, 1000, 1.3 * network.simple_bound(), 0
         assert descend(tree, 1000)
     assert trees[0].counters.tolist() == trees[1].counters.tolist()
