@@ -108,7 +108,8 @@ class Relaxation:
 
     def rents_for(self, earned: Vector, width: float) -> Vector:
         """Any rents give a bound, and the lowest is near what a unit of time earns."""
-        return _RENT_SHARE * earned / np.maximum(self.spans, width)
+        rents: Vector = _RENT_SHARE * earned / np.maximum(self.spans, width)
+        return rents
 
     def price(
         self, values: Vector, rents: Vector, width: float, context: Context[Any]
