@@ -21,6 +21,7 @@ from lotwright.plugins.order_loading.shop import Shop
 _LIKELY_PROOF = 350
 _POSSIBLE_PROOF = 2000
 _FIRST_TRY_SECONDS = 3.0
+_SECONDS_TO_COMPILE = 10.0
 _PLAIN_MOVES_PER_ORDER = 20
 _QUICK_MOVES_PER_ORDER = 2000
 
@@ -58,11 +59,15 @@ def _search_and_bound(shop: Shop, context: Context[Plan], share_for_bound: float
     """A quick search, for an early plan and for the bound to aim at; then the bound."""
     if context.stopped:
         return
-    bound_is_ready = lagrangian.is_compiled(context)
-    if annealer.is_compiled(context) or not bound_is_ready:
+    if not lagrangian.is_compiled(context):
+        # A first run. If it is short, a second compiler would only take time from it.
+        if context.seconds_left > _SECONDS_TO_COMPILE:
+            annealer.is_compiled(context)
+        _stage(context, 0.85, partial(_search_until_bound_is_compiled, shop))
+        share_for_bound = max(share_for_bound, 0.45)
+    else:
         moves = _QUICK_MOVES_PER_ORDER * len(shop.candidates)
         _stage(context, 0.1, partial(annealer.search, shop, moves=moves), _FIRST_TRY_SECONDS)
-    _stage(context, 0.3, partial(_search_until_bound_is_compiled, shop))
     if context.plan is None:
         _stage(context, 0.3, partial(_look_for_overload, shop))
         _stage(context, 0.4, partial(settle_required_orders, shop))
@@ -71,7 +76,7 @@ def _search_and_bound(shop: Shop, context: Context[Plan], share_for_bound: float
 
 def _search_until_bound_is_compiled(shop: Shop, context: Context[Plan]) -> None:
     while not lagrangian.is_compiled(context) and not context.stopped:
-        _stage(context, 1.0, partial(annealer.search, shop, moves=annealer.MOST_PLAIN_MOVES), 1.0)
+        _stage(context, 1.0, partial(annealer.search, shop, moves=annealer.MOST_PLAIN_MOVES), 2.0)
 
 
 def _look_for_overload(shop: Shop, context: Context[Plan]) -> None:

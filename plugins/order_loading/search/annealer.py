@@ -24,6 +24,7 @@ _HOT = 0.1
 _WARM = 0.022
 _COLD = 0.003
 _SHARE_FOR_SETTLING = 0.12
+_FEWEST_HOT_MOVES_PER_ORDER = 20
 
 
 def search(shop: Shop, context: Context[Plan], moves: int, attempt: int = 0) -> None:
@@ -60,7 +61,8 @@ class _Annealer:
         self.wants_compiling = moves > MOST_PLAIN_MOVES
         self.anneal = anneal
         self.margin = _typical_margin(self.floor)
-        self.floor.tally[0].temperature = _HOT * self.margin
+        can_recover = moves >= _FEWEST_HOT_MOVES_PER_ORDER * len(shop.candidates)
+        self.floor.tally[0].temperature = (_HOT if can_recover else _COLD) * self.margin
         self.slice = 4
         self.seconds_per_move = 0.0
         self.announced = (math.inf, 0.0)
