@@ -78,7 +78,9 @@ class Quote:
     def design_excess(self) -> Floats:
         """The least by which a lot of this period and design is dearer than its demand's best."""
         owner, in_period = self.shop.by_product.owner, self.supply_excess.min(axis=1).T
-        return self.design - self.product.take(owner, axis=1) + in_period.take(owner, axis=1)
+        excess: Floats = self.design - self.product.take(owner, axis=1)
+        excess += in_period.take(owner, axis=1)
+        return excess
 
     @cached_property
     def operation_excess(self) -> Floats:

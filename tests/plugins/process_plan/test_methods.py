@@ -174,7 +174,6 @@ def test_neighbourhoods_improve_on_rounding(registry, monkeypatch):
     problem = load(document, settings=WHOLE, registry=registry)
     rounded = solve(problem, gap=0.5)
     monkeypatch.setattr(auto, "_solve_exactly", lambda *arguments, **keywords: None)
-    monkeypatch.setattr(auto, "_PATIENCE", 5)
-    improved = solve(problem)
+    improved = solve(problem, gap=0.9 * rounded.gap)
     assert improved.bound <= improved.objective < rounded.objective
     assert check(problem, improved).violations == ()
