@@ -17,7 +17,7 @@ from lotwright.plugins.crashing.shop import Floats, Integers
 _DEPTH, _NODES, _NODE_LIMIT, _HORIZON, _OUTCOME = range(5)
 _OPEN, _FOUND, _EXHAUSTED = range(3)
 _MOST_MARGINS = 10_000_000
-_WORK_OF_A_NODE = 10
+_WORK_OF_A_NODE = 4
 """Against a move of the tabu search."""
 
 

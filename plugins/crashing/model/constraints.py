@@ -16,13 +16,13 @@ def balance_stock(variables: Variables) -> Integers:
     """Equation 2, with the previous period's stock where the paper prints the next one's."""
     shop = variables.shop
     rows = np.zeros(shop.demand.shape, dtype=np.int64)
-    for product, period in np.ndindex(rows.shape):
+    for (product, period), demand in np.ndenumerate(shop.demand):
         at = product, period
-        terms: Terms = [(variables.quantity[at], 1.0), (variables.lost[at], 1.0)]
-        terms.append((variables.stock[at], -1.0))
+        terms = [(int(variables.quantity[at]), 1.0), (int(variables.lost[at]), 1.0)]
+        terms.append((int(variables.stock[at]), -1.0))
         if period:
-            terms.append((variables.stock[product, period - 1], 1.0))
-        needed = shop.demand[at] - (0.0 if period else shop.initial_stock[product])
+            terms.append((int(variables.stock[product, period - 1]), 1.0))
+        needed = float(demand - (0.0 if period else shop.initial_stock[product]))
         rows[at] = variables.programme.add_row(terms, lower=needed, upper=needed)
     return rows
 
