@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from lotwright.core import Cell, exceeds, format_number
 from lotwright.plugins.order_loading.evaluate import evaluate
@@ -38,7 +39,6 @@ def rejections(problem: OrderLoading, plan: Plan, table: Timetable) -> Iterator[
 class _Judge:
     def __init__(self, shop: Shop, plan: Plan, table: Timetable) -> None:
         self.shop = shop
-        self.empty = new_floor(shop)
         is_valid = not evaluate(shop.problem, plan).violations
         self.loaded = new_floor(shop, loading_of(shop, plan)) if is_valid else None
         self.positions = [{o: n for n, o in enumerate(slots)} for slots in shop.slots.values()]
@@ -46,13 +46,17 @@ class _Judge:
         for batch in sorted(table.batches, key=lambda batch: batch.start):
             self.batches[batch.route.workstation].append(batch)
 
+    @cached_property
+    def empty(self) -> Floor:
+        return new_floor(self.shop)
+
     def verdict(self, order: int) -> tuple[str, str]:
         if not self.shop.ways[order]:
             return why_never(self.shop, order)
         added = None if self.loaded is None else _gain(self.loaded, order)
         if added is not None and exceeds(added, 0):
             return "left out", f"There is room for it, and it would add {format_number(added)}."
-        alone = _gain(self.empty, order)
+        alone = None if self._pays_in_one_batch(order) else _gain(self.empty, order)
         if alone is not None and not exceeds(alone, 0):
             loss = -alone if added is None else -max(alone, added)
             return "loses money", f"It would cost {format_number(loss)} more than it earns."
@@ -67,6 +71,17 @@ class _Judge:
         where = "; ".join(places)
         at_a_loss = "" if added is None else " What room is left would not pay."
         return "crowded out", f"A{where[1:]}.{at_a_loss}"
+
+    def _pays_in_one_batch(self, order: int) -> bool:
+        """The common case, which is quicker to see than to try."""
+        shop, quantity = self.shop, self.shop.quantities[order]
+        return any(
+            shop.room(way.family, way.latest_end - way.release) >= quantity
+            and exceeds(
+                shop.orders[order].revenue, way.family.batch_cost + quantity * way.unit_cost
+            )
+            for way in shop.ways[order]
+        )
 
     def _rivals(self, way: Way) -> list[str]:
         """The orders made while this one could be, or else those that its slot must run between."""
@@ -94,9 +109,10 @@ def _gain(floor: Floor, order: int) -> float | None:
     before = tally.profit
     for splits_gladly in (False, True):
         tally.splits_gladly = splits_gladly
-        if load_order(floor, order, float("inf")):
-            gains.append(tally.profit - before)
-            undo(floor, 0, before)
-            if exceeds(gains[-1], 0):
-                break
+        if not load_order(floor, order, float("inf")):
+            break
+        gains.append(tally.profit - before)
+        undo(floor, 0, before)
+        if exceeds(gains[-1], 0):
+            break
     return max(gains, default=None)
