@@ -1,14 +1,19 @@
 """The `lotwright` command. Everything that it does is also in `lotwright.core`."""
 
+import gc
 import os
 import sys
 import threading
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main() -> None:
     """Run the command line, and exit with its status."""
     # Every method uses one core, and idle BLAS threads only slow its start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # At the usual 700, searching freshly imported modules for garbage slows every start.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 2, 2)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -22,6 +27,7 @@ def main() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(leaving.code if isinstance(leaving.code, int) else 0)
+        gc.freeze()  # Spares the exit a last search.
         raise
 
 

@@ -70,7 +70,9 @@ def _widen(line: Line, clock: Clock, bound: Bound, most: int, context: Context[P
         began = time.monotonic()
         labels = _search(line, clock, bound, width, context)
         seconds_per_width = max(time.monotonic() - began, 1e-3) / width
-        if width >= most and not context.stopped:
+        if context.stopped:
+            return
+        if width >= most:
             context.show(f"The search ended at its widest beam, of {most:,} partial plans.")
             return
         if isinstance(bound, PartBound):
