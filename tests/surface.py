@@ -8,9 +8,10 @@ import attrs
 from typer.main import get_command
 
 from lotwright.cli._app import app
-from lotwright.core import Registry, _hooks, describe, example, solve
+from lotwright.core import Registry, _hooks, check, describe
 
 RECORD = Path(__file__).with_name("public_surface.txt")
+SAVED = Path(__file__).with_name("saved")
 MODULES = ("lotwright.core", *(f"lotwright.core.{name}" for name in ("scip", "columns", "testing")))
 # Only the core makes these, so their constructors are not public.
 NOT_CONSTRUCTED = {
@@ -23,11 +24,12 @@ NOT_CONSTRUCTED = {
     "LeastChange",
     "Scenario",
     "Study",
+    "ColumnRun",
 }
 
 
 def facts():
-    return sorted({*python_facts(), *command_facts(), *plugin_facts()})
+    return sorted({*python_facts(), *command_facts(), *plugin_facts(), *result_facts()})
 
 
 def recorded():
@@ -70,8 +72,16 @@ def command_facts():
         for parameter in command.params:
             flags = [flag for flag in parameter.opts if flag.startswith("-")]
             yield from (f"command {name} {flag}" for flag in flags or [parameter.metavar])
-    result = solve(example("mixed-lots"), "hschedule").to_json()
-    yield from (f"result field {name}" for name in result)
+
+
+def result_facts():
+    for folder in (SAVED / "format-1").iterdir():
+        result = check(folder / "input.json", folder / "plan.json").to_json()
+        yield from (f"result field {name}" for name in result)
+        yield from (f"{folder.name} breakdown {name}" for name in result["breakdown"])
+        for table, rows in result["tables"].items():
+            yield f"{folder.name} result table {table}"
+            yield from (f"{folder.name} result table {table}: {c}" for row in rows for c in row)
 
 
 def plugin_facts():

@@ -8,14 +8,14 @@ import re
 import shlex
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
-import lotwright.core
 from lotwright.cli._app import app
-from tests import reference
+from tests import reference, surface
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
@@ -71,4 +71,5 @@ def test_each_problem_page_holds_its_current_declarations(registry):
 
 def test_every_public_name_is_in_the_manual():
     manual = " ".join(text_of(page) for page in PAGES)
-    assert [name for name in lotwright.core.__all__ if not re.search(rf"`@?{name}\b", manual)] == []
+    names = [name for module in surface.MODULES for name in import_module(module).__all__]
+    assert [name for name in names if not re.search(rf"`@?{name}\b", manual)] == []

@@ -1,14 +1,11 @@
 """Programs written against a release keep working, and files saved with one still open."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from lotwright.core import check
 from tests import surface
-
-SAVED = Path(__file__).with_name("saved")
 
 
 def test_nothing_public_has_gone_or_changed():
@@ -21,7 +18,7 @@ def test_nothing_has_become_public_by_accident():
 
 
 @pytest.mark.parametrize(
-    "folder", sorted(SAVED.glob("*/*")), ids=lambda f: f"{f.parent.name}-{f.name}"
+    "folder", sorted(surface.SAVED.glob("*/*")), ids=lambda f: f"{f.parent.name}-{f.name}"
 )
 def test_files_saved_in_each_released_format_still_open(folder, registry):
     objective = json.loads((folder / "plan.json").read_text(encoding="utf-8"))["objective"]

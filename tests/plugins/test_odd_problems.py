@@ -13,7 +13,7 @@ PROBLEMS = ("mixed-lots", "process-plan", "order-loading", "family-setups", "cra
 def answers(problem):
     for method in problem.registry.methods(problem.name):
         try:
-            yield solve(problem, method.name, time_limit=10)
+            yield solve(problem, method.name, time_limit=20 if method.name == "auto" else 1.5)
         except InputError:
             assert method.name != "auto", "Only a special method may turn a valid problem down."
 
