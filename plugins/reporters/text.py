@@ -3,6 +3,7 @@
 import io
 import shutil
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 
 from rich import box
 from rich.cells import cell_len
@@ -17,6 +18,7 @@ from lotwright.plugins.reporters.grid import Grid, grid_of
 _MOST_LINES = 40
 _MOST_BLOCKS = 4
 _NARROWEST = 60
+_WIDTH_FOR_WHOLE_DATES = 90
 _COLUMN_GAP = 2
 _SEE_A_FILE = "Add -o plan.xlsx or -o plan.html to see all."
 _RULE_UNDER_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
@@ -83,7 +85,7 @@ def _print_table(console: Console, table: Table) -> None:
     for number, columns in enumerate(shown):
         if number:
             console.print()
-        console.print(_rich_table(grid, columns))
+        console.print(_rich_table(grid, columns, roomy=console.width >= _WIDTH_FOR_WHOLE_DATES))
     left_out = []
     if len(whole.lines) > _MOST_LINES:
         left_out.append(f"{len(whole.lines) - _MOST_LINES:,} more rows")
@@ -110,12 +112,15 @@ def _blocks(grid: Grid, width: int) -> Iterator[list[int]]:
     yield block
 
 
-def _rich_table(grid: Grid, columns: Sequence[int]) -> RichTable:
+def _rich_table(grid: Grid, columns: Sequence[int], *, roomy: bool) -> RichTable:
     table = RichTable(box=_RULE_UNDER_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for at in columns:
         numeric = grid.is_numeric(at) or 0 < grid.labels <= at
         table.add_column(
-            Text(grid.headings[at]), justify="right" if numeric else "left", overflow="fold"
+            Text(grid.headings[at]),
+            justify="right" if numeric else "left",
+            overflow="fold",
+            no_wrap=roomy and isinstance(grid.lines[0][at], datetime),
         )
     for line in grid.lines:
         table.add_row(*(Text(words.cell_text(line[at])) for at in columns))
