@@ -14,6 +14,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from lotwright.core import format_number
+from tests.benchmarks.kernels import compile_all
 
 PROBLEMS = ("mixed-lots", "process-plan", "order-loading", "family-setups", "crashing")
 SIZES = ("small", "medium", "large")
@@ -63,7 +64,7 @@ def cells(outcome, match):
     proven = gap is not None and gap <= PROVEN
     return [
         *("none" if figure is None else format_number(figure) for figure in (objective, bound)),
-        "" if gap is None else "0" if proven else f"{gap:.2%}",
+        "" if gap is None else "0" if proven else "over 100%" if gap > 1 else f"{gap:.2%}",
         f"{outcome['seconds']:.1f} s" if proven else "",
         match,
         f"{outcome['megabytes']:,.0f} MB",
@@ -80,6 +81,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--jobs", type=int, default=1, help="solvers at once; at most one a core")
     chosen = parser.parse_args()
+    compile_all()
     print_row(HEADINGS)
     print_row(["---", "---", *["---:"] * 6])
     with ThreadPoolExecutor(chosen.jobs) as pool:

@@ -2,7 +2,7 @@
 
 import json
 import math
-import resource
+import re
 import sys
 import tempfile
 import time
@@ -76,6 +76,11 @@ def finite(number):
     return number if number is not None and math.isfinite(number) and abs(number) < 1e19 else None
 
 
+def peak_megabytes():
+    """On Linux. `getrusage` would count the parent's peak too."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+
 def main(solver, name, options, seed, seconds):
     problem = generate(name, seed=int(seed), options=json.loads(options))
     outcome = SOLVERS[solver](problem, float(seconds))
@@ -88,7 +93,7 @@ def main(solver, name, options, seed, seconds):
         "seconds": elapsed,
         "trail": trail,
         "maximise": problem.maximise,
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "megabytes": peak_megabytes(),
     }
 
 

@@ -15,6 +15,7 @@ import time
 from pathlib import Path
 
 from lotwright.core import Registry, generate, save
+from tests.benchmarks.kernels import compile_all
 
 
 def run(source, method, time_limit, interrupt_at=None):
@@ -43,6 +44,7 @@ def main():
     parser.add_argument("words", nargs="*")
     parser.add_argument("--seconds", type=float, default=5)
     chosen, registry = parser.parse_args(), Registry()
+    compile_all()
     print("| Problem | Method | Past the limit | Status | After Ctrl-C | Status |")
     print("| --- | --- | ---: | --- | ---: | --- |")
     with tempfile.TemporaryDirectory() as folder:

@@ -11,7 +11,6 @@ import argparse
 import json
 import math
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -19,7 +18,7 @@ from importlib import import_module
 from pathlib import Path
 
 from lotwright.core import format_number, generate, load
-from tests.benchmarks.contestants import SOLVERS
+from tests.benchmarks.contestants import SOLVERS, peak_megabytes
 
 HEADINGS = ("Case", "Optimum", "Lotwright", "HiGHS", "Times as fast", "Goal", "Memory", "Verdict")
 SPEED_GOALS = {300: 20, 100: 10}
@@ -36,7 +35,7 @@ def measure(solver, path, seconds):
         "optimum": objective if agree(objective, bound) else None,
         "seconds": elapsed,
         "products": len(problem.data.products),
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "megabytes": peak_megabytes(),
     }
 
 
