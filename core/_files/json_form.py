@@ -1,6 +1,7 @@
 """Problems and plans in JSON."""
 
 import json
+from array import array
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
@@ -13,7 +14,6 @@ from lotwright.core._tables.raw import FORMAT, RawDocument, RawTable, plain_plac
 
 _INPUT_KEYS = ("format", "problem", "settings", "tables")
 _SHAPE = '{"format": 1, "problem": ..., "settings": {...}, "tables": {...}}'
-_OPENING = ord("(")
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
@@ -56,8 +56,8 @@ def _check_limits(text: str, origin: str) -> None:
     if brackets.count(b"(") > limits.MOST_JSON_ROWS:
         raise limits.over_limit(origin, f"{limits.MOST_JSON_ROWS:,} rows in all")
     limits.check_size(origin, 0, text.count(","))
-    depths = accumulate(1 if bracket == _OPENING else -1 for bracket in brackets)
-    if any(depth > limits.MOST_NESTING for depth in depths):
+    steps = array("b", brackets.translate(bytes.maketrans(b"()", b"\x01\xff")))
+    if max(accumulate(steps), default=0) > limits.MOST_NESTING:
         raise InputError(
             f"{origin}: it nests too deeply, past the limit of {limits.MOST_NESTING} levels. "
             f"It should hold {_SHAPE}."

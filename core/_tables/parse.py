@@ -90,16 +90,15 @@ def instantiate(schema: RowSchema, rows: Iterable[Cells]) -> tuple[Any, ...]:
     make, columns = schema.row_class, schema.columns
     defaults = {name: column.default for name, column in columns.items()}
     renamed = [(name, c.attribute) for name, c in columns.items() if c.attribute != name]
-    made = []
+    made, declared, keeps_extra = [], len(defaults), schema.keeps_extra
     for cells in rows:
-        arguments, extra = defaults | cells, ExtraColumns()
-        if len(arguments) > len(defaults):
-            for name in [*arguments][len(defaults) :]:
-                extra[name] = arguments.pop(name)
+        arguments = defaults | cells
+        if keeps_extra or len(arguments) > declared:
+            own = [arguments.popitem() for _ in range(len(arguments) - declared)]
+            if keeps_extra:
+                arguments["extra"] = ExtraColumns(reversed(own))
         for name, attribute in renamed:
             arguments[attribute] = arguments.pop(name)
-        if schema.keeps_extra:
-            arguments["extra"] = extra
         made.append(make(**arguments))
     return tuple(made)
 

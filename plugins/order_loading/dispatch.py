@@ -11,11 +11,11 @@ from lotwright.plugins.order_loading.search.changes import keep_as_best
 from lotwright.plugins.order_loading.search.floor import best_loading, margin_rate, new_floor
 from lotwright.plugins.order_loading.search.insertion import cheapen, load_order
 from lotwright.plugins.order_loading.search.records import Floor
-from lotwright.plugins.order_loading.shop import Shop
+from lotwright.plugins.order_loading.shop import Shop, shop_of
 
 
 def solve(problem: OrderLoading, options: object, context: Context[Plan]) -> Plan | None:
-    shop = Shop(problem)
+    shop = shop_of(problem)
     return greedy_plan(shop, in_rule_order(shop), context)
 
 

@@ -7,7 +7,7 @@ from lotwright.core.scip import Limit, least_change, optimise
 from lotwright.plugins.order_loading.dispatch import greedy_floor, greedy_plan, in_rule_order
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
 from lotwright.plugins.order_loading.required import feasibility_model, only, required_orders
-from lotwright.plugins.order_loading.shop import Shop
+from lotwright.plugins.order_loading.shop import Shop, shop_of
 from lotwright.plugins.order_loading.words import listed, why_never
 
 _MOST_SECONDS = 10.0
@@ -15,7 +15,7 @@ _MOST_ORDERS_TO_NARROW = 60
 
 
 def explain(problem: OrderLoading, context: Context[Plan]) -> Iterator[str]:
-    shop = Shop(problem)
+    shop = shop_of(problem)
     for order in shop.hopeless:
         yield (
             f"The required order {shop.orders[order].order} cannot be served. "

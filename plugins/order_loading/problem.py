@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from attrs import field, frozen
@@ -124,6 +125,11 @@ class OrderLoading:
     @property
     def has_lanes(self) -> bool:
         return bool(self.inbound or self.outbound)
+
+    @cached_property
+    def _shops(self) -> list[Any]:
+        """Where `shop_of` keeps its work, so that the report need not repeat the method's."""
+        return []
 
 
 @frozen(kw_only=True)

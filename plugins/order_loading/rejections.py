@@ -12,7 +12,7 @@ from lotwright.plugins.order_loading.search.changes import undo
 from lotwright.plugins.order_loading.search.floor import new_floor
 from lotwright.plugins.order_loading.search.insertion import load_order
 from lotwright.plugins.order_loading.search.records import Floor
-from lotwright.plugins.order_loading.shop import Shop, Way
+from lotwright.plugins.order_loading.shop import Shop, Way, shop_of
 from lotwright.plugins.order_loading.slots import slot_order
 from lotwright.plugins.order_loading.timetable import TimedBatch, Timetable
 from lotwright.plugins.order_loading.words import listed, why_never
@@ -22,7 +22,7 @@ _MOST_RIVALS_NAMED = 5
 
 def rejections(problem: OrderLoading, plan: Plan, table: Timetable) -> Iterator[dict[str, Cell]]:
     """A row for each order that gets nothing."""
-    shop = Shop(problem, slot_order(problem, plan))
+    shop = shop_of(problem, slot_order(problem, plan))
     judge, delivered = _Judge(shop, plan, table), table.delivered()
     for number, order in enumerate(problem.orders):
         if exceeds(order.quantity, 0) and not delivered[order.order]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
+from typing import TypeAlias
 
 from attrs import evolve, frozen
 
@@ -16,6 +17,9 @@ from lotwright.plugins.order_loading.slots import SlotOrder, slot_order, slot_ro
 
 ROUNDING = 1e-10
 """The relative error that sums of times may carry, far inside the tolerance of the rules."""
+
+_Path: TypeAlias = tuple[str | None, float, float, float]
+"""A centre with its time, its transport cost and its holding cost."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -182,6 +186,14 @@ class Shop:
         return [last + total for last, total in zip(release, work, strict=True)]
 
 
+def shop_of(problem: OrderLoading, slots: SlotOrder | None = None) -> Shop:
+    slots, kept = slot_order(problem) if slots is None else slots, problem._shops
+    shop: Shop | None = next((each for each in kept if each.slots == slots), None)
+    if shop is None:
+        kept[:] = [shop := Shop(problem, slots)]
+    return shop
+
+
 def needs_work(order: Order) -> bool:
     return exceeds(order.quantity, 0)
 
@@ -210,6 +222,7 @@ class _WayFinder:
         self._inbound = RowIndex(problem.inbound)
         self._outbound = RowIndex(problem.outbound)
         self._storage = RowIndex(problem.centres)
+        self._known_paths: dict[tuple[str, str, str | None], list[_Path]] = {}
         self._centres: dict[str, dict[str, None]] = defaultdict(dict)
         for lane in problem.inbound:
             self._centres[lane.workstation][lane.centre] = None
@@ -217,22 +230,23 @@ class _WayFinder:
     def ways(self, number: int, route: Route, family: Family, position: int) -> Iterator[Way]:
         order = self._problem.orders[number]
         available = self._clock.earliest(self._available.get(route.workstation, 0.0))
-        for centre, time, unit_cost, holding_cost in self._paths(order, route.workstation):
+        release, due = max(available, self._clock.time(order.release)), self._clock.time(order.due)
+        key = route.workstation, order.product, order.customer
+        if key not in self._known_paths:
+            self._known_paths[key] = list(self._paths(order, route.workstation))
+        for centre, time, unit_cost, holding_cost in self._known_paths[key]:
             yield Way(
                 order=number,
                 family=family,
                 position=position,
                 centre=centre,
-                release=max(available, self._clock.time(order.release)),
-                latest_end=self._clock.time(order.due) - time,
+                release=release,
+                latest_end=due - time,
                 unit_cost=route.unit_cost + unit_cost,
                 holding_cost=holding_cost,
             )
 
-    def _paths(
-        self, order: Order, workstation: str
-    ) -> Iterator[tuple[str | None, float, float, float]]:
-        """Each centre with its time, its transport cost and its holding cost."""
+    def _paths(self, order: Order, workstation: str) -> Iterator[_Path]:
         if not self._problem.has_lanes:
             yield None, 0.0, 0.0, 0.0
         for centre in self._centres[workstation]:

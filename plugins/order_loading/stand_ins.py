@@ -8,7 +8,7 @@ from lotwright.plugins.order_loading.model.build import build
 from lotwright.plugins.order_loading.model.holding import Holding, average_stock, earliness
 from lotwright.plugins.order_loading.model.windows import all_windows
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
-from lotwright.plugins.order_loading.shop import Shop
+from lotwright.plugins.order_loading.shop import shop_of
 
 _SHARE_FOR_SCIP = 0.95
 
@@ -23,7 +23,7 @@ def solve_earliness(problem: OrderLoading, options: object, context: Context[Pla
 
 def _solve(problem: OrderLoading, context: Context[Plan], holding: Holding, name: str) -> None:
     """The answer is the stand-in's own best plan, so that it can be compared with the exact one."""
-    shop = Shop(problem)
+    shop = shop_of(problem)
     if not shop.has_holding or shop.hopeless:
         mip.solve(problem, None, context)
         return

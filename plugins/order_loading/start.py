@@ -5,7 +5,7 @@ from attrs import evolve
 from lotwright.plugins.order_loading.dispatch import greedy_plan
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
-from lotwright.plugins.order_loading.shop import Shop
+from lotwright.plugins.order_loading.shop import shop_of
 
 
 def adapt_start(problem: OrderLoading, plan: Plan) -> Plan:
@@ -13,7 +13,7 @@ def adapt_start(problem: OrderLoading, plan: Plan) -> Plan:
 
     A plan that breaks the rules even in its own slot order is left for the core to refuse.
     """
-    shop = Shop(problem)
+    shop = shop_of(problem)
     restated = evolve(plan, slots=shop.slot_rows)
     if not evaluate(problem, restated).violations or evaluate(problem, plan).violations:
         return restated

@@ -28,6 +28,8 @@ def run(source, method, time_limit, interrupt_at=None):
         [sys.executable, "-m", "lotwright.cli", *arguments],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
+        # A background job would inherit an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
         command.wait(interrupt_at)
