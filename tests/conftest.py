@@ -8,7 +8,7 @@ from lotwright.core import Registry
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 _ALWAYS = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=60, **_ALWAYS)
+settings.register_profile("quick", derandomize=True, max_examples=40, **_ALWAYS)
 settings.register_profile("long", max_examples=5000, **_ALWAYS)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 

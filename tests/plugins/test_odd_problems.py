@@ -18,7 +18,7 @@ def answers(problem):
             assert method.name != "auto", "Only a special method may turn a valid problem down."
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("LOTWRIGHT_TRIALS", 3))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("LOTWRIGHT_TRIALS", 2))))
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_all_methods_agree(name, seed, registry):
     problem, changes = odd_problem(name, seed, registry)

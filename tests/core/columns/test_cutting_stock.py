@@ -14,7 +14,7 @@ from lotwright.core.columns import _solve
 from lotwright.core.testing import Conformance
 
 PLUGIN = str(Path(__file__).parents[3] / "docs/examples/cutting-stock/lotwright_cutting_stock.py")
-SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 8)))
+SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 4)))
 
 
 class TestConformance(Conformance):

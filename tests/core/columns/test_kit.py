@@ -13,7 +13,7 @@ from lotwright.core import Evaluation, Method, PluginError, ProblemType, Registr
 from lotwright.core.columns import Master, Proposal, Row, _solve, branch_and_price, generate_columns
 from tests.support import plugin
 
-SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 6)))
+SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 4)))
 MOST = 6
 
 

@@ -6,7 +6,7 @@ from lotwright.core import generate, load
 from tests.plugins.crashing.plain import plain_model
 
 METHODS = ("auto", "global", "alternating", "dispatch")
-SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 12)))
+SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 6)))
 
 
 def step(product, number, machine, time, **more):

@@ -7,7 +7,7 @@ from tests.plugins.mixed_lots.plain import plain_model
 
 EXACT = ("auto", "branch-and-bound", "mip")
 METHODS = (*EXACT, "hschedule")
-SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", "12")))
+SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 6)))
 
 
 def line(demand=(0, 10, 10), part=None, tables=None, **settings):

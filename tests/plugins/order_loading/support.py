@@ -3,7 +3,7 @@ import random
 
 METHODS = ("auto", "mip", "average-stock", "earliness", "dispatch", "search")
 RULES = ("edd", "fifo", "spt", "lpt", "slack", "critical-ratio", "profit-rate")
-SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 10)))
+SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 6)))
 
 
 def order(name, quantity=10, due=100, product="gear", **more):

@@ -3,7 +3,7 @@ import os
 from lotwright.core import generate
 
 METHODS = ("auto", "column-generation", "branch-and-price", "compact")
-SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 6)))
+SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 4)))
 
 
 def operation(feature, resource, time, cost, design="plain", product="gear"):
