@@ -20,6 +20,8 @@ from tests import bakery
 
 GOAL = 1.7
 
+lotwright_problems = bakery.lotwright_problems
+
 
 @frozen
 class Work:
@@ -50,7 +52,7 @@ def seconds_for(jobs, scenarios, steps):
     line = f"sweep --example bakery -m slow --option steps={steps} --jobs {jobs} --json"
     line += f" --vary oven_hours=10:{9 + scenarios}:1"
     with tempfile.TemporaryDirectory() as store:
-        files = ["--plugin", bakery.__file__, "--plugin", __file__, "--store", store]
+        files = ["--plugin", __file__, "--store", store]
         began = time.monotonic()
         printed = subprocess.check_output(
             [sys.executable, "-m", "lotwright.cli", *line.split(), *files]
