@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lotwright.cli import _describe, _inputs, _plugins, _roll, _solve, _whatif
+from lotwright.cli import _describe, _inputs, _plugins, _roll, _solve, _studies
 from lotwright.cli._terminal import with_clear_errors
 
 app = typer.Typer(
@@ -51,8 +51,8 @@ for _command in (
     _plugins.new_plugin,
     _inputs.generate,
     _inputs.export,
-    _whatif.compare,
-    _whatif.sweep,
+    _studies.compare,
+    _studies.sweep,
     _roll.roll,
 ):
     app.command()(with_clear_errors(_command))

@@ -1,16 +1,12 @@
 """Lotwright's public names. SCIP helpers are in `lotwright.core.scip`."""
 
-from lotwright.core._compiled import compile_kernels, compiled, kernel
-from lotwright.core._describe import describe
-from lotwright.core._errors import InputError, LotwrightError, PluginError
-from lotwright.core._export import export
-from lotwright.core._files.plain import json_text
-from lotwright.core._hooks import hookimpl
-from lotwright.core._html import html_page
-from lotwright.core._loading import example, generate, load
-from lotwright.core._numbers import TOLERANCE, exceeds, format_number
-from lotwright.core._problem import Problem
-from lotwright.core._protocol import (
+from lotwright.core._contract.declare import Column, Mistake, Rows
+from lotwright.core._contract.errors import InputError, LotwrightError, PluginError
+from lotwright.core._contract.hooks import hookimpl
+from lotwright.core._contract.json_values import json_text
+from lotwright.core._contract.numbers import TOLERANCE, exceeds, format_number
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import (
     Evaluation,
     Example,
     Method,
@@ -21,19 +17,33 @@ from lotwright.core._protocol import (
     Window,
     lazy,
 )
-from lotwright.core._registry import PluginInfo, Registry
-from lotwright.core._result import Progress, Result
-from lotwright.core._rules import Job, Rule
-from lotwright.core._saving import check_output, render, save
-from lotwright.core._scaffold import new_plugin
-from lotwright.core._sections import Bar, Cell, Curves, Gantt, Loads, Section, Table
-from lotwright.core._sheets.writing import csv_bytes, workbook_bytes
+from lotwright.core._contract.result import Progress, Result
+from lotwright.core._contract.rules import Job, Rule
+from lotwright.core._contract.sections import (
+    Bar,
+    Cell,
+    Curves,
+    Figure,
+    Gantt,
+    Loads,
+    Section,
+    Table,
+)
+from lotwright.core._contract.words import listed
+from lotwright.core._io.sheets.writing import csv_bytes, workbook_bytes
+from lotwright.core._kernels.compiling import compile_kernels, compiled, kernel
+from lotwright.core._registry.describe import describe
+from lotwright.core._registry.loading import example, generate, load
+from lotwright.core._registry.registry import PluginInfo, Registry
+from lotwright.core._registry.saving import check_output, render, save
+from lotwright.core._registry.scaffold import new_plugin
+from lotwright.core._report.html import html_page
 from lotwright.core._solving.api import check, solve
 from lotwright.core._solving.context import Context
+from lotwright.core._solving.export import export
 from lotwright.core._solving.roll import roll
-from lotwright.core._tables.declare import Column, Mistake, Rows
+from lotwright.core._studies import Scenario, Study, compare, sweep
 from lotwright.core._tables.lookup import RowIndex
-from lotwright.core._whatif import Scenario, Study, compare, sweep
 
 __all__ = [
     "TOLERANCE",
@@ -44,6 +54,7 @@ __all__ = [
     "Curves",
     "Evaluation",
     "Example",
+    "Figure",
     "Gantt",
     "InputError",
     "Job",
@@ -86,6 +97,7 @@ __all__ = [
     "json_text",
     "kernel",
     "lazy",
+    "listed",
     "load",
     "new_plugin",
     "render",

@@ -20,7 +20,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 def own_scenarios(tmp_path_factory, monkeypatch):
     """A study that reused the user's saved scenarios would test nothing."""
     monkeypatch.setattr(
-        "lotwright.core._whatif.store.cache_folder", lambda: tmp_path_factory.mktemp("cache")
+        "lotwright.core._studies.cache.store.cache_folder", lambda: tmp_path_factory.mktemp("cache")
     )
 
 

@@ -1,6 +1,7 @@
 """The public surface, one fact a line. `python -m tests.surface` adds new facts to the record."""
 
 import inspect
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import attrs
 from typer.main import get_command
 
 from lotwright.cli._app import app
-from lotwright.core import Registry, _hooks, check, describe
+from lotwright.core import Registry, check, describe
+from lotwright.core._contract import hooks as _hooks
 
 RECORD = Path(__file__).with_name("public_surface.txt")
 SAVED = Path(__file__).with_name("saved")
@@ -33,7 +35,16 @@ def facts():
 
 
 def recorded():
+    return [without_private_path(line) for line in lines()]
+
+
+def lines():
     return RECORD.read_text(encoding="utf-8").splitlines()
+
+
+def without_private_path(fact):
+    """A default that is a private class may move, and still be the same default."""
+    return re.sub(r"<class 'lotwright[\w.]*\.(\w+)'>", r"\1", fact)
 
 
 def python_facts():
@@ -64,7 +75,7 @@ def signature_facts(path, function):
     for position, parameter in enumerate(parameters):
         place = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else position
         default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
-        yield f"{path}({place}: {parameter.name}{default})"
+        yield without_private_path(f"{path}({place}: {parameter.name}{default})")
 
 
 def command_facts():
@@ -106,5 +117,5 @@ def plugin_facts():
 
 
 if __name__ == "__main__":
-    kept = recorded() if RECORD.exists() else []
-    RECORD.write_text("\n".join(sorted({*kept, *facts()})) + "\n", encoding="utf-8")
+    new = set(facts()) - set(recorded())
+    RECORD.write_text("\n".join(sorted({*lines(), *new})) + "\n", encoding="utf-8")

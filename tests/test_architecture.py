@@ -10,11 +10,19 @@ import pytest
 ROOT = Path(__file__).parent.parent
 
 
-def imports_under(folder):
+def nodes_under(node, types):
+    """Without `types`, what stands under `if TYPE_CHECKING` is left out."""
+    if types or not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        yield node
+        for child in ast.iter_child_nodes(node):
+            yield from nodes_under(child, types)
+
+
+def imports_under(folder, types=True):
     """Each (file, dotted name) that the folder imports from Lotwright."""
     for file in sorted((ROOT / folder).rglob("*.py")):
         package = ("lotwright", *file.relative_to(ROOT).parts[:-1])
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        for node in nodes_under(ast.parse(file.read_text(encoding="utf-8")), types):
             names = []
             if isinstance(node, ast.Import):
                 names = [alias.name for alias in node.names]
@@ -31,6 +39,28 @@ def is_public_core(name):
 
 def test_the_core_knows_no_plugin_and_no_command():
     assert [pair for pair in imports_under("core") if pair[1].split(".")[1] != "core"] == []
+
+
+LAYERS = "_contract _tables _io _registry _solving _kernels _studies _report scip columns testing"
+# These import a later layer when they are called, as `Study.save` does the reports.
+SHORT_CUTS = {
+    "_solving/explain.py": {"scip"},
+    "_studies/study.py": {"_report"},
+}
+
+
+def test_each_layer_of_the_core_uses_only_those_before_it():
+    order = LAYERS.split()
+    assert {each.parent.name for each in (ROOT / "core").glob("*/__init__.py")} == set(order)
+    assert [file.name for file in (ROOT / "core").glob("*.py")] == ["__init__.py"]
+    strays = [
+        (file, name)
+        for file, name in imports_under("core", types=False)
+        if len(file.parts) > 2
+        and order.index(used := name.split(".")[2]) > order.index(file.parts[1])
+        and used not in SHORT_CUTS.get("/".join(file.parts[1:]), ())
+    ]
+    assert strays == []
 
 
 @pytest.mark.parametrize("folder", ["plugins", "cli", "docs/examples"])

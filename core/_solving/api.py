@@ -7,14 +7,14 @@ from collections.abc import Callable, Mapping
 
 from attrs import evolve
 
-from lotwright.core._errors import InputError
-from lotwright.core._loading import Source, load, with_rule, with_saved_overrides
-from lotwright.core._plans import PlanSource, build_plan, raw_plan
-from lotwright.core._problem import Problem
-from lotwright.core._protocol import ScipPlugin
-from lotwright.core._registry import Registry
-from lotwright.core._result import Progress, Result
-from lotwright.core._rule_choice import BEST, RuleChoice, choose_rule
+from lotwright.core._contract.errors import InputError
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import ScipPlugin
+from lotwright.core._contract.result import Progress, Result
+from lotwright.core._io.plans import PlanSource, build_plan, raw_plan
+from lotwright.core._registry.loading import Source, load, with_rule, with_saved_overrides
+from lotwright.core._registry.registry import Registry
+from lotwright.core._registry.rule_choice import BEST, RuleChoice, choose_rule
 from lotwright.core._solving.best_rule import try_every_rule
 from lotwright.core._solving.context import Controls
 from lotwright.core._solving.job import SolveJob

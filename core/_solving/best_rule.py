@@ -4,11 +4,11 @@ from typing import Any
 
 from attrs import evolve
 
-from lotwright.core._errors import InputError, PluginError
-from lotwright.core._loading import with_rule
-from lotwright.core._problem import Problem
-from lotwright.core._rules import Rule
-from lotwright.core._sections import Table
+from lotwright.core._contract.errors import InputError, PluginError
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.rules import Rule
+from lotwright.core._contract.sections import Table
+from lotwright.core._registry.loading import with_rule
 from lotwright.core._solving.job import SolveJob
 from lotwright.core._solving.ledger import Ledger
 from lotwright.core._solving.results import status_of

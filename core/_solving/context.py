@@ -10,10 +10,10 @@ from typing import Any, Generic, TypeAlias, cast
 
 from attrs import Factory, evolve, frozen
 
-from lotwright.core._errors import PluginError
-from lotwright.core._protocol import Evaluation, PlanT, ScipPlugin
-from lotwright.core._rules import Rule
-from lotwright.core._sections import Table
+from lotwright.core._contract.errors import PluginError
+from lotwright.core._contract.records import Evaluation, PlanT, ScipPlugin
+from lotwright.core._contract.rules import Rule
+from lotwright.core._contract.sections import Table
 from lotwright.core._solving.ledger import Ledger, evaluate
 
 _Tables: TypeAlias = Mapping[str, Iterable[Mapping[str, Any]]]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lotwright.core._numbers import format_number
+from lotwright.core._contract.numbers import format_number
 from lotwright.core._solving.context import Context
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from lotwright.core._protocol import Method, ProblemType
-from lotwright.core._result import Progress, StoppedBy
+from lotwright.core._contract.records import Method, ProblemType
+from lotwright.core._contract.result import Progress, StoppedBy
 from lotwright.core._solving.context import Context, Controls
 from lotwright.core._solving.explain import explain
 from lotwright.core._solving.ledger import Ledger, evaluate

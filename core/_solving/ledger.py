@@ -5,10 +5,10 @@ import threading
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from lotwright.core._errors import InputError, LotwrightError, PluginError, summarise
-from lotwright.core._numbers import format_number, relative_gap
-from lotwright.core._protocol import Evaluation, ProblemType
-from lotwright.core._sections import Table
+from lotwright.core._contract.errors import InputError, LotwrightError, PluginError, summarise
+from lotwright.core._contract.numbers import format_number, relative_gap
+from lotwright.core._contract.records import Evaluation, ProblemType, maximises
+from lotwright.core._contract.sections import Table
 from lotwright.core._tables.records import plan_from_tables
 
 # A solver's bound carries its own tolerances, so it may pass a plan by a hair without a fault.
@@ -27,10 +27,6 @@ def evaluate(kind: ProblemType[Any, Any], data: Any, plan: Any) -> Evaluation:
     if not finite and not evaluation.violations:
         raise PluginError(f"Evaluating a {kind.name} plan gave {evaluation.objective}.")
     return evaluation
-
-
-def maximises(kind: ProblemType[Any, Any], data: Any) -> bool:
-    return kind.maximise(data) if callable(kind.maximise) else kind.maximise
 
 
 class Ledger:

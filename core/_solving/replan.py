@@ -3,9 +3,9 @@
 import time
 from typing import Any
 
-from lotwright.core._plans import PlanSource, build_plan, raw_plan
-from lotwright.core._problem import Problem
-from lotwright.core._result import Result
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.result import Result
+from lotwright.core._io.plans import PlanSource, build_plan, raw_plan
 from lotwright.core._solving.job import SolveJob
 from lotwright.core._solving.ledger import Ledger, evaluate
 from lotwright.core._solving.results import solved_result, status_of

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lotwright.core._errors import InputError, LotwrightError, PluginError, summarise
-from lotwright.core._numbers import TOLERANCE
-from lotwright.core._plans import build_plan, raw_plan
-from lotwright.core._problem import Problem
-from lotwright.core._protocol import Evaluation
-from lotwright.core._result import Result, Status, StoppedBy
-from lotwright.core._sections import Section, Table
+from lotwright.core._contract.errors import InputError, LotwrightError, PluginError, summarise
+from lotwright.core._contract.numbers import TOLERANCE
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import Evaluation
+from lotwright.core._contract.result import Result, Status, StoppedBy
+from lotwright.core._contract.sections import Table
+from lotwright.core._io.plans import build_plan, raw_plan
 from lotwright.core._solving.ledger import Ledger
 from lotwright.core._tables.records import tables_of
 
@@ -52,24 +52,24 @@ def plan_fields(
     """The fields of a result that describe its plan."""
     own = tables_of(plan)
     derived = {table.name: table for table in evaluation.tables}
-    if problem.kind.report is None:
-        sections: list[Section] = [
-            Table(name, rows) for name, rows in own.items() if name not in derived
-        ]
-        sections += derived.values()
-    else:
-        try:
-            sections = list(problem.kind.report(problem.data, plan, {**derived, **from_method}))
-        except LotwrightError:
-            raise
-        except Exception as error:
-            raise PluginError(f"The {problem.name} report failed: {summarise(error)}") from error
+    kind = problem.kind
+    try:
+        figures = tuple(kind.figures(problem.data, plan)) if kind.figures else ()
+        given = {**derived, **from_method}
+        sections = list(kind.report(problem.data, plan, given) if kind.report else derived.values())
+    except LotwrightError:
+        raise
+    except Exception as error:
+        raise PluginError(f"The {problem.name} report failed: {summarise(error)}") from error
+    if kind.report is None:
+        sections[:0] = [Table(name, rows) for name, rows in own.items() if name not in derived]
     shown = {section.name: section for section in sections if isinstance(section, Table)}
     sections += [table for name, table in from_method.items() if name not in shown]
     others = {**derived, **from_method, **shown}
     return {
         "objective": float(evaluation.objective),
         "breakdown": {name: float(value) for name, value in evaluation.breakdown.items()},
+        "figures": figures,
         "plan": plan,
         "tables": own | {name: table.rows for name, table in others.items() if name not in own},
         "sections": tuple(sections),

@@ -8,12 +8,12 @@ from typing import Any
 
 from attrs import Factory, define
 
-from lotwright.core._errors import InputError
-from lotwright.core._loading import Source, load
-from lotwright.core._registry import Registry
-from lotwright.core._result import Progress, Result
-from lotwright.core._rule_choice import RuleChoice
-from lotwright.core._sections import Cell, Table
+from lotwright.core._contract.errors import InputError
+from lotwright.core._contract.result import Progress, Result
+from lotwright.core._contract.sections import Cell, Table
+from lotwright.core._registry.loading import Source, load
+from lotwright.core._registry.registry import Registry
+from lotwright.core._registry.rule_choice import RuleChoice
 from lotwright.core._solving.api import prepare
 from lotwright.core._solving.job import SolveJob
 from lotwright.core._solving.ledger import Ledger, evaluate

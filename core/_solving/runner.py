@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from lotwright.core._errors import LotwrightError, PluginError, summarise
-from lotwright.core._result import Progress
+from lotwright.core._contract.errors import LotwrightError, PluginError, summarise
+from lotwright.core._contract.result import Progress
 from lotwright.core._solving.context import Context, Stopped
 from lotwright.core._solving.ledger import Ledger
 

@@ -6,16 +6,22 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from lotwright.core._errors import InputError, LotwrightError, PluginError, suggest, summarise
-from lotwright.core._numbers import format_number
-from lotwright.core._problem import Problem
-from lotwright.core._protocol import Rolling
-from lotwright.core._result import Progress
-from lotwright.core._rule_choice import BEST
+from lotwright.core._contract.errors import (
+    InputError,
+    LotwrightError,
+    PluginError,
+    suggest,
+    summarise,
+)
+from lotwright.core._contract.names import fold_item
+from lotwright.core._contract.numbers import format_number
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import Rolling
+from lotwright.core._contract.result import Progress
+from lotwright.core._registry.rule_choice import BEST
 from lotwright.core._solving.job import SolveJob
 from lotwright.core._solving.ledger import Ledger
 from lotwright.core._tables.cells import CellError, parse_text, quote
-from lotwright.core._tables.raw import fold_item
 
 
 @frozen

@@ -5,17 +5,18 @@ from typing import Any
 
 from attrs import frozen
 
-from lotwright.core._errors import suggest
-from lotwright.core._numbers import TOLERANCE
+from lotwright.core._contract.declare import Mistake
+from lotwright.core._contract.errors import suggest
+from lotwright.core._contract.names import fold
+from lotwright.core._contract.numbers import TOLERANCE
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.collector import collector_paused
 from lotwright.core._tables.coverage import defines_names, require_all_pairs, require_base_rows
-from lotwright.core._tables.declare import Mistake
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.headings import warn_of_unused_columns
 from lotwright.core._tables.keys import settle_rows
 from lotwright.core._tables.parse import Cells, instantiate, parse_rows
-from lotwright.core._tables.raw import UNREADABLE, RawDocument, RawTable, fold
+from lotwright.core._tables.raw import UNREADABLE, RawDocument, RawTable
 from lotwright.core._tables.references import References
 from lotwright.core._tables.schema import DocumentSchema
 

@@ -8,10 +8,10 @@ from datetime import date, datetime, time
 from numbers import Real
 from unicodedata import normalize
 
-from lotwright.core._errors import suggest
-from lotwright.core._numbers import format_number
-from lotwright.core._sections import Cell
-from lotwright.core._tables.raw import fold
+from lotwright.core._contract.errors import suggest
+from lotwright.core._contract.names import fold
+from lotwright.core._contract.numbers import format_number
+from lotwright.core._contract.sections import Cell
 from lotwright.core._tables.schema import ColumnSchema
 
 LARGEST_NUMBER = 1e15

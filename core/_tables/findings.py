@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from lotwright.core._errors import InputError
+from lotwright.core._contract.errors import InputError
 
 _MOST_LISTED = 200
 

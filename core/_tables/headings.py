@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
+from lotwright.core._contract.names import fold
 from lotwright.core._tables.cells import parse_extra, quote
 from lotwright.core._tables.findings import Findings
-from lotwright.core._tables.raw import ColumnRows, RawTable, fold
+from lotwright.core._tables.raw import ColumnRows, RawTable
 from lotwright.core._tables.schema import RowSchema
 
 _LIKENESS_OF_A_MISSPELLING = 0.8

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from functools import cached_property
 
-from lotwright.core._errors import suggest
+from lotwright.core._contract.errors import suggest
 
 _NEIGHBOURS = 50
 

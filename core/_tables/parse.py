@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from lotwright.core._errors import suggest
+from lotwright.core._contract.errors import suggest
+from lotwright.core._contract.extra import ExtraColumns
 from lotwright.core._tables.cells import CellError, quote
 from lotwright.core._tables.columns import ColumnParser
-from lotwright.core._tables.extra import ExtraColumns
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.headings import headings_of, match_headings
 from lotwright.core._tables.raw import UNREADABLE, ColumnRows, RawTable, single_row

@@ -2,16 +2,8 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
-from unicodedata import normalize
 
 from attrs import Factory, define, frozen
-
-FORMAT = 1
-"""The version of the file format that is written, and the newest that is read."""
-
-_PLAIN_WIDTH: dict[int, int | None] = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-"""Full-width letters as plain ones, and nothing for the invisible ones in text from the web."""
-_PLAIN_WIDTH |= dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 class Unreadable:
@@ -76,15 +68,3 @@ def plain_place(where: str) -> Callable[[int | None, str | None], str]:
 def single_row(where: str, cells: Mapping[str, object]) -> RawTable:
     """Settings or options, as a table of one row."""
     return RawTable([cells], lambda _, name: where if name is None else f"{where} {name}")
-
-
-def fold_item(name: str) -> str:
-    """An item's name without its case, spaces and underscores."""
-    if not name.isascii():
-        name = normalize("NFC", name.translate(_PLAIN_WIDTH))
-    return "".join(name.casefold().replace("_", " ").split())
-
-
-def fold(name: str) -> str:
-    """The name of a table, column, setting or choice, without hyphens too."""
-    return fold_item(name).replace("-", "")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lotwright.core._sections import Cell
+from lotwright.core._contract.sections import Cell
 from lotwright.core._tables.build import build_plan_tables
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import RawDocument, RawTable, plain_place, single_row

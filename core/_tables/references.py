@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from lotwright.core._errors import PluginError
+from lotwright.core._contract.errors import PluginError
+from lotwright.core._contract.names import fold_item
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.nearest import Nearest
 from lotwright.core._tables.parse import Cells
-from lotwright.core._tables.raw import UNREADABLE, RawTable, fold_item
+from lotwright.core._tables.raw import UNREADABLE, RawTable
 from lotwright.core._tables.schema import ColumnSchema, RowSchema, TableSchema
 
 

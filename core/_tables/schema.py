@@ -20,8 +20,8 @@ from typing import (
 import attrs
 from attrs import frozen
 
-from lotwright.core._errors import PluginError
-from lotwright.core._tables.declare import Column, Rows
+from lotwright.core._contract.declare import Column, Rows
+from lotwright.core._contract.errors import PluginError
 
 Kind = Literal["text", "number", "integer", "flag", "choice", "date", "number or date"]
 MarkT = TypeVar("MarkT", Column, Rows)

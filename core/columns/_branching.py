@@ -7,7 +7,7 @@ from typing import Any
 from attrs import define
 from pyscipopt import Constraint
 
-from lotwright.core._numbers import TOLERANCE
+from lotwright.core._contract.numbers import TOLERANCE
 from lotwright.core.columns._pool import Amounts, Pool
 
 _LEAST_GAIN = 1e-6

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import NDArray
 
-from lotwright.core._protocol import PlanT
+from lotwright.core._contract.records import PlanT
 
 KeyT = TypeVar("KeyT", bound=Hashable)
 

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from lotwright.core._errors import PluginError
+from lotwright.core._contract.errors import PluginError
 from lotwright.core._solving.context import Context
 from lotwright.core.columns._master import Master, Prices, Proposal
 

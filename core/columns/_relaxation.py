@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lotwright.core._numbers import TOLERANCE, relative_gap
+from lotwright.core._contract.numbers import TOLERANCE, relative_gap
 from lotwright.core._solving.context import Context
 from lotwright.core.columns._boxed_lp import BoxedLp, NumericalError
 from lotwright.core.columns._pool import Amounts, Pool, Vector

@@ -2,7 +2,7 @@
 
 from attrs import evolve
 
-from lotwright.core._protocol import PlanT
+from lotwright.core._contract.records import PlanT
 from lotwright.core._solving.context import Context
 from lotwright.core.columns._integer import search_known_columns
 from lotwright.core.columns._master import ColumnRun, KeyT, Master

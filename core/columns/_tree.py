@@ -16,8 +16,8 @@ from pyscipopt import (
     quicksum,
 )
 
-from lotwright.core._errors import PluginError
-from lotwright.core._numbers import exceeds
+from lotwright.core._contract.errors import PluginError
+from lotwright.core._contract.numbers import exceeds
 from lotwright.core._solving.context import Context, Stopped
 from lotwright.core.columns._branching import Branch, PseudoCosts, fractional_sums, path_to
 from lotwright.core.columns._integer import IntegerMaster, limited

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import frozen
 from pyscipopt import Model, Variable, quicksum
 
-from lotwright.core._numbers import TOLERANCE
+from lotwright.core._contract.numbers import TOLERANCE
 from lotwright.core._solving.context import Context
 from lotwright.core.scip._model import Limit, ScipModel
 from lotwright.core.scip._optimise import optimise

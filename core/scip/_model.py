@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeAlias
 from attrs import field, frozen
 from pyscipopt import Constraint, Model, Variable
 
-from lotwright.core._protocol import PlanT
+from lotwright.core._contract.records import PlanT
 
 Values: TypeAlias = Callable[[Variable], float]
 """The value of each variable in one solution."""

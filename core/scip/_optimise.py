@@ -7,7 +7,7 @@ from typing import Any, Generic, Literal
 from attrs import frozen
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
 
-from lotwright.core._protocol import PlanT
+from lotwright.core._contract.records import PlanT
 from lotwright.core._solving.context import Context, Stopped
 from lotwright.core.scip._callbacks import failure_of, guarded, has_pricer, interrupt, take_failure
 from lotwright.core.scip._model import ScipModel, Values

@@ -8,14 +8,14 @@ from typing import ClassVar
 
 import pytest
 
-from lotwright.core._export import export
-from lotwright.core._loading import load
-from lotwright.core._numbers import relative_gap
-from lotwright.core._problem import Problem
-from lotwright.core._registry import Registry
-from lotwright.core._result import Result
-from lotwright.core._saving import render, save
+from lotwright.core._contract.numbers import relative_gap
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.result import Result
+from lotwright.core._registry.loading import load
+from lotwright.core._registry.registry import Registry
+from lotwright.core._registry.saving import render, save
 from lotwright.core._solving.api import check
+from lotwright.core._solving.export import export
 from lotwright.core._solving.roll import roll
 from lotwright.core._tables.records import tables_of
 from lotwright.core._tables.schema import document_schema

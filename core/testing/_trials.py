@@ -8,10 +8,10 @@ from typing import Any
 
 from attrs import evolve
 
-from lotwright.core._loading import example, generate
-from lotwright.core._problem import Problem
-from lotwright.core._registry import Registry
-from lotwright.core._result import Result
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.result import Result
+from lotwright.core._registry.loading import example, generate
+from lotwright.core._registry.registry import Registry
 from lotwright.core._solving.api import prepare, solve
 from lotwright.core._solving.context import Context
 from lotwright.core._tables.schema import row_schema

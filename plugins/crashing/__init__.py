@@ -32,7 +32,7 @@ def lotwright_problems() -> Iterator[ProblemType[Crashing, Plan]]:
         ],
         generate=lazy(f"{__name__}.generate:generate"),
         generate_options=GenerateOptions,
-        model=lazy(f"{__name__}.model.scip:export_model"),
+        model=lazy(f"{__name__}.model.whole:whole_model"),
         explain=lazy(f"{__name__}.explain:explain"),
         rolling=Rolling(
             horizon=lambda problem: problem.period_names, window=lazy(f"{__name__}.rolling:window")
@@ -46,25 +46,25 @@ def lotwright_methods() -> Iterator[Method]:
         name="auto",
         problem=_NAME,
         description="Tabu search on the critical path in turn with a linear model, then proof.",
-        solve=lazy(f"{__name__}.auto:solve"),
+        solve=lazy(f"{__name__}.methods.auto:solve"),
     )
     yield Method(
         name="alternating",
         problem=_NAME,
         description="The paper's method: choose quantities and unit times in turn.",
-        solve=lazy(f"{__name__}.alternating:solve"),
+        solve=lazy(f"{__name__}.methods.alternating:solve"),
         options=AlternatingOptions,
     )
     yield Method(
         name="global",
         problem=_NAME,
         description="Proof by SCIP's spatial branch-and-bound on the whole model.",
-        solve=lazy(f"{__name__}.proof:solve"),
+        solve=lazy(f"{__name__}.methods.global_:solve"),
     )
     yield Method(
         name="dispatch",
         problem=_NAME,
         description="Each free machine takes the waiting step that a dispatching rule puts first.",
-        solve=lazy(f"{__name__}.dispatch:solve"),
+        solve=lazy(f"{__name__}.methods.dispatch:solve"),
         default_rule="most-work-remaining",
     )

@@ -7,10 +7,10 @@ from attrs import evolve
 from lotwright.core import TOLERANCE, Context
 from lotwright.core import format_number as shown
 from lotwright.core.scip import least_change
-from lotwright.plugins.crashing import auto
-from lotwright.plugins.crashing.model.scip import unsequenced_model
+from lotwright.plugins.crashing.instance import instance_of
+from lotwright.plugins.crashing.methods import auto
+from lotwright.plugins.crashing.model.whole import unsequenced_model
 from lotwright.plugins.crashing.problem import Crashing, Plan
-from lotwright.plugins.crashing.shop import shop_of
 
 _MOST_SECONDS = 15.0
 """For each question. An explanation need not use up a long time limit."""
@@ -69,9 +69,9 @@ def _found(run: Context[Plan]) -> str:
 
 
 def _capacity_shortages(problem: Crashing, context: Context[Plan]) -> Iterator[str]:
-    shop = shop_of(problem)
-    unlimited = shop_of(evolve(problem, capacity=()))
-    roomy = evolve(shop, least=unlimited.least, most=unlimited.most, longest=unlimited.longest)
+    instance = instance_of(problem)
+    unlimited = instance_of(evolve(problem, capacity=()))
+    roomy = evolve(instance, least=unlimited.least, most=unlimited.most, longest=unlimited.longest)
     built = unsequenced_model(roomy, context)
     with context.within(min(_MOST_SECONDS, 0.7 * context.seconds_left)) as stage:
         change = least_change(built.model, built.limits, stage)
@@ -80,9 +80,10 @@ def _capacity_shortages(problem: Crashing, context: Context[Plan]) -> Iterator[s
         yield "Demand that has no lost_sale_cost does not fit on the machines."
         machines, periods = problem.machine_names, problem.period_names
         for (machine, period), amount in change.amounts.items():
-            capacity = shop.capacity[machine, period] * shop.time_unit
+            capacity = instance.capacity[machine, period] * instance.time_unit
             yield (
-                f"{machines[machine]} needs {shown(amount * shop.time_unit)} more time in period "
+                f"{machines[machine]} needs {shown(amount * instance.time_unit)} more time "
+                "in period "
                 f"{periods[period]}, on top of its capacity of {shown(capacity)}."
             )
         if not change.proven:

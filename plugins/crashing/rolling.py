@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from lotwright.core import TOLERANCE, RowIndex, Window
-from lotwright.plugins.crashing.evaluate import balances_of
-from lotwright.plugins.crashing.model.relaxation import Outline, outline_of
+from lotwright.plugins.crashing.bounds.relaxation import Outline, outline_of
+from lotwright.plugins.crashing.evaluate import balances_of, completion_time, tasks_of
+from lotwright.plugins.crashing.instance import Instance, instance_of
 from lotwright.plugins.crashing.problem import Crashing, Demand, Period, Plan
-from lotwright.plugins.crashing.shop import Shop, shop_of
-from lotwright.plugins.crashing.timeline import completion_time, tasks_of
 
 
 def window(
@@ -85,8 +84,8 @@ def _only(problem: Crashing, periods: Sequence[str]) -> Crashing:
 
 def _with_room_for_later(rest: Crashing, count: int) -> Crashing:
     """The first periods, with the time and budget that the relaxation of all gives them."""
-    posed, shop = _only(rest, rest.period_names[:count]), shop_of(rest)
-    outline = outline_of(shop, lambda: None) if _needs_foresight(rest) else None
+    posed, instance = _only(rest, rest.period_names[:count]), instance_of(rest)
+    outline = outline_of(instance, lambda: None) if _needs_foresight(rest) else None
     if outline is None:
         return posed
     deadline, budget = rest.settings.deadline, rest.settings.crash_budget
@@ -94,13 +93,13 @@ def _with_room_for_later(rest: Crashing, count: int) -> Crashing:
     if deadline is not None:
         deadline *= share
     if budget is not None:
-        spending = outline.draft.spending(shop)
+        spending = outline.draft.spending(instance)
         claims = spending[:count].sum() + share * max(0.0, budget - spending.sum())
         budget *= float(claims / (max(budget, spending.sum()) or 1.0))
     return evolve(
         posed,
         settings=evolve(rest.settings, deadline=deadline, crash_budget=budget),
-        demand=_with_reserves(posed, shop, outline),
+        demand=_with_reserves(posed, instance, outline),
     )
 
 
@@ -110,17 +109,19 @@ def _needs_foresight(problem: Crashing) -> bool:
     return limits != (None, None) or (must_be_met and bool(problem.capacity))
 
 
-def _with_reserves(posed: Crashing, shop: Shop, outline: Outline) -> tuple[Demand, ...]:
+def _with_reserves(posed: Crashing, instance: Instance, outline: Outline) -> tuple[Demand, ...]:
     """The window's demand, and in its last period the stock for later demand that must be met."""
     wanted, count, last = posed.wanted, len(posed.periods), posed.period_names[-1]
-    products, later = RowIndex(shop.problem.products), shop.problem.period_names[count:]
+    products, later = RowIndex(instance.problem.products), instance.problem.period_names[count:]
     for index, name in enumerate(posed.product_names):
         required = sum(
-            shop.demand[index, period]
+            instance.demand[index, period]
             for period, label in enumerate(later, count)
             if products[name, label].lost_sale_cost is None
         )
-        reserve = float(min(outline.stock[index, count - 1], required) * shop.quantity_unit[index])
+        reserve = float(
+            min(outline.stock[index, count - 1], required) * instance.quantity_unit[index]
+        )
         if reserve > TOLERANCE:
             whole = posed.settings.whole_units
             wanted[name, last] += math.ceil(reserve - TOLERANCE) if whole else reserve

@@ -37,7 +37,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
         ],
         generate=lazy(f"{__name__}.generate:generate"),
         generate_options=GeneratorOptions,
-        model=lazy(f"{__name__}.model.whole:complete_model"),
+        model=lazy(f"{__name__}.model.whole:whole_model"),
         explain=lazy(f"{__name__}.explain:explain"),
         rolling=Rolling(
             horizon=lambda plant: plant.period_names, window=lazy(f"{__name__}.rolling:window")
@@ -51,32 +51,32 @@ def lotwright_methods() -> Iterator[Method]:
         name="auto",
         problem=_NAME,
         description="Heuristics and fix-and-optimise, then the integrated model for a proof.",
-        solve=lazy(f"{__name__}.auto:solve"),
+        solve=lazy(f"{__name__}.methods.auto:solve"),
     )
     yield Method(
         name="integrated",
         problem=_NAME,
         description="One exact model of the plan and the sequence (the paper's P*).",
-        solve=lazy(f"{__name__}.integrated:solve"),
+        solve=lazy(f"{__name__}.methods.integrated:solve"),
     )
     yield Method(
         name="two-stage",
         problem=_NAME,
         description="Sequence every family in every period, then plan around that sequence.",
-        solve=lazy(f"{__name__}.two_stage:solve"),
+        solve=lazy(f"{__name__}.methods.two_stage:solve"),
         options=TwoStageOptions,
     )
     yield Method(
         name="hierarchical-backlog",
         problem=_NAME,
         description="Plan without set-ups, then let them displace production (Rule I).",
-        solve=lazy(f"{__name__}.hierarchical:solve_with_backlog"),
+        solve=lazy(f"{__name__}.methods.hierarchical:solve_with_backlog"),
         options=HierarchicalOptions,
     )
     yield Method(
         name="hierarchical-adjust",
         problem=_NAME,
         description="Plan without set-ups, then make room in the cheapest way (Rule II).",
-        solve=lazy(f"{__name__}.hierarchical:solve_with_adjustment"),
+        solve=lazy(f"{__name__}.methods.hierarchical:solve_with_adjustment"),
         options=HierarchicalOptions,
     )

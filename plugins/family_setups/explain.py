@@ -6,8 +6,8 @@ from attrs import evolve
 
 from lotwright.core import Context, format_number
 from lotwright.core.scip import LeastChange, least_change
-from lotwright.plugins.family_setups.layout import Layout
-from lotwright.plugins.family_setups.model.outline import Outline
+from lotwright.plugins.family_setups.bounds.outline import Outline
+from lotwright.plugins.family_setups.instance import Instance
 from lotwright.plugins.family_setups.model.planning import Planning
 from lotwright.plugins.family_setups.model.subtours import forbid_subtours
 from lotwright.plugins.family_setups.model.tuning import quick
@@ -24,19 +24,19 @@ _DEMAND_GIVES = {"hours": 0.0, "space": 0.0, "demand": 1.0}
 
 
 def explain(plant: Plant, context: Context[Plan]) -> Iterator[str]:
-    layout = Layout(plant)
-    if arc_count(layout) > _ARCS_EXPLAINED_EXACTLY:
-        change = _give(Outline(layout, context.checkpoint).planning, _CAPACITY_GIVES, context)
+    instance = Instance(plant)
+    if arc_count(instance) > _ARCS_EXPLAINED_EXACTLY:
+        change = _give(Outline(instance, context.checkpoint).planning, _CAPACITY_GIVES, context)
         if change and change.amounts:
-            yield from _sentences(layout, change, _CAPACITY_GIVES)
+            yield from _sentences(instance, change, _CAPACITY_GIVES)
             yield "That counts each set-up at its shortest, so more may be needed."
             return
     for weights in (_CAPACITY_GIVES, _DEMAND_GIVES):
-        integrated = Integrated(layout, context.checkpoint)
+        integrated = Integrated(instance, context.checkpoint)
         forbid_subtours(integrated.planning.model, integrated.routing.walks.values())
         change = _give(integrated.planning, weights, context)
         if change is not None:
-            yield from _sentences(layout, change, weights)
+            yield from _sentences(instance, change, weights)
             if not change.proven:
                 yield "The search was cut short, so a smaller change may also be enough."
             return
@@ -51,7 +51,7 @@ def explain(plant: Plant, context: Context[Plan]) -> Iterator[str]:
 def _give(
     planning: Planning, weights: Mapping[str, float], context: Context[Plan]
 ) -> LeastChange | None:
-    periods = len(planning.layout.periods)
+    periods = len(planning.instance.periods)
     limits = [
         evolve(limit, weight=weights[kind] * (1 + _DEARER_WHEN_EARLY * (periods - period)))
         for (kind, period, _), limit in planning.limits.items()
@@ -63,25 +63,27 @@ def _give(
     return least_change(planning.model, limits, context)
 
 
-def _sentences(layout: Layout, change: LeastChange, weights: Mapping[str, float]) -> Iterator[str]:
+def _sentences(
+    instance: Instance, change: LeastChange, weights: Mapping[str, float]
+) -> Iterator[str]:
     for (kind, period, type_), amount in change.amounts.items():
-        name = layout.plant.periods[period].period
+        name = instance.plant.periods[period].period
         if not weights[kind]:
             continue
         if kind == "hours":
-            hours = format_number(amount * layout.hour)
+            hours = format_number(amount * instance.hour)
             yield f"Period {name} needs {hours} more hours than its workforce can give."
         elif kind == "space":
             yield f"Period {name} needs {format_number(amount)} more space than storage gives."
         else:
             yield (
-                f"{layout.type_terms[period][type_].type} is {format_number(amount)} units short "
-                f"in period {name}, however many hours there are: {_obstacle(layout, type_)}, "
+                f"{instance.type_terms[period][type_].type} is {format_number(amount)} units short "
+                f"in period {name}, however many hours there are: {_obstacle(instance, type_)}, "
                 "and too little can be bought in."
             )
 
 
-def _obstacle(layout: Layout, type_: int) -> str:
-    if layout.members[type_]:
+def _obstacle(instance: Instance, type_: int) -> str:
+    if instance.members[type_]:
         return "forbidden changeovers keep the line from running the families that it needs"
     return "it has no family to make it"

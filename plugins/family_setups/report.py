@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from lotwright.core import Bar, Cell, Curves, Gantt, Loads, Section, Table, format_number
+from lotwright.plugins.family_setups.evaluate import Outcome, replay
 from lotwright.plugins.family_setups.problem import Plan, Plant
-from lotwright.plugins.family_setups.replay import Outcome, replay
 
 
 def report(plant: Plant, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:

@@ -7,12 +7,11 @@ from attrs import evolve
 
 from lotwright.core import RowIndex, Window
 from lotwright.core.scip import ScipModel
-from lotwright.plugins.family_setups.layout import Layout
+from lotwright.plugins.family_setups.evaluate import Outcome, replay
+from lotwright.plugins.family_setups.instance import Instance
 from lotwright.plugins.family_setups.model.fixed import fixed_model
 from lotwright.plugins.family_setups.problem import Plan, Plant, ProductType
-from lotwright.plugins.family_setups.replay import Outcome, replay
-from lotwright.plugins.family_setups.sequencing import NARROW, best_sequences
-from lotwright.plugins.family_setups.state import first_periods, joined, only_periods, plant_after
+from lotwright.plugins.family_setups.search.sequencing import NARROW, best_sequences
 
 _GUIDE_NODES = 20
 
@@ -59,11 +58,11 @@ def _closing_terms(short: Plant, closing: Outcome | None) -> Iterator[ProductTyp
 
 def _guide(rest: Plant) -> Plan | None:
     """A rough plan of all that is left: with every set-up if that fits, and else with none."""
-    layout = Layout(rest)
-    everyone = [layout.families for _ in layout.periods]
-    found = best_sequences(layout, everyone, NARROW, _never_stop)
-    plan = found and _solve(fixed_model(layout, found.sequences, _never_stop))
-    return plan or _solve(fixed_model(Layout(evolve(rest, setups=())), everyone, _never_stop))
+    instance = Instance(rest)
+    everyone = [instance.families for _ in instance.periods]
+    found = best_sequences(instance, everyone, NARROW, _never_stop)
+    plan = found and _solve(fixed_model(instance, found.sequences, _never_stop))
+    return plan or _solve(fixed_model(Instance(evolve(rest, setups=())), everyone, _never_stop))
 
 
 def _solve(built: ScipModel[Plan]) -> Plan | None:
@@ -77,3 +76,53 @@ def _solve(built: ScipModel[Plan]) -> Plan | None:
 
 def _never_stop() -> None:
     """A window is posed outside any run, so there is no deadline to poll."""
+
+
+def first_periods(plant: Plant, plan: Plan | None, count: int) -> Plan:
+    if plan is None:
+        return Plan(runs=())
+    names = set(plant.period_names[:count])
+    return Plan(
+        runs=tuple(row for row in plan.runs if row.period in names),
+        supply=tuple(row for row in plan.supply if row.period in names),
+        workforce=tuple(row for row in plan.workforce if row.period in names),
+    )
+
+
+def joined(earlier: Plan, later: Plan) -> Plan:
+    return Plan(
+        runs=earlier.runs + later.runs,
+        supply=earlier.supply + later.supply,
+        workforce=earlier.workforce + later.workforce,
+    )
+
+
+def only_periods(plant: Plant, start: int, end: int) -> Plant:
+    names = {None, *plant.period_names[start:end]}
+    return evolve(
+        plant,
+        periods=plant.periods[start:end],
+        types=tuple(row for row in plant.types if row.period in names),
+        families=tuple(row for row in plant.families if row.period in names),
+        demand=tuple(row for row in plant.demand if row.period in names),
+    )
+
+
+def plant_after(plant: Plant, plan: Plan, count: int) -> Plant:
+    """The rest of the horizon. What is owed becomes an initial stock below zero."""
+    if count == 0:
+        return plant
+    outcomes = list(replay(plant, plan))[:count]
+    # Rounding clears the noise of long sums, which would otherwise need a run to make up.
+    levels = {each.terms.type: round(each.level, 9) for each in outcomes[-1].balances}
+    made = [step.run.family for outcome in outcomes for step in outcome.steps]
+    rest = only_periods(plant, count, len(plant.periods))
+    return evolve(
+        rest,
+        settings=evolve(
+            plant.settings,
+            initial_hours=outcomes[-1].workforce,
+            initial_family=made[-1] if made else plant.settings.initial_family,
+        ),
+        types=tuple(evolve(row, initial_stock=levels[row.type]) for row in rest.types),
+    )

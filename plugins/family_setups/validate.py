@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from lotwright.core import Mistake, RowIndex, format_number
+from lotwright.plugins.family_setups.model.shares import ROUNDING, meant
 from lotwright.plugins.family_setups.problem import Family, Plant
-from lotwright.plugins.family_setups.shares import ROUNDING, meant
 
 
 def validate(plant: Plant) -> Iterator[Mistake]:

@@ -37,7 +37,7 @@ def lotwright_problems() -> Iterator[ProblemType[MixedLots, Plan]]:
         ],
         generate=lazy(f"{__name__}.generate:generate"),
         generate_options=GenerateOptions,
-        model=lazy(f"{__name__}.mip:exported_model"),
+        model=lazy(f"{__name__}.methods.mip:whole_model"),
         explain=lazy(f"{__name__}.explain:explain"),
         rolling=Rolling(
             horizon=lazy(f"{__name__}.rolling:horizon"), window=lazy(f"{__name__}.rolling:window")
@@ -51,26 +51,26 @@ def lotwright_methods() -> Iterator[Method]:
         name="auto",
         problem=_NAME,
         description="A beam search, guided by a bound for each part, that widens until proof.",
-        solve=lazy(f"{__name__}.auto:solve"),
+        solve=lazy(f"{__name__}.methods.auto:solve"),
         options=AutoOptions,
     )
     yield Method(
         name="hschedule",
         problem=_NAME,
         description="The paper's heuristic, which looks two runs ahead. It gives no bound.",
-        solve=lazy(f"{__name__}.hschedule:solve"),
+        solve=lazy(f"{__name__}.methods.hschedule:solve"),
     )
     yield Method(
         name="branch-and-bound",
         problem=_NAME,
         description="The paper's tree with its LP bound, made exact.",
-        solve=lazy(f"{__name__}.branch_and_bound:solve"),
+        solve=lazy(f"{__name__}.methods.branch_and_bound:solve"),
     )
     yield Method(
         name="mip",
         problem=_NAME,
         description="An exact time-indexed model, solved by SCIP.",
-        solve=lazy(f"{__name__}.mip:solve"),
+        solve=lazy(f"{__name__}.methods.mip:solve"),
     )
 
 
@@ -80,6 +80,6 @@ def lotwright_scip_plugins() -> Iterator[ScipPlugin]:
         name="hschedule",
         problem=_NAME,
         description="Completes the settled first runs of a node's LP solution by HSCHEDULE.",
-        attach=lazy(f"{__name__}.scip_heuristic:attach"),
+        attach=lazy(f"{__name__}.model.scip_heuristic:attach"),
         model="mip",
     )

@@ -10,12 +10,11 @@ from itertools import groupby
 from attrs import evolve
 
 from lotwright.core import Context, format_number
-from lotwright.plugins.mixed_lots import auto
-from lotwright.plugins.mixed_lots.evaluate import Balance, balances
-from lotwright.plugins.mixed_lots.line import line_of
+from lotwright.plugins.mixed_lots.evaluate import Balance, balances, lay_out
+from lotwright.plugins.mixed_lots.instance import instance_of
+from lotwright.plugins.mixed_lots.methods import auto
 from lotwright.plugins.mixed_lots.options import AutoOptions
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
-from lotwright.plugins.mixed_lots.timeline import lay_out
 
 _MOST_SECONDS = 10.0
 _MOST_PERIODS_NAMED = 4
@@ -24,15 +23,15 @@ _MOST_PERIODS_NAMED = 4
 def explain(problem: MixedLots, context: Context[Plan]) -> Iterator[str]:
     lenient = _lenient(problem)
     own = context.apart(lenient)
-    own.announce(line_of(lenient).least_plan())
+    own.announce(instance_of(lenient).least_plan())
     with own.within(min(context.seconds_left, _MOST_SECONDS)) as stage:
         auto.solve(lenient, AutoOptions(), stage)
     shortages = [
-        line
-        for line in balances(problem, lay_out(problem, own.plan.runs if own.plan else ()))
-        if line.backlog and line.backlog_counts and line.part.backlog_cost is None
+        instance
+        for instance in balances(problem, lay_out(problem, own.plan.runs if own.plan else ()))
+        if instance.backlog and instance.backlog_counts and instance.part.backlog_cost is None
     ]
-    for _, lines in groupby(shortages, key=lambda line: line.part):
+    for _, lines in groupby(shortages, key=lambda instance: instance.part):
         yield _sentence(problem, list(lines))
     least = (own.bound or 0.0) >= (own.objective or 0.0) * (1 - 1e-6)
     yield (
@@ -56,7 +55,7 @@ def _sentence(problem: MixedLots, lines: list[Balance]) -> str:
     part = first.part.part
     text = f"{part} is {format_number(first.backlog)} short at the end of period {first.period}"
     if len(lines) > _MOST_PERIODS_NAMED:
-        worst = max(lines, key=lambda line: line.backlog)
+        worst = max(lines, key=lambda instance: instance.backlog)
         text += (
             f", and short in {len(others)} later periods: "
             f"at worst by {format_number(worst.backlog)}, in period {worst.period}"

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from lotwright.core import Bar, Cell, Curves, Gantt, Section, Table, format_number
+from lotwright.plugins.mixed_lots.evaluate import TimedRun, lay_out, leeway
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
-from lotwright.plugins.mixed_lots.timeline import TimedRun, lay_out, leeway
 
 
 def report(problem: MixedLots, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:

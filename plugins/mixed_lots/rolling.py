@@ -9,8 +9,8 @@ import math
 from attrs import evolve
 
 from lotwright.core import Window
+from lotwright.plugins.mixed_lots.evaluate import lay_out, leeway
 from lotwright.plugins.mixed_lots.problem import MixedLots, Past, Plan, Run
-from lotwright.plugins.mixed_lots.timeline import lay_out, leeway
 
 
 def horizon(problem: MixedLots) -> list[str]:

@@ -43,9 +43,9 @@ def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
         ],
         generate=_lazy("generate:generate"),
         generate_options=GenerateOptions,
-        model=_lazy("mip:exact_model"),
+        model=_lazy("methods.mip:whole_model"),
         explain=_lazy("explain:explain"),
-        adapt_start=_lazy("start:adapt_start"),
+        adapt_start=_lazy("search.start:adapt_start"),
         rolling=Rolling(
             horizon=_lazy("rolling:horizon"),
             window=_lazy("rolling:window"),
@@ -57,25 +57,33 @@ def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
 @hookimpl
 def lotwright_methods() -> Iterator[Method]:
     for name, description, target in (
-        ("auto", "Search, a Lagrangian bound and the exact model, as size allows.", "auto:solve"),
-        ("mip", "The exact model, with bilinear holding cost.", "mip:solve"),
+        (
+            "auto",
+            "Search, a Lagrangian bound and the exact model, as size allows.",
+            "methods.auto:solve",
+        ),
+        ("mip", "The exact model, with bilinear holding cost.", "methods.mip:solve"),
         (
             "average-stock",
             "The model with holding priced on average stock, then timed exactly.",
-            "stand_ins:solve_average_stock",
+            "methods.stand_ins:solve_average_stock",
         ),
         (
             "earliness",
             "The model with holding priced on each order's longest wait, then timed exactly.",
-            "stand_ins:solve_earliness",
+            "methods.stand_ins:solve_earliness",
         ),
-        ("dispatch", "One greedy pass over the orders, in the rule's order.", "dispatch:solve"),
+        (
+            "dispatch",
+            "One greedy pass over the orders, in the rule's order.",
+            "methods.dispatch:solve",
+        ),
     ):
         yield Method(name=name, problem=_NAME, description=description, solve=_lazy(target))
     yield Method(
         name="search",
         problem=_NAME,
         description="Simulated annealing that rejects, reloads and splits orders.",
-        solve=_lazy("search.method:solve"),
+        solve=_lazy("methods.search:solve"),
         options=SearchOptions,
     )

@@ -1,13 +1,15 @@
 """The tables of an order-loading problem and of its plan."""
 
-from collections.abc import Mapping
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from operator import attrgetter
+from typing import Annotated, Any, Literal, TypeAlias
 
 from attrs import field, frozen
 
-from lotwright.core import Column, Rule
+from lotwright.core import Column, InputError, Job, Rule, format_number
 
 _WORKSTATIONS = ("routes.workstation", "workstations")
 _CENTRES = ("inbound.centre", "centres")
@@ -168,3 +170,90 @@ class Plan:
     batches: tuple[Batch, ...]
     shipments: tuple[Shipment, ...]
     slots: tuple[Slot, ...] = ()
+
+
+NEEDS_START = "a date needs the setting start, the date of time 0. Set it, or give a number."
+
+
+@frozen
+class Clock:
+    start: datetime | None
+    unit: timedelta
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Clock":
+        return cls(settings.start, timedelta(**{settings.time_unit: 1}))
+
+    def time(self, moment: float | datetime) -> float:
+        """Units of time from the start, negative for a date before it."""
+        if not isinstance(moment, datetime):
+            return moment
+        if self.start is None:
+            raise InputError(f"{moment:%Y-%m-%d %H:%M}: {NEEDS_START}")
+        return (moment - self.start) / self.unit
+
+    def earliest(self, moment: float | datetime) -> float:
+        """Like `time`, for a release or availability: nothing starts before time 0."""
+        return max(0.0, self.time(moment))
+
+    def shown(self, time: float) -> float | datetime:
+        """For a report: a date where the input has a start, to the minute or the second."""
+        if self.start is None:
+            return time
+        grain = timedelta(minutes=1) if self.unit > timedelta(minutes=1) else timedelta(seconds=1)
+        try:
+            return self.start + grain * round(time * (self.unit / grain))
+        except (OverflowError, ValueError):
+            return time
+
+    def words(self, time: float) -> str:
+        shown = self.shown(time)
+        if isinstance(shown, datetime):
+            return shown.isoformat(" ", "seconds" if shown.second else "minutes")
+        return format_number(shown)
+
+
+SlotOrder: TypeAlias = Mapping[str, Sequence[str]]
+"""For each workstation, the orders that name its slots, first to last."""
+
+
+def slot_order(problem: OrderLoading, plan: Plan | None = None) -> SlotOrder:
+    """As the plan records it. The rule is asked only about workstations that it leaves out."""
+    recorded = defaultdict(list)
+    for slot in sorted(plan.slots if plan else (), key=attrgetter("position")):
+        recorded[slot.workstation].append(slot.order)
+    routes: dict[str, dict[str, Route]] = defaultdict(dict)
+    for route in problem.routes:
+        routes[route.workstation][route.product] = route
+    return {name: recorded[name] or _by_rule(problem, name, routes[name]) for name in routes}
+
+
+def slot_rows(slots: SlotOrder) -> tuple[Slot, ...]:
+    return tuple(
+        Slot(workstation=workstation, position=position, order=order)
+        for workstation, orders in slots.items()
+        for position, order in enumerate(orders, 1)
+    )
+
+
+def _by_rule(problem: OrderLoading, workstation: str, routes: Mapping[str, Route]) -> list[str]:
+    if problem.open_slots is not None:
+        return problem.open_slots[workstation]
+    clock = Clock.of(problem.settings)
+    jobs = [
+        Job(
+            name=order.order,
+            product=order.product,
+            workstation=workstation,
+            release=clock.time(order.release),
+            due=clock.time(order.due),
+            setup_time=route.setup_time,
+            processing_time=order.quantity * route.unit_time,
+            remaining_work=order.quantity * route.unit_time,
+            value=order.revenue,
+            extra=order.extra,
+        )
+        for order in problem.orders
+        if (route := routes.get(order.product))
+    ]
+    return [jobs[index].name for index in problem.rule.order(jobs)]

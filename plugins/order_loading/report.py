@@ -1,21 +1,26 @@
 """What a planner reads: orders accepted and rejected, batches, shipments, loads and the chart."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import pairwise
 
-from lotwright.core import Bar, Cell, Gantt, Loads, Section, Table, format_number
-from lotwright.plugins.order_loading.clock import Clock
-from lotwright.plugins.order_loading.problem import OrderLoading, Plan
-from lotwright.plugins.order_loading.rejections import rejections
-from lotwright.plugins.order_loading.timetable import (
+from lotwright.core import Bar, Cell, Gantt, Loads, Section, Table, exceeds, format_number
+from lotwright.plugins.order_loading.evaluate import (
     Delivery,
     TimedBatch,
     Timetable,
+    evaluate,
     is_whole,
     timetable,
 )
-from lotwright.plugins.order_loading.words import listed
+from lotwright.plugins.order_loading.instance import Instance, Way, instance_of
+from lotwright.plugins.order_loading.problem import Clock, OrderLoading, Plan, slot_order
+from lotwright.plugins.order_loading.search.changes import undo
+from lotwright.plugins.order_loading.search.insertion import load_order
+from lotwright.plugins.order_loading.search.loading import loading_of
+from lotwright.plugins.order_loading.search.records import SearchState
+from lotwright.plugins.order_loading.search.state import new_floor
 
 Row = dict[str, Cell]
 
@@ -167,4 +172,132 @@ def _loads(
     stretches = [f"to {format_number(edge)}" for edge in edges[1:]]
     return Loads(
         f"Workstation load, by {unit} from the start", stretches, used, capacity, unit=unit
+    )
+
+
+_MOST_RIVALS_NAMED = 5
+
+
+def rejections(problem: OrderLoading, plan: Plan, table: Timetable) -> Iterator[dict[str, Cell]]:
+    """A row for each order that gets nothing."""
+    instance = instance_of(problem, slot_order(problem, plan))
+    judge, delivered = _Judge(instance, plan, table), table.delivered()
+    for number, order in enumerate(problem.orders):
+        if exceeds(order.quantity, 0) and not delivered[order.order]:
+            reason, detail = judge.verdict(number)
+            yield {
+                "order": order.order,
+                "product": order.product,
+                "revenue": order.revenue,
+                "reason": reason,
+                "detail": detail,
+            }
+
+
+class _Judge:
+    def __init__(self, instance: Instance, plan: Plan, table: Timetable) -> None:
+        self.instance = instance
+        is_valid = not evaluate(instance.problem, plan).violations
+        self.loaded = new_floor(instance, loading_of(instance, plan)) if is_valid else None
+        self.positions = [{o: n for n, o in enumerate(slots)} for slots in instance.slots.values()]
+        self.batches: dict[str, list[TimedBatch]] = defaultdict(list)
+        for batch in sorted(table.batches, key=lambda batch: batch.start):
+            self.batches[batch.route.workstation].append(batch)
+
+    @cached_property
+    def empty(self) -> SearchState:
+        return new_floor(self.instance)
+
+    def verdict(self, order: int) -> tuple[str, str]:
+        if not self.instance.ways[order]:
+            return why_never(self.instance, order)
+        added = None if self.loaded is None else _gain(self.loaded, order)
+        if added is not None and exceeds(added, 0):
+            return "left out", f"There is room for it, and it would add {format_number(added)}."
+        alone = None if self._pays_in_one_batch(order) else _gain(self.empty, order)
+        if alone is not None and not exceeds(alone, 0):
+            loss = -alone if added is None else -max(alone, added)
+            return "loses money", f"It would cost {format_number(loss)} more than it earns."
+        fastest = {way.family.station: way for way in reversed(self.instance.ways[order])}
+        places = [
+            f"at {self.instance.stations[station]} by {listed(rivals, _MOST_RIVALS_NAMED)}"
+            for station, way in sorted(fastest.items())
+            if (rivals := self._rivals(way))
+        ]
+        if not places:
+            return "left out", "Nothing stands in its way."
+        where = "; ".join(places)
+        at_a_loss = "" if added is None else " What room is left would not pay."
+        return "crowded out", f"A{where[1:]}.{at_a_loss}"
+
+    def _pays_in_one_batch(self, order: int) -> bool:
+        """The common case, which is quicker to see than to try."""
+        instance, quantity = self.instance, self.instance.quantities[order]
+        return any(
+            instance.room(way.family, way.latest_end - way.release) >= quantity
+            and exceeds(
+                instance.orders[order].revenue, way.family.batch_cost + quantity * way.unit_cost
+            )
+            for way in instance.ways[order]
+        )
+
+    def _rivals(self, way: Way) -> list[str]:
+        """The orders made while this one could be, or else those that its slot must run between."""
+        station = way.family.station
+        batches = self.batches[self.instance.stations[station]]
+        during = [b for b in batches if b.end > way.release and b.start < way.latest_end]
+        return _orders_in(
+            during
+            or [
+                batch
+                for batch in batches
+                if (self.positions[station].get(batch.slot, 0) <= way.position)
+                == (batch.end > way.release)
+            ]
+        )
+
+
+def _orders_in(batches: Sequence[TimedBatch]) -> list[str]:
+    return [delivery.order.order for batch in batches for delivery in batch.deliveries]
+
+
+def _gain(floor: SearchState, order: int) -> float | None:
+    """What loading one more order adds to the profit, or None if it does not fit."""
+    tally, gains = floor.tally[0], []
+    before = tally.profit
+    for splits_gladly in (False, True):
+        tally.splits_gladly = splits_gladly
+        if not load_order(floor, order, float("inf")):
+            break
+        gains.append(tally.profit - before)
+        undo(floor, 0, before)
+        if exceeds(gains[-1], 0):
+            break
+    return max(gains, default=None)
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """`A, B and C`, or `A, B and 5 more`."""
+    every = list(dict.fromkeys(names))
+    if len(every) > most:
+        every[most - 1 :] = [f"{len(every) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(every[:-1]), *every[-1:]]))
+
+
+def why_never(instance: Instance, number: int) -> tuple[str, str]:
+    """The reason and the detail, for an order that cannot be served even in an empty shop."""
+    order = instance.orders[number]
+    makers = [
+        route.workstation for route in instance.problem.routes if route.product == order.product
+    ]
+    if not makers:
+        return "no route", f"No workstation makes {order.product}."
+    if not any(order.order in instance.slots[name] for name in makers):
+        return "no route", f"It has no slot left at {listed(makers)}."
+    if not instance.routed[number]:
+        return "no route", f"No lanes lead from {listed(makers)} to {order.customer}."
+    clock = Clock.of(instance.problem.settings)
+    return "cannot arrive in time", (
+        f"Even with the shop to itself, only {format_number(instance.most_units(number))} of its "
+        f"{format_number(order.quantity)} units can arrive by {clock.words(clock.time(order.due))}."
     )

@@ -6,11 +6,17 @@ from datetime import datetime
 from attrs import evolve
 
 from lotwright.core import Window, exceeds
-from lotwright.plugins.order_loading.clock import Clock
-from lotwright.plugins.order_loading.evaluate import evaluate
-from lotwright.plugins.order_loading.problem import Order, OrderLoading, Plan, Workstation
-from lotwright.plugins.order_loading.slots import SlotOrder, slot_order, slot_rows
-from lotwright.plugins.order_loading.timetable import Timetable, timetable
+from lotwright.plugins.order_loading.evaluate import Timetable, evaluate, timetable
+from lotwright.plugins.order_loading.problem import (
+    Clock,
+    Order,
+    OrderLoading,
+    Plan,
+    SlotOrder,
+    Workstation,
+    slot_order,
+    slot_rows,
+)
 
 
 def horizon(problem: OrderLoading) -> float:

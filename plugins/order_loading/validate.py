@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from lotwright.core import Mistake, exceeds
-from lotwright.plugins.order_loading.clock import NEEDS_START
-from lotwright.plugins.order_loading.problem import OrderLoading
+from lotwright.plugins.order_loading.problem import NEEDS_START, OrderLoading
 
 
 def validate(problem: OrderLoading) -> Iterator[Mistake]:

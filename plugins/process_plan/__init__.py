@@ -38,7 +38,7 @@ def lotwright_problems() -> Iterator[ProblemType[Factory, Plan]]:
         examples=[Example(name, text, folder / f"{name}.json") for name, text in _EXAMPLES.items()],
         generate=lazy(f"{__name__}.generate:generate"),
         generate_options=GeneratorOptions,
-        model=lazy(f"{__name__}.model:build"),
+        model=lazy(f"{__name__}.model.whole:build"),
         explain=lazy(f"{__name__}.explain:explain"),
         rolling=Rolling(
             horizon=lambda factory: list(factory.position),
@@ -50,5 +50,5 @@ def lotwright_problems() -> Iterator[ProblemType[Factory, Plan]]:
 @hookimpl
 def lotwright_methods() -> Iterator[Method]:
     for name, description in _METHODS.items():
-        solve = lazy(f"{__name__}.{name.replace('-', '_')}:solve")
+        solve = lazy(f"{__name__}.methods.{name.replace('-', '_')}:solve")
         yield Method(name=name, problem=_NAME, description=description, solve=solve)

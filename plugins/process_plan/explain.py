@@ -10,12 +10,12 @@ from attrs import evolve
 from lotwright.core import TOLERANCE, Context, format_number
 from lotwright.core.columns import Master, Prices, Proposal, generate_columns
 from lotwright.core.scip import LeastChange, least_change
-from lotwright.plugins.process_plan.estimate import estimate_prices
-from lotwright.plugins.process_plan.master import Layout
-from lotwright.plugins.process_plan.model import CompactModel
+from lotwright.plugins.process_plan.bounds.estimate import estimate_prices
+from lotwright.plugins.process_plan.bounds.relaxation import stranded_demand
+from lotwright.plugins.process_plan.instance import Floats, Instance, instance_of
+from lotwright.plugins.process_plan.model.master import MasterRows
+from lotwright.plugins.process_plan.model.whole import CompactModel
 from lotwright.plugins.process_plan.problem import Factory, Plan, Settings
-from lotwright.plugins.process_plan.relaxation import stranded_demand
-from lotwright.plugins.process_plan.shop import Floats, Shop, shop_of
 
 _SMALL = 3_000
 """Operations times periods. Above it, column generation is far quicker than the compact model."""
@@ -23,28 +23,29 @@ _PERIODS_NAMED = 4
 
 
 def explain(factory: Factory, context: Context[Plan]) -> Iterator[str]:
-    shop = shop_of(factory)
-    if stranded := stranded_demand(shop):
+    instance = instance_of(factory)
+    if stranded := stranded_demand(instance):
         for product, due in stranded:
             yield (
-                f"{format_number(shop.demand[product, due])} of {shop.products[product]} were due "
+                f"{format_number(instance.demand[product, due])} "
+                f"of {instance.products[product]} were due "
                 f"in period {factory.periods[due].period}, and may be neither late nor lost."
             )
         return
     change, caveat = None, None
     with context.within(context.seconds_left) as stage:
-        if len(shop.operations) * len(factory.periods) > _SMALL:
-            change = _least_overtime(shop, stage)
-            caveat = "Whole units may need a little more." if shop.whole_units else None
+        if len(instance.operations) * len(factory.periods) > _SMALL:
+            change = _least_overtime(instance, stage)
+            caveat = "Whole units may need a little more." if instance.whole_units else None
         if change is None:
-            compact, caveat = CompactModel(shop, stage), None
+            compact, caveat = CompactModel(instance, stage), None
             change = least_change(compact.model, compact.limits, stage)
     if change is None or not change.amounts:
         yield "The resources have too little time for the demand that may not be lost."
         if context.seconds_left == 0:
             yield "Give a longer time limit to learn which are short, and by how much."
         return
-    yield from _shortages(shop, change)
+    yield from _shortages(instance, change)
     if caveat:
         yield caveat
     least = (
@@ -55,11 +56,11 @@ def explain(factory: Factory, context: Context[Plan]) -> Iterator[str]:
     yield f"{least}. Or lower the demand, give a lost_sale_cost, or add operations."
 
 
-def _shortages(shop: Shop, change: LeastChange) -> Iterator[str]:
-    factory, names = shop.factory, list(shop.factory.limits)
+def _shortages(instance: Instance, change: LeastChange) -> Iterator[str]:
+    factory, names = instance.factory, list(instance.factory.limits)
     extra: dict[int, dict[int, float]] = defaultdict(dict)
     for (resource, period), amount in sorted(change.amounts.items()):
-        extra[resource][period] = amount * shop.time_unit[resource]
+        extra[resource][period] = amount * instance.time_unit[resource]
     for resource, by_period in extra.items():
         short, limits = sum(by_period.values()), factory.limits[names[resource]]
         when = [
@@ -76,30 +77,31 @@ def _shortages(shop: Shop, change: LeastChange) -> Iterator[str]:
         yield f"{names[resource]} is {format_number(short)} short{totals}. Add {listed}."
 
 
-def _least_overtime(shop: Shop, context: Context[Plan]) -> LeastChange | None:
+def _least_overtime(instance: Instance, context: Context[Plan]) -> LeastChange | None:
     """The relaxation in which nothing costs anything but overtime, by column generation."""
-    factory = evolve(shop.factory, settings=Settings())
+    factory = evolve(instance.factory, settings=Settings())
     free = evolve(
-        shop,
+        instance,
         factory=factory,
         sign=1.0,
         fixed_cost=0.0,
-        cost=np.zeros_like(shop.cost),
-        design_cost=np.zeros_like(shop.design_cost),
-        timing_cost=_waived(shop.timing_cost),
-        lost_sale_cost=_waived(shop.lost_sale_cost),
+        cost=np.zeros_like(instance.cost),
+        design_cost=np.zeros_like(instance.design_cost),
+        timing_cost=_waived(instance.timing_cost),
+        lost_sale_cost=_waived(instance.lost_sale_cost),
     )
-    apart, layout = context.apart(factory), Layout(free)
-    estimate = estimate_prices(free, apart, context.seconds_left / 2, ceiling=shop.time_unit)
+    apart, layout = context.apart(factory), MasterRows(free)
+    estimate = estimate_prices(free, apart, context.seconds_left / 2, ceiling=instance.time_unit)
     master: Master[Any, Plan] = layout.master(estimate, whole_units=False)
     overtime = [
-        Proposal((resource, period), shop.time_unit[resource], {row: -1.0}, subproblem=row)
+        Proposal((resource, period), instance.time_unit[resource], {row: -1.0}, subproblem=row)
         for row, (period, resource) in enumerate(
-            np.argwhere(shop.limited).tolist(), len(master.most)
+            np.argwhere(instance.limited).tolist(), len(master.most)
         )
     ]
     most_time = float(
-        shop.demand.sum() * shop.by_design.total(shop.time[shop.alternatives].max(axis=1)).max()
+        instance.demand.sum()
+        * instance.by_design.total(instance.time[instance.alternatives].max(axis=1)).max()
     )
 
     def price(prices: Prices) -> list[Proposal[Any]]:

@@ -28,7 +28,7 @@ AGREEMENT = 2e-6
 
 
 def measure(solver, path, seconds):
-    import_module("lotwright.plugins.process_plan.auto")
+    import_module("lotwright.plugins.process_plan.methods.auto")
     problem = load(path)
     objective, bound, elapsed, _ = SOLVERS[solver](problem, seconds)
     return {

@@ -5,74 +5,74 @@ from itertools import pairwise
 
 import numpy as np
 
+from lotwright.plugins.crashing.instance import Integers
 from lotwright.plugins.crashing.model.programme import Terms
 from lotwright.plugins.crashing.model.variables import Variables
-from lotwright.plugins.crashing.shop import Integers
 
 _PERIODS_LOOKED_AHEAD = 3
 
 
 def balance_stock(variables: Variables) -> Integers:
     """Equation 2, with the previous period's stock where the paper prints the next one's."""
-    shop = variables.shop
-    rows = np.zeros(shop.demand.shape, dtype=np.int64)
-    for (product, period), demand in np.ndenumerate(shop.demand):
+    instance = variables.instance
+    rows = np.zeros(instance.demand.shape, dtype=np.int64)
+    for (product, period), demand in np.ndenumerate(instance.demand):
         at = product, period
         terms = [(int(variables.quantity[at]), 1.0), (int(variables.lost[at]), 1.0)]
         terms.append((int(variables.stock[at]), -1.0))
         if period:
             terms.append((int(variables.stock[product, period - 1]), 1.0))
-        needed = float(demand - (0.0 if period else shop.initial_stock[product]))
+        needed = float(demand - (0.0 if period else instance.initial_stock[product]))
         rows[at] = variables.programme.add_row(terms, lower=needed, upper=needed)
     return rows
 
 
 def limit_loads(variables: Variables) -> dict[tuple[int, int], int]:
     """Equation 3. Gives the row of each machine and period that has a limit."""
-    shop = variables.shop
+    instance = variables.instance
     return {
         (machine, period): variables.programme.add_row(
-            variables.length(shop.machine_steps[machine], period), upper=float(capacity)
+            variables.length(instance.machine_steps[machine], period), upper=float(capacity)
         )
-        for (machine, period), capacity in np.ndenumerate(shop.capacity)
+        for (machine, period), capacity in np.ndenumerate(instance.capacity)
         if math.isfinite(capacity)
     }
 
 
 def limit_crashed_units(variables: Variables) -> dict[tuple[int, int], int]:
     """Equation 7: at most the whole batch is crashed. Gives the row of each step and period."""
-    shop = variables.shop
+    instance = variables.instance
     return {
         (step, period): variables.programme.add_row(
             crashed_beyond(variables, step, period, 1.0), upper=0.0
         )
-        for step in shop.crashable
-        for period in shop.periods
+        for step in instance.crashable
+        for period in instance.periods
     }
 
 
 def crashed_beyond(variables: Variables, step: int, period: int, share: float) -> Terms:
     """A step's crashed units less a share of its batch."""
-    quantity = variables.quantity[variables.shop.product[step], period]
+    quantity = variables.quantity[variables.instance.product[step], period]
     return [(int(variables.crashed[step, period]), 1.0), (int(quantity), -float(share))]
 
 
 def limit_completion(variables: Variables, overrun: int | None = None) -> int | None:
     """Gives the deadline's row, if there is one."""
-    if math.isinf(variables.shop.deadline):
+    if math.isinf(variables.instance.deadline):
         return None
     terms = [(span, 1.0) for span in variables.span]
     terms += [] if overrun is None else [(overrun, -1.0)]
-    return variables.programme.add_row(terms, upper=variables.shop.deadline)
+    return variables.programme.add_row(terms, upper=variables.instance.deadline)
 
 
 def limit_spending(variables: Variables, charged: Integers) -> None:
     """The budget, as a share of itself, on the columns that crashing is charged on."""
-    shop = variables.shop
-    if shop.crashable and math.isfinite(shop.budget):
+    instance = variables.instance
+    if instance.crashable and math.isfinite(instance.budget):
         terms = [
-            (column, 100 * shop.crash_cost[step] / shop.budget)
-            for step in shop.crashable
+            (column, 100 * instance.crash_cost[step] / instance.budget)
+            for step in instance.crashable
             for column in charged[step]
         ]
         variables.programme.add_row(terms, upper=100.0)
@@ -80,19 +80,19 @@ def limit_spending(variables: Variables, charged: Integers) -> None:
 
 def cover_machines_and_routes(variables: Variables) -> None:
     """Cuts: whatever the sequence, a period lasts as long as any machine's or batch's work."""
-    shop = variables.shop
-    for steps in filter(None, (*shop.machine_steps, *shop.routes)):
-        for period in shop.periods:
+    instance = variables.instance
+    for steps in filter(None, (*instance.machine_steps, *instance.routes)):
+        for period in instance.periods:
             terms = [*variables.length(steps, period), (variables.span[period], -1.0)]
             variables.programme.add_row(terms, upper=0.0)
 
 
 def follow_routes(variables: Variables) -> Integers:
     """Equation 4. Gives the columns of the steps' starts, counted from their period's."""
-    shop, programme = variables.shop, variables.programme
-    start = programme.add_columns("start", np.tile(shop.longest, (len(shop.operations), 1)))
-    for route in filter(None, shop.routes):
-        for period in shop.periods:
+    instance, programme = variables.instance, variables.programme
+    start = programme.add_columns("start", np.tile(instance.longest, (len(instance.operations), 1)))
+    for route in filter(None, instance.routes):
+        for period in instance.periods:
             events = [*start[route, period], variables.span[period]]
             for step, (begin, following) in zip(route, pairwise(events), strict=True):
                 terms = [(begin, 1.0), *variables.length([step], period), (following, -1.0)]
@@ -114,23 +114,23 @@ def charge_unit_times(variables: Variables) -> Integers:
     has at most that share of the demand, plus the stock, as crashed units. These are the (l, S)
     inequalities of lot sizing, with the crash in the place of the set-up.
     """
-    shop, programme = variables.shop, variables.programme
+    instance, programme = variables.instance, variables.programme
     crash = programme.add_columns(
         "crash",
-        ((shop.saving > 0)[:, None] & (shop.most[shop.product] > 0)).astype(float),
-        cost=shop.crashing_weight * shop.crash_cost[:, None],
+        ((instance.saving > 0)[:, None] & (instance.most[instance.product] > 0)).astype(float),
+        cost=instance.crashing_weight * instance.crash_cost[:, None],
     )
-    for step in shop.crashable:
-        product = shop.product[step]
-        for period in shop.periods:
+    for step in instance.crashable:
+        product = instance.product[step]
+        for period in instance.periods:
             crashed, share = (variables.crashed[step, period], 1.0), crash[step, period]
-            least, most = shop.least[product, period], shop.most[product, period]
+            least, most = instance.least[product, period], instance.most[product, period]
             programme.add_row([crashed, (share, -most)], upper=0.0)
             if least > 0:
                 uncrashed = crashed_beyond(variables, step, period, 1.0)
                 programme.add_row([*uncrashed, (share, -least)], upper=-least)
-            for last in shop.periods[period : period + _PERIODS_LOOKED_AHEAD]:
-                demand = shop.demand[product, period : last + 1].sum()
+            for last in instance.periods[period : period + _PERIODS_LOOKED_AHEAD]:
+                demand = instance.demand[product, period : last + 1].sum()
                 if demand < most:
                     stock = (variables.stock[product, last], -1.0)
                     programme.add_row([crashed, (share, -demand), stock], upper=0.0)

@@ -3,9 +3,9 @@
 import numpy as np
 from attrs import frozen
 
+from lotwright.plugins.crashing.instance import Floats, Integers
 from lotwright.plugins.crashing.model.programme import Terms
 from lotwright.plugins.crashing.model.variables import Variables
-from lotwright.plugins.crashing.shop import Floats, Integers
 
 
 @frozen(kw_only=True, eq=False)
@@ -20,13 +20,13 @@ class Prices:
     def terms(self, variables: Variables, charged: Integers, period: int) -> Terms:
         return [
             *zip(variables.quantity[:, period], self.quantity, strict=True),
-            *zip(charged[:, period], self.crashing * variables.shop.crash_cost, strict=True),
+            *zip(charged[:, period], self.crashing * variables.instance.crash_cost, strict=True),
             (variables.span[period], self.time),
         ]
 
 
 @frozen(eq=False)
-class Floor:
+class PeriodCut:
     """A cut: in no order of work does the period come to less than `value` at these prices."""
 
     period: int

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from attrs import Factory, define
 
-from lotwright.plugins.crashing.shop import Floats, Integers
+from lotwright.plugins.crashing.instance import Floats, Integers
 
 Terms: TypeAlias = list[tuple[int, float]]
 """A linear expression, as columns with their coefficients."""

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from lotwright.core import TOLERANCE
+from lotwright.plugins.crashing.instance import Floats, Integers
 from lotwright.plugins.crashing.model.simplex import Simplex
-from lotwright.plugins.crashing.shop import Floats, Integers
 
 _TRIES_FOR_EACH_COLUMN = 3
 _SPARE_TRIES = 100

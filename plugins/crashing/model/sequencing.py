@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 from attrs import frozen
 
+from lotwright.plugins.crashing.instance import Floats, Instance, Integers
 from lotwright.plugins.crashing.model import constraints
 from lotwright.plugins.crashing.model.programme import Terms
 from lotwright.plugins.crashing.model.variables import Variables
-from lotwright.plugins.crashing.shop import Floats, Integers, Shop
 
 
 @frozen(kw_only=True, eq=False)
@@ -25,20 +25,24 @@ class Sequencing:
 
 
 def add_sequencing(variables: Variables, checkpoint: Callable[[], None]) -> Sequencing:
-    shop, programme = variables.shop, variables.programme
+    instance, programme = variables.instance, variables.programme
     pairs = [
         (first, second)
-        for steps in shop.machine_steps
+        for steps in instance.machine_steps
         for first, second in combinations(steps, 2)
-        if shop.product[first] != shop.product[second]
+        if instance.product[first] != instance.product[second]
     ]
-    vanishing = [step for step in shop.crashable if shop.saving[step] == shop.time[step]]
+    vanishing = [
+        step for step in instance.crashable if instance.saving[step] == instance.time[step]
+    ]
     sequencing = Sequencing(
         start=constraints.follow_routes(variables),
         pairs=pairs,
-        in_order=programme.add_columns("order", np.ones((len(pairs), len(shop.periods)))),
+        in_order=programme.add_columns("order", np.ones((len(pairs), len(instance.periods)))),
         vanishing=vanishing,
-        vanished=programme.add_columns("vanished", np.ones((len(vanishing), len(shop.periods)))),
+        vanished=programme.add_columns(
+            "vanished", np.ones((len(vanishing), len(instance.periods)))
+        ),
     )
     _tie_vanished_steps(variables, sequencing)
     _keep_pairs_apart(variables, sequencing, checkpoint)
@@ -47,10 +51,10 @@ def add_sequencing(variables: Variables, checkpoint: Callable[[], None]) -> Sequ
 
 
 def _tie_vanished_steps(variables: Variables, sequencing: Sequencing) -> None:
-    shop = variables.shop
+    instance = variables.instance
     for step, columns in zip(sequencing.vanishing, sequencing.vanished, strict=True):
         for period, vanished in enumerate(columns):
-            most = shop.most[shop.product[step], period]
+            most = instance.most[instance.product[step], period]
             uncrashed = constraints.crashed_beyond(variables, step, period, 1.0)
             variables.programme.add_row([*uncrashed, (vanished, -most)], lower=-most)
 
@@ -58,16 +62,18 @@ def _tie_vanished_steps(variables: Variables, sequencing: Sequencing) -> None:
 def _keep_pairs_apart(
     variables: Variables, sequencing: Sequencing, checkpoint: Callable[[], None]
 ) -> None:
-    shop = variables.shop
-    head, tail = _least_heads_and_tails(shop)
+    instance = variables.instance
+    head, tail = _least_heads_and_tails(instance)
     vanished = dict(zip(sequencing.vanishing, sequencing.vanished, strict=True))
     for pair, columns in zip(sequencing.pairs, sequencing.in_order, strict=True):
         checkpoint()
         for period, in_order in enumerate(columns):
-            if not shop.most[shop.product[list(pair)], period].all():
+            if not instance.most[instance.product[list(pair)], period].all():
                 continue
             for (first, second), sign in ((pair, 1.0), (pair[::-1], -1.0)):
-                widest = max(0.0, shop.longest[period] - tail[first, period] - head[second, period])
+                widest = max(
+                    0.0, instance.longest[period] - tail[first, period] - head[second, period]
+                )
                 terms = constraints.overlap(variables, sequencing.start, first, second, period)
                 terms.append((in_order, sign * widest))
                 terms += [(vanished[step][period], -widest) for step in pair if step in vanished]
@@ -78,14 +84,14 @@ def _queue_on_machines(
     variables: Variables, sequencing: Sequencing, checkpoint: Callable[[], None]
 ) -> None:
     """Cuts: the steps that go before a step fit before its start, and the others after its end."""
-    shop, shortest = variables.shop, _shortest(variables.shop)
+    instance, shortest = variables.instance, _shortest(variables.instance)
     rivals: dict[int, list[tuple[int, int]]] = {}
     for pair, (first, second) in enumerate(sequencing.pairs):
         rivals.setdefault(first, []).append((second, pair))
         rivals.setdefault(second, []).append((first, pair))
     for step in sorted(rivals.keys() - set(sequencing.vanishing)):
         checkpoint()
-        for period in shop.periods:
+        for period in instance.periods:
             earlier: Terms = []
             work_of_lower, work_of_higher = 0.0, 0.0
             for other, pair in rivals[step]:
@@ -102,15 +108,15 @@ def _queue_on_machines(
                 variables.programme.add_row(terms, upper=-work_of_lower)
 
 
-def _shortest(shop: Shop) -> Floats:
-    return (shop.time - shop.saving)[:, None] * shop.least[shop.product]
+def _shortest(instance: Instance) -> Floats:
+    return (instance.time - instance.saving)[:, None] * instance.least[instance.product]
 
 
-def _least_heads_and_tails(shop: Shop) -> tuple[Floats, Floats]:
+def _least_heads_and_tails(instance: Instance) -> tuple[Floats, Floats]:
     """The least work that its own route puts before and after each step."""
-    shortest = _shortest(shop)
+    shortest = _shortest(instance)
     head, tail = np.zeros((2, *shortest.shape))
-    for route in shop.routes:
+    for route in instance.routes:
         done = shortest[route].cumsum(axis=0)
         head[route], tail[route] = done - shortest[route], shortest[route].sum(axis=0) - done
     return head, tail

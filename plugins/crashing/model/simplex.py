@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
+from lotwright.plugins.crashing.instance import Floats, Integers
 from lotwright.plugins.crashing.model.programme import Programme, Row
-from lotwright.plugins.crashing.shop import Floats, Integers
 
 _PIVOTS_BETWEEN_CHECKS = 400
 _MOST_PIVOTS_PER_ROW = 50

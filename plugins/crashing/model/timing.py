@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from lotwright.core import TOLERANCE
-from lotwright.plugins.crashing.draft import Draft
+from lotwright.plugins.crashing.instance import Floats, Instance
 from lotwright.plugins.crashing.model import constraints
 from lotwright.plugins.crashing.model.prices import Prices
 from lotwright.plugins.crashing.model.programme import Row, merged
@@ -16,7 +16,7 @@ from lotwright.plugins.crashing.model.queues import Queues
 from lotwright.plugins.crashing.model.rounding import rounded
 from lotwright.plugins.crashing.model.simplex import Simplex
 from lotwright.plugins.crashing.model.variables import new_variables
-from lotwright.plugins.crashing.shop import Floats, Shop
+from lotwright.plugins.crashing.search.draft import Draft
 
 _MOST_TANGENTS = 3
 _OVERRUN_WEIGHT = 1000.0
@@ -39,10 +39,10 @@ class Priced:
 
 
 class Timing:
-    def __init__(self, shop: Shop, checkpoint: Callable[[], None]) -> None:
-        self.shop, self._checkpoint = shop, checkpoint
+    def __init__(self, instance: Instance, checkpoint: Callable[[], None]) -> None:
+        self.instance, self._checkpoint = instance, checkpoint
         # A poor order of work may need more time than a best plan does.
-        roomy = evolve(shop, longest=np.full(shop.longest.shape, math.inf))
+        roomy = evolve(instance, longest=np.full(instance.longest.shape, math.inf))
         self._variables = variables = new_variables(roomy)
         programme = variables.programme
         self._stock_rows = constraints.balance_stock(variables)
@@ -50,14 +50,16 @@ class Timing:
         constraints.cover_machines_and_routes(variables)
         self._crash_rows = constraints.limit_crashed_units(variables)
         self._start = constraints.follow_routes(variables)
-        overrun = programme.add_columns("overrun", np.array([math.inf]), cost=_overrun_cost(shop))
+        overrun = programme.add_columns(
+            "overrun", np.array([math.inf]), cost=_overrun_cost(instance)
+        )
         self._overrun = int(overrun[0])
         self._deadline_row = constraints.limit_completion(variables, self._overrun)
         self._budget_row = programme.add_row([], upper=100.0)
         self._other_cost = np.array(programme.cost)
         self._other_cost[variables.crashed] = 0.0
         # Products that must be made are rounded first, while the others can still make room.
-        losable = np.isfinite(shop.lost_sale_cost).all(axis=1)
+        losable = np.isfinite(instance.lost_sale_cost).all(axis=1)
         self._rounding_order = np.concatenate(
             [variables.quantity[group].T.ravel() for group in (~losable, losable)]
         )
@@ -94,7 +96,7 @@ class Timing:
                 break
             previous = found.cost if fits else math.inf
         if not self._affordable(draft) and all(each is None or each.late for each in answers):
-            eased = evolve(draft, crash=draft.crash_within_budget(self.shop))
+            eased = evolve(draft, crash=draft.crash_within_budget(self.instance))
             answers.append(self._solve(eased, Hold.UNIT_TIMES, whole)[0])
         return min(filter(None, answers), key=lambda each: each.cost, default=None)
 
@@ -111,27 +113,27 @@ class Timing:
         self._sequence(draft.priority)
         if self._solve(draft, Hold.NOTHING, False)[0] is None:
             return []
-        shop, duals = self.shop, self._simplex.duals()
-        budget = 100 * duals[self._budget_row] / shop.budget if shop.crashable else 0.0
+        instance, duals = self.instance, self._simplex.duals()
+        budget = 100 * duals[self._budget_row] / instance.budget if instance.crashable else 0.0
         deadline = 0.0 if self._deadline_row is None else duals[self._deadline_row]
-        crashing, time = shop.crashing_weight - budget, shop.overhead_cost - deadline
+        crashing, time = instance.crashing_weight - budget, instance.overhead_cost - deadline
         return [
             Prices(quantity=net_cost, crashing=crashing, time=time)
-            for net_cost in (shop.unit_cost - duals[self._stock_rows]).T
+            for net_cost in (instance.unit_cost - duals[self._stock_rows]).T
         ]
 
     def _affordable(self, draft: Draft) -> bool:
-        return draft.crashing_cost(self.shop) <= self.shop.budget * (1 + TOLERANCE / 10)
+        return draft.crashing_cost(self.instance) <= self.instance.budget * (1 + TOLERANCE / 10)
 
     def _solve(self, around: Draft, hold: Hold, whole: bool) -> tuple[Priced | None, bool]:
         """An answer, and whether the tangent priced its crashing exactly."""
-        shop = self.shop
+        instance = self.instance
         slopes, constant = self._tangent(around)
-        self._simplex.set_cost(self._other_cost + shop.crashing_weight * slopes)
-        if shop.crashable and math.isfinite(shop.budget):
+        self._simplex.set_cost(self._other_cost + instance.crashing_weight * slopes)
+        if instance.crashable and math.isfinite(instance.budget):
             columns = np.flatnonzero(slopes)
-            terms = merged(zip(columns, 100 * slopes[columns] / shop.budget, strict=True))
-            left = 100 * (1 - constant / shop.budget)
+            terms = merged(zip(columns, 100 * slopes[columns] / instance.budget, strict=True))
+            left = 100 * (1 - constant / instance.budget)
             self._simplex.set_row(self._budget_row, Row(terms, -math.inf, left))
         self._hold(around, hold)
         values = self._simplex.solve()
@@ -140,28 +142,30 @@ class Timing:
         if values is None:
             return None, False
         draft = self._variables.draft(values, around.priority)
-        crashing = draft.crashing_cost(shop)
-        cost = shop.fixed_cost + self._other_cost @ values + shop.crashing_weight * crashing
+        crashing = draft.crashing_cost(instance)
+        cost = instance.fixed_cost + self._other_cost @ values + instance.crashing_weight * crashing
         exact = math.isclose(crashing, constant + slopes @ values, abs_tol=TOLERANCE * cost)
         return Priced(draft, float(cost), values[self._overrun] > TOLERANCE), exact
 
     def _tangent(self, around: Draft) -> tuple[Floats, float]:
         """Crashing cost near a draft, as a slope for each column and a constant."""
-        shop, variables = self.shop, self._variables
+        instance, variables = self.instance, self._variables
         slopes = np.zeros(len(self._other_cost))
-        if shop.per_batch:
-            slopes[variables.crashed] = shop.crash_cost[:, None]
+        if instance.per_batch:
+            slopes[variables.crashed] = instance.crash_cost[:, None]
             return slopes, 0.0
-        usual = np.maximum(shop.demand.mean(axis=1, keepdims=True), 1.0)
+        usual = np.maximum(instance.demand.mean(axis=1, keepdims=True), 1.0)
         batch = np.where(around.quantity > 0, np.maximum(around.quantity, usual / 1e4), usual)
-        per_unit = shop.crash_cost[:, None] / batch[shop.product]
+        per_unit = instance.crash_cost[:, None] / batch[instance.product]
         slopes[variables.crashed] = per_unit
-        np.subtract.at(slopes, variables.quantity[shop.product], per_unit * around.crash)
-        return slopes, around.crashing_cost(shop)
+        np.subtract.at(slopes, variables.quantity[instance.product], per_unit * around.crash)
+        return slopes, around.crashing_cost(instance)
 
     def _hold(self, draft: Draft, hold: Hold) -> None:
-        shop, times = self.shop, hold is Hold.UNIT_TIMES
-        bounds = (draft.quantity,) * 2 if hold is Hold.QUANTITIES else (shop.least, shop.most)
+        instance, times = self.instance, hold is Hold.UNIT_TIMES
+        bounds = (
+            (draft.quantity,) * 2 if hold is Hold.QUANTITIES else (instance.least, instance.most)
+        )
         self._simplex.set_bounds(self._variables.quantity, *bounds)
         if times or self._holding_times:
             for (step, period), row in self._crash_rows.items():
@@ -171,11 +175,16 @@ class Timing:
         self._holding_times = times
 
 
-def _overrun_cost(shop: Shop) -> float:
+def _overrun_cost(instance: Instance) -> float:
     """Far more than a unit of time is likely to be worth."""
-    if math.isinf(shop.deadline):
+    if math.isinf(instance.deadline):
         return 0.0
-    lost = np.where(np.isfinite(shop.lost_sale_cost), shop.lost_sale_cost, 0.0)
-    at_stake = ((shop.unit_cost + shop.holding_cost + lost) * shop.demand).sum()
-    at_stake += shop.crash_cost @ (shop.demand[shop.product].sum(axis=1) ** shop.per_batch)
-    return float(_OVERRUN_WEIGHT * (shop.overhead_cost + at_stake / (1 + shop.deadline))) or 1.0
+    lost = np.where(np.isfinite(instance.lost_sale_cost), instance.lost_sale_cost, 0.0)
+    at_stake = ((instance.unit_cost + instance.holding_cost + lost) * instance.demand).sum()
+    at_stake += instance.crash_cost @ (
+        instance.demand[instance.product].sum(axis=1) ** instance.per_batch
+    )
+    return (
+        float(_OVERRUN_WEIGHT * (instance.overhead_cost + at_stake / (1 + instance.deadline)))
+        or 1.0
+    )

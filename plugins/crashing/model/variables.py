@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import frozen
 
-from lotwright.plugins.crashing.draft import Draft, cleaned
+from lotwright.plugins.crashing.instance import Floats, Instance, Integers
 from lotwright.plugins.crashing.model.programme import Programme, Terms
-from lotwright.plugins.crashing.shop import Floats, Integers, Shop
+from lotwright.plugins.crashing.search.draft import Draft, cleaned
 
 
 @frozen(kw_only=True, eq=False)
 class Variables:
-    shop: Shop
+    instance: Instance
     programme: Programme
     quantity: Integers
     lost: Integers
@@ -24,34 +24,42 @@ class Variables:
 
     def length(self, steps: Iterable[int], period: int) -> Terms:
         """The time that these steps take together."""
-        shop, terms = self.shop, []
+        instance, terms = self.instance, []
         for step in steps:
-            terms.append((self.quantity[shop.product[step], period], shop.time[step]))
-            terms.append((self.crashed[step, period], -shop.saving[step]))
+            terms.append((self.quantity[instance.product[step], period], instance.time[step]))
+            terms.append((self.crashed[step, period], -instance.saving[step]))
         return terms
 
     def draft(self, values: Floats, priority: Floats) -> Draft:
         return cleaned(
-            self.shop, values[self.quantity], values[self.lost], values[self.crashed], priority
+            self.instance, values[self.quantity], values[self.lost], values[self.crashed], priority
         )
 
 
-def new_variables(shop: Shop) -> Variables:
+def new_variables(instance: Instance) -> Variables:
     programme = Programme()
-    losable = np.isfinite(shop.lost_sale_cost)
-    crashed_cost = shop.crashing_weight * shop.crash_cost[:, None] if shop.per_batch else 0.0
+    losable = np.isfinite(instance.lost_sale_cost)
+    crashed_cost = (
+        instance.crashing_weight * instance.crash_cost[:, None] if instance.per_batch else 0.0
+    )
     return Variables(
-        shop=shop,
+        instance=instance,
         programme=programme,
-        quantity=programme.add_columns("made", shop.most, lower=shop.least, cost=shop.unit_cost),
+        quantity=programme.add_columns(
+            "made", instance.most, lower=instance.least, cost=instance.unit_cost
+        ),
         lost=programme.add_columns(
-            "lost", shop.demand * losable, cost=np.where(losable, shop.lost_sale_cost, 0.0)
+            "lost", instance.demand * losable, cost=np.where(losable, instance.lost_sale_cost, 0.0)
         ),
         stock=programme.add_columns(
-            "stock", shop.initial_stock[:, None] + shop.most.cumsum(axis=1), cost=shop.holding_cost
+            "stock",
+            instance.initial_stock[:, None] + instance.most.cumsum(axis=1),
+            cost=instance.holding_cost,
         ),
         crashed=programme.add_columns(
-            "crashed", shop.most[shop.product] * (shop.saving > 0)[:, None], cost=crashed_cost
+            "crashed",
+            instance.most[instance.product] * (instance.saving > 0)[:, None],
+            cost=crashed_cost,
         ),
-        span=programme.add_columns("span", shop.longest, cost=shop.overhead_cost),
+        span=programme.add_columns("span", instance.longest, cost=instance.overhead_cost),
     )

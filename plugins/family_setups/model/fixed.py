@@ -4,7 +4,7 @@ from collections.abc import Callable, Container
 
 from lotwright.core import Context
 from lotwright.core.scip import ScipModel, optimise
-from lotwright.plugins.family_setups.layout import Layout, Sequences
+from lotwright.plugins.family_setups.instance import Instance, Sequences
 from lotwright.plugins.family_setups.model.decoding import decode
 from lotwright.plugins.family_setups.model.planning import Planning
 from lotwright.plugins.family_setups.model.tuning import quick
@@ -12,20 +12,22 @@ from lotwright.plugins.family_setups.problem import Plan
 
 
 def fixed_planning(
-    layout: Layout,
+    instance: Instance,
     sequences: Sequences,
     poll: Callable[[], None],
     *,
     whole: Container[int] | None = None,
 ) -> Planning:
-    planning = Planning(layout, poll, running=dict(enumerate(sequences)), whole=whole)
-    for period, hours in enumerate(layout.setup_hours(sequences)):
+    planning = Planning(instance, poll, running=dict(enumerate(sequences)), whole=whole)
+    for period, hours in enumerate(instance.setup_hours(sequences)):
         planning.fix_setup_hours(period, hours)
     return planning
 
 
-def fixed_model(layout: Layout, sequences: Sequences, poll: Callable[[], None]) -> ScipModel[Plan]:
-    planning = fixed_planning(layout, sequences, poll)
+def fixed_model(
+    instance: Instance, sequences: Sequences, poll: Callable[[], None]
+) -> ScipModel[Plan]:
+    planning = fixed_planning(instance, sequences, poll)
     quick(planning.model)
     return ScipModel(
         planning.model, lambda value: decode(planning, value, sequences), name="fixed-sequence"
@@ -33,10 +35,10 @@ def fixed_model(layout: Layout, sequences: Sequences, poll: Callable[[], None]) 
 
 
 def plan_around(
-    layout: Layout, sequences: Sequences, context: Context[Plan], *, nodes: int = 1
+    instance: Instance, sequences: Sequences, context: Context[Plan], *, nodes: int = 1
 ) -> Plan | None:
     """Announce that plan. For whole units, stop after so many `nodes` with no better one."""
-    built = fixed_model(layout, sequences, context.checkpoint)
+    built = fixed_model(instance, sequences, context.checkpoint)
     built.model.setParam("limits/stallnodes", nodes)
     plan = optimise(built, context, proves=False).plan
     built.model.free()

@@ -6,8 +6,8 @@ from typing import TypeAlias
 from pyscipopt import Constraint, Variable, quicksum
 
 from lotwright.core.scip import Limit, new_model
-from lotwright.plugins.family_setups.layout import Layout
-from lotwright.plugins.family_setups.shares import cheapest_split
+from lotwright.plugins.family_setups.instance import Instance
+from lotwright.plugins.family_setups.model.shares import cheapest_split
 
 Cells: TypeAlias = dict[tuple[int, int], Variable]
 """Variables by period and type, or by period and family."""
@@ -22,13 +22,13 @@ class Planning:
 
     def __init__(
         self,
-        layout: Layout,
+        instance: Instance,
         poll: Callable[[], None],
         *,
         running: Mapping[int, Sequence[int]],
         whole: Container[int] | None = None,
     ) -> None:
-        self.layout = layout
+        self.instance = instance
         self.poll = poll
         self._running = running
         self.model = new_model()
@@ -44,10 +44,10 @@ class Planning:
         self.workforce: list[Variable] = []
         self.limits: dict[tuple[str, int, int | None], Limit] = {}
         """What could give: hours and space by period, and demand by period and type."""
-        for period in layout.periods:
+        for period in instance.periods:
             poll()
-            integer = layout.settings.whole_units and (whole is None or period in whole)
-            for type_ in layout.types:
+            integer = instance.settings.whole_units and (whole is None or period in whole)
+            for type_ in instance.types:
                 self._add_production(period, type_, "I" if integer else "C")
                 self._add_balance(period, type_, "I" if integer else "C")
                 self._add_hours(period, type_)
@@ -60,12 +60,12 @@ class Planning:
 
     def fix_setup_hours(self, period: int, hours_by_type: Sequence[float]) -> None:
         for type_, hours in enumerate(hours_by_type):
-            self.fix(self.setup[period, type_], hours / self.layout.hour)
+            self.fix(self.setup[period, type_], hours / self.instance.hour)
 
     def _add_production(self, period: int, type_: int, kind: str) -> None:
         """Equations 15 and 16. Where it is known which families run, so is the cheapest split."""
-        layout, model, members = self.layout, self.model, self.layout.members[type_]
-        rows = [layout.family_terms[period][family] for family in members]
+        instance, model, members = self.instance, self.model, self.instance.members[type_]
+        rows = [instance.family_terms[period][family] for family in members]
         running = [family in self._running.get(period, members) for family in members]
         output = self.output[period, type_] = model.addVar(f"output_{period}_{type_}", kind)
         for family, row, runs in zip(members, rows, running, strict=True):
@@ -73,7 +73,7 @@ class Planning:
                 f"made_{period}_{family}", kind, ub=None if runs else 0.0, obj=row.unit_cost
             )
         made = [self.made[period, family] for family in members]
-        known = period in self._running or layout.settings.all_families_each_period
+        known = period in self._running or instance.settings.all_families_each_period
         split = cheapest_split(rows, running)
         if split is None:
             self.fix(output, 0.0)
@@ -90,10 +90,10 @@ class Planning:
 
     def _add_balance(self, period: int, type_: int, kind: str) -> None:
         """Equations 2, 6 and 7, and the rules for the end of the horizon."""
-        layout, model, key = self.layout, self.model, (period, type_)
-        terms, name = layout.type_terms[period][type_], f"{period}_{type_}"
-        is_last = period == layout.periods[-1]
-        must_clear = is_last and (layout.settings.clear_backorders or terms.final_stock > 0)
+        instance, model, key = self.instance, self.model, (period, type_)
+        terms, name = instance.type_terms[period][type_], f"{period}_{type_}"
+        is_last = period == instance.periods[-1]
+        must_clear = is_last and (instance.settings.clear_backorders or terms.final_stock > 0)
         self.bought[key] = model.addVar(
             f"bought_{name}",
             kind,
@@ -111,50 +111,50 @@ class Planning:
         before = (period - 1, type_)
         opening = self.stock[before] - self.owed[before] if period else terms.initial_stock
         supplied = opening + self.output[key] + self.bought[key] + self.owed[key] - self.stock[key]
-        balance = model.addCons(supplied == layout.demand[period][type_])
+        balance = model.addCons(supplied == instance.demand[period][type_])
         self._add_limit(balance, "demand", period, type_)
 
     def _add_hours(self, period: int, type_: int) -> None:
         """Equation 4'."""
-        layout, model, key = self.layout, self.model, (period, type_)
-        terms = layout.type_terms[period][type_]
+        instance, model, key = self.instance, self.model, (period, type_)
+        terms = instance.type_terms[period][type_]
         for hours, name, cost in (
-            (self.setup, "setup", layout.settings.setup_cost),
+            (self.setup, "setup", instance.settings.setup_cost),
             (self.regular, "regular", terms.regular_cost),
             (self.overtime, "overtime", terms.overtime_cost),
         ):
-            hours[key] = model.addVar(f"{name}_{period}_{type_}", obj=cost * layout.hour)
-        making = terms.unit_time / layout.hour * self.output[key]
+            hours[key] = model.addVar(f"{name}_{period}_{type_}", obj=cost * instance.hour)
+        making = terms.unit_time / instance.hour * self.output[key]
         paid = self.regular[key] + self.overtime[key]
         self.hours_worked[key] = model.addCons(making + self.setup[key] - paid == 0)
 
     def _add_workforce(self, period: int) -> None:
         """Equation 8."""
-        layout, model, hour = self.layout, self.model, self.layout.hour
-        terms = layout.plant.periods[period]
-        least = layout.plant.least_final_hours if period == layout.periods[-1] else 0.0
+        instance, model, hour = self.instance, self.model, self.instance.hour
+        terms = instance.plant.periods[period]
+        least = instance.plant.least_final_hours if period == instance.periods[-1] else 0.0
         workforce = model.addVar(f"workforce_{period}", lb=least / hour, obj=terms.wage * hour)
         hired, fired = (
             model.addVar(f"{name}_{period}", ub=0 if cost is None else None, obj=(cost or 0) * hour)
             for name, cost in (("hired", terms.hire_cost), ("fired", terms.fire_cost))
         )
-        before = self.workforce[-1] if period else layout.settings.initial_hours / hour
+        before = self.workforce[-1] if period else instance.settings.initial_hours / hour
         model.addCons(workforce == before + hired - fired)
         self.workforce.append(workforce)
 
     def _add_capacity(self, period: int) -> None:
         """Equations 3' and 5, as separate limits on regular hours and on overtime, and 9."""
-        layout, model = self.layout, self.model
-        terms, workforce = layout.plant.periods[period], self.workforce[period]
-        regular = quicksum(self.regular[period, type_] for type_ in layout.types)
-        overtime = quicksum(self.overtime[period, type_] for type_ in layout.types)
+        instance, model = self.instance, self.model
+        terms, workforce = instance.plant.periods[period], self.workforce[period]
+        regular = quicksum(self.regular[period, type_] for type_ in instance.types)
+        overtime = quicksum(self.overtime[period, type_] for type_ in instance.types)
         hours = model.addCons(regular - terms.allowance * workforce <= 0)
         model.addCons(overtime - terms.allowance * terms.overtime_share * workforce <= 0)
         self._add_limit(hours, "hours", period)
-        spaces = [row.space for row in layout.type_terms[period]]
-        if layout.settings.storage is not None and any(spaces):
-            taken = quicksum(spaces[type_] * self.stock[period, type_] for type_ in layout.types)
-            self._add_limit(model.addCons(taken <= layout.settings.storage), "space", period)
+        spaces = [row.space for row in instance.type_terms[period]]
+        if instance.settings.storage is not None and any(spaces):
+            taken = quicksum(spaces[type_] * self.stock[period, type_] for type_ in instance.types)
+            self._add_limit(model.addCons(taken <= instance.settings.storage), "space", period)
 
     def _add_limit(self, row: Constraint, kind: str, period: int, type_: int | None = None) -> None:
         self.limits[kind, period, type_] = Limit(row, (kind, period, type_))

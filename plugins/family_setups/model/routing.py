@@ -8,13 +8,13 @@ import numpy as np
 from pyscipopt import Expr, Model, Variable, quicksum
 
 from lotwright.core.scip import Values
-from lotwright.plugins.family_setups.layout import Layout, Sequences, changeovers
+from lotwright.plugins.family_setups.instance import Instance, Sequences, changeovers
 
 Arc: TypeAlias = tuple[int, int]
 
 
-def allowed_arcs(layout: Layout) -> list[Arc]:
-    pairs = np.argwhere(np.isfinite(layout.setup_time)).tolist()
+def allowed_arcs(instance: Instance) -> list[Arc]:
+    pairs = np.argwhere(np.isfinite(instance.setup_time)).tolist()
     return [(before, after) for before, after in pairs if before != after]
 
 
@@ -91,7 +91,7 @@ class Routing:
     def __init__(
         self,
         model: Model,
-        layout: Layout,
+        instance: Instance,
         runs: dict[int, list[Variable]],
         arcs: Sequence[Arc],
         poll: Callable[[], None],
@@ -100,11 +100,11 @@ class Routing:
         closing: int | None = None,
     ) -> None:
         self.model = model
-        self.layout = layout
+        self.instance = instance
         self.walks: dict[int, Walk] = {}
-        if not layout.families:
+        if not instance.families:
             return
-        carried = first = [model.addVar(f"carried_in_{f}", "B") for f in layout.families]
+        carried = first = [model.addVar(f"carried_in_{f}", "B") for f in instance.families]
         model.addCons(quicksum(first) == 1)
         for period, running in runs.items():
             poll()
@@ -120,22 +120,22 @@ class Routing:
 
     def setup_hours(self, period: int) -> list[Expr]:
         """By type, in the layout's hours."""
-        times = (self.layout.setup_time / self.layout.hour).tolist()
-        terms: list[list[Expr]] = [[] for _ in self.layout.types]
+        times = (self.instance.setup_time / self.instance.hour).tolist()
+        terms: list[list[Expr]] = [[] for _ in self.instance.types]
         arcs = self.walks[period].arcs if self.walks else {}
         for (before, after), variable in arcs.items():
-            terms[self.layout.type_of[after]].append(times[before][after] * variable)
+            terms[self.instance.type_of[after]].append(times[before][after] * variable)
         return [quicksum(each) for each in terms]
 
     def sequences(self, value: Values, fixed: Sequences | None = None) -> Sequences:
         """Every period's order: from the solution where there is a walk, and else from `fixed`."""
-        sequences = list(fixed or [[] for _ in self.layout.periods])
+        sequences = list(fixed or [[] for _ in self.instance.periods])
         for period, walk in self.walks.items():
             sequences[period] = walk.order(value)
         return sequences
 
     def values(self, sequences: Sequences) -> Iterator[tuple[Variable, float]]:
-        carried = self.layout.carried(sequences)
+        carried = self.instance.carried(sequences)
         for period, walk in self.walks.items():
             if period - 1 not in self.walks:
                 yield from ((v, float(f == carried[period])) for f, v in enumerate(walk.opening))
@@ -143,7 +143,7 @@ class Routing:
 
     def forbid_subtours_by_rank(self) -> None:
         """Miller, Tucker and Zemlin's constraints: weaker than cuts, but they need no callback."""
-        count = len(self.layout.families)
+        count = len(self.instance.families)
         for period, walk in self.walks.items():
             rank = [self.model.addVar(f"rank_{period}_{f}", ub=count - 1) for f in range(count)]
             for (before, after), arc in walk.arcs.items():
@@ -152,7 +152,7 @@ class Routing:
 
     def _enter_types(self, walk: Walk) -> None:
         """The sub-tour cuts most often needed, as set-ups within a type tend to be short."""
-        for members in self.layout.members:
+        for members in self.instance.members:
             if 1 < len(members) < len(walk.runs):
                 entries = self.model.addVar(f"type_entries_{self.model.getNVars()}")
                 self.model.addCons(entries == walk.entries(set(members)))

@@ -7,7 +7,7 @@ from pyscipopt import Variable
 
 from lotwright.core import Context
 from lotwright.core.scip import ScipModel
-from lotwright.plugins.family_setups.layout import Layout, Sequences
+from lotwright.plugins.family_setups.instance import Instance, Sequences
 from lotwright.plugins.family_setups.model.decoding import decode
 from lotwright.plugins.family_setups.model.lot_sizing import Choices
 from lotwright.plugins.family_setups.model.planning import Planning
@@ -33,16 +33,16 @@ class Integrated:
     """The model before its sub-tours are ruled out, in one way or another."""
 
     def __init__(
-        self, layout: Layout, poll: Callable[[], None], near: Neighbourhood | None = None
+        self, instance: Instance, poll: Callable[[], None], near: Neighbourhood | None = None
     ) -> None:
-        self.layout = layout
+        self.instance = instance
         self._near = near or Neighbourhood(
-            [[] for _ in layout.periods], layout.periods, allowed_arcs(layout)
+            [[] for _ in instance.periods], instance.periods, allowed_arcs(instance)
         )
         self._fixed = {
-            t: self._near.sequences[t] for t in layout.periods if t not in self._near.free
+            t: self._near.sequences[t] for t in instance.periods if t not in self._near.free
         }
-        self.planning = Planning(layout, poll, running=self._fixed)
+        self.planning = Planning(instance, poll, running=self._fixed)
         self.choices = Choices(self.planning, self._near.free)
         self.routing = self._add_routing()
         self._add_setup_hours()
@@ -61,21 +61,21 @@ class Integrated:
         )
 
     def _add_routing(self) -> Routing:
-        layout, free = self.layout, self._near.free
-        carried = layout.carried(self._near.sequences)
+        instance, free = self.instance, self._near.free
+        carried = instance.carried(self._near.sequences)
         return Routing(
             self.planning.model,
-            layout,
-            {t: [self.choices.runs[t, family] for family in layout.families] for t in free},
+            instance,
+            {t: [self.choices.runs[t, family] for family in instance.families] for t in free},
             self._near.arcs,
             self.planning.poll,
-            opening=carried[free.start] if free.start else layout.initial_family,
-            closing=carried[free.stop] if free.stop in layout.periods else None,
+            opening=carried[free.start] if free.start else instance.initial_family,
+            closing=carried[free.stop] if free.stop in instance.periods else None,
         )
 
     def _add_setup_hours(self) -> None:
         planning, sequences = self.planning, self._near.sequences
-        for period, fixed_hours in enumerate(self.layout.setup_hours(sequences)):
+        for period, fixed_hours in enumerate(self.instance.setup_hours(sequences)):
             planning.poll()
             if period in self._near.free:
                 for type_, hours in enumerate(self.routing.setup_hours(period)):
@@ -84,47 +84,47 @@ class Integrated:
                 planning.fix_setup_hours(period, fixed_hours)
 
     def _encode(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
-        layout = self.layout
-        yield from self.routing.values(layout.sequences_of(plan))
+        instance = self.instance
+        yield from self.routing.values(instance.sequences_of(plan))
         quantities = {(run.period, run.family): run.quantity for run in plan.runs}
         made = {
-            (t, f): quantities.get((period.period, layout.family_terms[t][f].family), 0.0)
-            for t, period in enumerate(layout.plant.periods)
-            for f in layout.families
+            (t, f): quantities.get((period.period, instance.family_terms[t][f].family), 0.0)
+            for t, period in enumerate(instance.plant.periods)
+            for f in instance.families
         }
         for (period, type_), makes in self.choices.makes.items():
-            output = sum(made[period, family] for family in layout.members[type_])
-            yield makes, float(output > 0 or layout.settings.all_families_each_period)
-        if layout.settings.whole_units:
+            output = sum(made[period, family] for family in instance.members[type_])
+            yield makes, float(output > 0 or instance.settings.all_families_each_period)
+        if instance.settings.whole_units:
             yield from ((self.planning.made[key], round(units)) for key, units in made.items())
 
 
 def model_with_cuts(
-    layout: Layout, poll: Callable[[], None], near: Neighbourhood | None = None
+    instance: Instance, poll: Callable[[], None], near: Neighbourhood | None = None
 ) -> ScipModel[Plan]:
     """The model to solve, whose sub-tours a constraint handler cuts off."""
-    integrated = Integrated(layout, poll, near)
+    integrated = Integrated(instance, poll, near)
     integrated.tighten()
     forbid_subtours(integrated.planning.model, integrated.routing.walks.values())
-    lean(integrated.planning.model, whole_units=layout.settings.whole_units)
+    lean(integrated.planning.model, whole_units=instance.settings.whole_units)
     return integrated.as_scip_model("integrated" if near is None else "neighbourhood")
 
 
-def complete_model(plant: Plant, context: Context[Plan]) -> ScipModel[Plan]:
+def whole_model(plant: Plant, context: Context[Plan]) -> ScipModel[Plan]:
     """The model to export, which needs no callback."""
-    integrated = Integrated(Layout(plant), context.checkpoint)
+    integrated = Integrated(Instance(plant), context.checkpoint)
     integrated.tighten()
     integrated.routing.forbid_subtours_by_rank()
     return integrated.as_scip_model("complete")
 
 
-def arc_count(layout: Layout) -> int:
-    return len(layout.periods) * len(layout.families) * (len(layout.families) - 1)
+def arc_count(instance: Instance) -> int:
+    return len(instance.periods) * len(instance.families) * (len(instance.families) - 1)
 
 
-def is_small(layout: Layout) -> bool:
-    return arc_count(layout) <= _ARCS_OF_A_SMALL_PROBLEM
+def is_small(instance: Instance) -> bool:
+    return arc_count(instance) <= _ARCS_OF_A_SMALL_PROBLEM
 
 
-def fits_in_memory(layout: Layout) -> bool:
-    return arc_count(layout) <= _MOST_ARCS
+def fits_in_memory(instance: Instance) -> bool:
+    return arc_count(instance) <= _MOST_ARCS

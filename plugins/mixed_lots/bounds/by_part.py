@@ -18,9 +18,9 @@ from lotwright.plugins.mixed_lots.bounds.sweeps import (
     sweep_loops,
     warm_up,
 )
-from lotwright.plugins.mixed_lots.clock import Clock
-from lotwright.plugins.mixed_lots.line import Floats, Integers, Line
-from lotwright.plugins.mixed_lots.network import Network, network_of
+from lotwright.plugins.mixed_lots.instance import Floats, Instance, Integers
+from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.network import Network, network_of
 from lotwright.plugins.mixed_lots.problem import Plan
 
 _MOST_MOMENTUM = 0.8
@@ -99,44 +99,44 @@ class PartBound:
     def _stages(self, order: Integers, ends: Integers) -> list[Integers]:
         """Split the arcs by the cell of their ends, and by whether the line is idle there."""
         network, nodes = self._network, ends[order]
-        stage = 2 * network.cell(nodes) + (network.mode(nodes) > network.line.lots)
+        stage = 2 * network.cell(nodes) + (network.mode(nodes) > network.instance.lots)
         return np.split(order, np.flatnonzero(np.diff(np.where(nodes, stage, -1))) + 1)
 
 
-def is_quick(line: Line, clock: Clock) -> bool:
+def is_quick(instance: Instance, clock: Clock) -> bool:
     """Whether the bound is ready about as soon as a first plan would be without it."""
-    return network_of(line, clock, _MOST_OWED).most_arcs * line.parts <= _FEW_SHARES
+    return network_of(instance, clock, _MOST_OWED).most_arcs * instance.parts <= _FEW_SHARES
 
 
-def part_bound(line: Line, clock: Clock) -> PartBound | None:
+def part_bound(instance: Instance, clock: Clock) -> PartBound | None:
     """None where its tables would be too large."""
-    network = network_of(line, clock, _MOST_OWED)
-    shares = network.most_arcs * line.parts
+    network = network_of(instance, clock, _MOST_OWED)
+    shares = network.most_arcs * instance.parts
     if not 0 < shares <= _MOST_SHARES:
         return None
-    levels = min(_MOST_LEVELS, _MOST_VALUES / (network.nodes * line.parts), _MOST_WORK / shares)
-    wanted = levels_of(line, _MOST_LEVELS).count
+    levels = min(_MOST_LEVELS, _MOST_VALUES / (network.nodes * instance.parts), _MOST_WORK / shares)
+    wanted = levels_of(instance, _MOST_LEVELS).count
     if levels < min(wanted, _FEWEST_LEVELS):
         return None
-    return PartBound(network, levels_of(line, int(levels)))
+    return PartBound(network, levels_of(instance, int(levels)))
 
 
 def _tables(network: Network, levels: Levels) -> Tables:
-    line, clock, arcs = network.line, network.clock, network.arcs()
+    instance, clock, arcs = network.instance, network.clock, network.arcs()
     arrival = network.cell(arcs.head)
     passed = clock.deliveries_before(np.array([network.cell(arcs.tail), arrival]))
-    spans, row = np.unique(passed[0] * (line.periods + 1) + passed[1], return_inverse=True)
-    costs = levels.stock_costs(line)
+    spans, row = np.unique(passed[0] * (instance.periods + 1) + passed[1], return_inverse=True)
+    costs = levels.stock_costs(instance)
     stock_cost = [
         costs[first + 1 : last + 1].sum(axis=0)
-        for first, last in zip(*np.divmod(spans, line.periods + 1), strict=True)
+        for first, last in zip(*np.divmod(spans, instance.periods + 1), strict=True)
     ]
     wait = (-arrival % clock.cells_per_period) / clock.cells_per_period
-    holding = np.vstack([line.contents * line.holding_cost, np.zeros(line.parts)])
-    share = holding[arcs.lot] * wait[:, None] + arcs.setup_cost[:, None] / line.parts
-    so_far, to_go = np.zeros((2, network.nodes, line.parts, levels.count), np.float32)
+    holding = np.vstack([instance.contents * instance.holding_cost, np.zeros(instance.parts)])
+    share = holding[arcs.lot] * wait[:, None] + arcs.setup_cost[:, None] / instance.parts
+    so_far, to_go = np.zeros((2, network.nodes, instance.parts, levels.count), np.float32)
     so_far[0, :, 1:] = np.inf
-    fewest, most = levels.rises(line.contents)
+    fewest, most = levels.rises(instance.contents)
     return Tables(
         arcs.tail,
         arcs.head,

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from lotwright.plugins.mixed_lots.divisors import steps_in_one
-from lotwright.plugins.mixed_lots.line import Floats, Integers, Line
+from lotwright.plugins.mixed_lots.instance import Floats, Instance, Integers
+from lotwright.plugins.mixed_lots.model.divisors import steps_in_one
 
 _ROUNDING = 1e-7
 
 
-def common_units(line: Line) -> Floats:
+def common_units(instance: Instance) -> Floats:
     """For each part, the largest amount that divides its quantity in every lot."""
-    largest = line.contents.max(axis=0, initial=0.0)
-    columns = zip(largest, line.contents.T, strict=True)
+    largest = instance.contents.max(axis=0, initial=0.0)
+    columns = zip(largest, instance.contents.T, strict=True)
     return np.array([top / steps_in_one(held / top) if top else 1.0 for top, held in columns])
 
 
@@ -37,25 +37,25 @@ class Levels:
         most = np.where(self.ranged, np.ceil(steps), fewest)
         return fewest.astype(np.int64), most.astype(np.int64)
 
-    def stock_costs(self, line: Line) -> Floats:
+    def stock_costs(self, instance: Instance) -> Floats:
         """The least cost of each delivery, part and level."""
         lowest = np.arange(self.count)[:, None] * self.unit
         highest = lowest + self.unit * self.ranged
         highest[-1] = np.inf
         return np.array(
             [
-                line.stock_cost(delivery, np.clip(line.need[delivery], lowest, highest)).T
-                for delivery in range(line.periods + 1)
+                instance.stock_cost(delivery, np.clip(instance.need[delivery], lowest, highest)).T
+                for delivery in range(instance.periods + 1)
             ]
         )
 
 
-def levels_of(line: Line, most: int) -> Levels:
+def levels_of(instance: Instance, most: int) -> Levels:
     """Levels that reach past all demand by the yield of a shortest run."""
-    fit = np.ceil(line.periods / line.lot_time)
-    shortest_runs = np.minimum(line.min_count.max(axis=0), fit)[:, None] * line.contents
-    wanted = np.maximum(line.need[: line.periods + 1].max(axis=0), 0.0)
-    run_yield, unit = shortest_runs.max(axis=0, initial=0.0), common_units(line)
+    fit = np.ceil(instance.periods / instance.lot_time)
+    shortest_runs = np.minimum(instance.min_count.max(axis=0), fit)[:, None] * instance.contents
+    wanted = np.maximum(instance.need[: instance.periods + 1].max(axis=0), 0.0)
+    run_yield, unit = shortest_runs.max(axis=0, initial=0.0), common_units(instance)
     wanted *= run_yield > 0
     count = int(min(np.ceil((wanted + run_yield) / unit).max(initial=1) + 1, most))
     ranged = wanted + run_yield / 4 > unit * (count - 1)

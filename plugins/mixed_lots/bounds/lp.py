@@ -10,8 +10,8 @@ import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from lotwright.core import Context
-from lotwright.plugins.mixed_lots.clock import Clock
-from lotwright.plugins.mixed_lots.line import Floats, Line
+from lotwright.plugins.mixed_lots.instance import Floats, Instance
+from lotwright.plugins.mixed_lots.model.clock import Clock
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
 
@@ -26,43 +26,43 @@ _MOST_ENTRIES = 1_000_000
 class LpBound:
     """Rows: a stock balance for each period and part, then a time balance for each period."""
 
-    def __init__(self, line: Line, clock: Clock, context: Context[Plan]) -> None:
-        self._line, self._clock, self._context = line, clock, context
+    def __init__(self, instance: Instance, clock: Clock, context: Context[Plan]) -> None:
+        self._instance, self._clock, self._context = instance, clock, context
         self._known: dict[tuple[int, bytes], float] = {}
-        self._unit = np.maximum(line.contents.max(axis=0, initial=0.0), 1e-9)
-        holding, backlog = line.holding_cost * self._unit, line.backlog_cost * self._unit
+        self._unit = np.maximum(instance.contents.max(axis=0, initial=0.0), 1e-9)
+        holding, backlog = instance.holding_cost * self._unit, instance.backlog_cost * self._unit
         self._money = max([*holding, *backlog[np.isfinite(backlog)]], default=0.0) or 1.0
-        self._sides = np.zeros(line.periods * (line.parts + 1))
+        self._sides = np.zeros(instance.periods * (instance.parts + 1))
         self._lp = LP()
         self._lp.setRealParam(SCIP_LPPARAM.LPTILIM, _SECONDS_AT_A_TIME)
         self._lp.addRows([[] for _ in self._sides], self._sides.tolist(), self._sides.tolist())
-        for period in range(line.periods):
+        for period in range(instance.periods):
             context.checkpoint()
             late = np.minimum(backlog / self._money, _FORBIDDEN_SHORTAGE)
             self._add_period(period, holding / self._money, late)
 
     def _add_period(self, period: int, holding: Floats, backlog: Floats) -> None:
-        line, last = self._line, period == self._line.periods - 1
-        stock_row, time_row = period * line.parts, line.periods * line.parts + period
+        instance, last = self._instance, period == self._instance.periods - 1
+        stock_row, time_row = period * instance.parts, instance.periods * instance.parts + period
 
         def carried(row: int, next_row: int, sign: float) -> list[tuple[int, float]]:
             return [(row, sign)] if last else [(row, sign), (next_row, -sign)]
 
         columns, costs = [carried(time_row, time_row + 1, 1.0)], [0.0]
-        for contents, time in zip(line.contents / self._unit, line.lot_time, strict=True):
+        for contents, time in zip(instance.contents / self._unit, instance.lot_time, strict=True):
             made = [(stock_row + p, -each / time) for p, each in enumerate(contents) if each]
             columns.append([*made, (time_row, 1.0)])
             costs.append(0.0)
-        for part in range(line.parts):
+        for part in range(instance.parts):
             row = stock_row + part
-            columns += [carried(row, row + line.parts, sign) for sign in (1.0, -1.0)]
-            binding = period < line.last_binding_delivery
+            columns += [carried(row, row + instance.parts, sign) for sign in (1.0, -1.0)]
+            binding = period < instance.last_binding_delivery
             costs += [holding[part] * (not last), backlog[part] * binding]
         self._lp.addCols(columns, [float(cost) for cost in costs])
 
     def __call__(self, cell: Any, lot: Any, owed: Any, made: Floats) -> Floats:
         shape = np.broadcast_shapes(np.shape(cell), made.shape[:-1])
-        stocks = np.broadcast_to(made, (*shape, self._line.parts))
+        stocks = np.broadcast_to(made, (*shape, self._instance.parts))
         cells = np.broadcast_to(cell, shape)
         values = [self.after(int(cells[at]), stocks[at]) for at in np.ndindex(shape)]
         return np.array(values).reshape(shape)
@@ -77,12 +77,12 @@ class LpBound:
         return self._known[key]
 
     def _solve(self, cell: int, made: Floats) -> float:
-        line, clock, lp = self._line, self._clock, self._lp
+        instance, clock, lp = self._instance, self._clock, self._lp
         now = clock.deliveries_before(cell)
         earliest = max((cell - 1) * clock.cell_ticks + 1, 0) / clock.period_ticks
-        stock = -np.diff(line.need[: line.periods + 1], axis=0)
-        stock[:now], stock[now] = 0.0, made - line.need[now + 1]
-        time = np.clip(np.arange(1, line.periods + 1) - earliest, 0.0, 1.0)
+        stock = -np.diff(instance.need[: instance.periods + 1], axis=0)
+        stock[:now], stock[now] = 0.0, made - instance.need[now + 1]
+        time = np.clip(np.arange(1, instance.periods + 1) - earliest, 0.0, 1.0)
         sides = np.r_[(stock / self._unit).ravel(), time]
         for row in np.flatnonzero(sides != self._sides).tolist():
             lp.chgSide(row, sides[row], sides[row])
@@ -95,9 +95,11 @@ class LpBound:
         return 0.0
 
 
-def opening_bound(line: Line, clock: Clock, context: Context[Plan]) -> float | None:
+def opening_bound(instance: Instance, clock: Clock, context: Context[Plan]) -> float | None:
     """A bound on the whole problem, or None if the LP would be too large."""
-    spent = cost_before_opening(line, clock)
-    if spent == np.inf or line.periods * np.count_nonzero(line.contents) > _MOST_ENTRIES:
+    spent = cost_before_opening(instance, clock)
+    if spent == np.inf or instance.periods * np.count_nonzero(instance.contents) > _MOST_ENTRIES:
         return None
-    return spent + LpBound(line, clock, context).after(clock.first_cell, np.zeros(line.parts))
+    return spent + LpBound(instance, clock, context).after(
+        clock.first_cell, np.zeros(instance.parts)
+    )

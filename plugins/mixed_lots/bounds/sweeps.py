@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotwright.core import compiled, kernel
-from lotwright.plugins.mixed_lots.line import Floats, Integers
+from lotwright.plugins.mixed_lots.instance import Floats, Integers
 
 # Values are stored in single precision, and rounded down so that they stay bounds.
 _DOWN, _UP = 1 - 1.2e-7, 1 + 1.2e-7

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lotwright.core import Context
-from lotwright.plugins.mixed_lots.clock import Clock
-from lotwright.plugins.mixed_lots.line import IDLE, Floats, Line, trimmed
+from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance, trimmed
+from lotwright.plugins.mixed_lots.model.clock import Clock
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.history import History
 from lotwright.plugins.mixed_lots.search.labels import (
@@ -34,10 +34,10 @@ _LABEL_BYTES = 600e6
 _HISTORY_RECORDS = 25e6
 
 
-def widest(line: Line, clock: Clock) -> int:
+def widest(instance: Instance, clock: Clock) -> int:
     """The widest beam that fits in memory."""
-    cells_ahead = clock.cell_of(clock.lot_ticks.mean() if line.lots else np.float64(0))
-    each = 8 * ((MADE.start + line.parts) * (20 + 2 * int(cells_ahead)) + 8 * line.lots)
+    cells_ahead = clock.cell_of(clock.lot_ticks.mean() if instance.lots else np.float64(0))
+    each = 8 * ((MADE.start + instance.parts) * (20 + 2 * int(cells_ahead)) + 8 * instance.lots)
     cells = clock.last_cell + 1 - clock.first_cell
     return max(1, int(min(_LABEL_BYTES / each, 2 * _HISTORY_RECORDS / cells)))
 
@@ -46,12 +46,12 @@ class Beam:
     """Keeps, in each cell, the `width` most promising idle labels and as many busy ones."""
 
     def __init__(
-        self, line: Line, clock: Clock, bound: Bound, width: int, context: Context[Plan]
+        self, instance: Instance, clock: Clock, bound: Bound, width: int, context: Context[Plan]
     ) -> None:
-        self._line, self._clock, self._bound = line, clock, bound
+        self._instance, self._clock, self._bound = instance, clock, bound
         self._width, self._context = width, context
-        self._moves, self._workload = Moves(line, clock), Workload(line)
-        self._history = History(line, clock)
+        self._moves, self._workload = Moves(instance, clock), Workload(instance)
+        self._history = History(instance, clock)
         self._waiting: dict[tuple[int, bool], list[Floats]] = defaultdict(list)
         self._best: Floats | None = None
         self._best_cost = np.inf
@@ -81,7 +81,7 @@ class Beam:
             yield cell, labels
         if self._best is not None:
             plan = self.plan_of(self._best)
-            self._context.announce(trimmed(self._line.problem, plan, self._context))
+            self._context.announce(trimmed(self._instance.problem, plan, self._context))
 
     def plan_of(self, label: Floats) -> Plan:
         return self._history.plan(label)
@@ -126,17 +126,19 @@ class Beam:
 
     def _promising_starts(self, labels: Floats, cell: int) -> Any:
         """The (label, lot) pairs worth a set-up. Most are judged here without being built."""
-        line, clock, last = self._line, self._clock, whole(labels, LOT)
-        ticks, owed = clock.setup_ticks[last], line.min_count[last] - 1
+        instance, clock, last = self._instance, self._clock, whole(labels, LOT)
+        ticks, owed = clock.setup_ticks[last], instance.min_count[last] - 1
         promise = np.full(ticks.shape, np.inf)
         for end in (LATEST,) if clock.cell_ticks == 1 else (EARLIEST, LATEST):
             arrival = clock.cell_of(labels[:, end, None] + ticks)
             made = labels[:, None, MADE]
-            rest = self._bound(arrival, np.arange(line.lots), owed, made)
+            rest = self._bound(arrival, np.arange(instance.lots), owed, made)
             rest += self._moves.deliveries_cost(made, cell, arrival)
             np.minimum(promise, rest, out=promise, where=arrival <= clock.last_cell)
-        promise += labels[:, COST, None] + line.setup_cost[last]
-        return np.divmod(self._best_of(promise.ravel(), _SURPLUS * self._width), max(line.lots, 1))
+        promise += labels[:, COST, None] + instance.setup_cost[last]
+        return np.divmod(
+            self._best_of(promise.ravel(), _SURPLUS * self._width), max(instance.lots, 1)
+        )
 
     def _enqueue(self, labels: Floats) -> None:
         cell, owed = self._clock.cell_of(labels[:, LATEST]), whole(labels, OWED)

@@ -4,8 +4,8 @@ from bisect import bisect_right
 
 import numpy as np
 
-from lotwright.plugins.mixed_lots.clock import Clock
-from lotwright.plugins.mixed_lots.line import Floats, Line
+from lotwright.plugins.mixed_lots.instance import Floats, Instance
+from lotwright.plugins.mixed_lots.model.clock import Clock
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.labels import COUNT, HISTORY, LOT, RUN_END
 
@@ -14,8 +14,8 @@ _RECORD = np.dtype([("before", "i4"), ("lot", "i4"), ("count", "i4"), ("latest",
 
 
 class History:
-    def __init__(self, line: Line, clock: Clock) -> None:
-        self._line, self._clock = line, clock
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        self._instance, self._clock = instance, clock
         self._pages: list[np.ndarray] = []
         self._firsts = [0]
 
@@ -39,11 +39,11 @@ class History:
             page = bisect_right(self._firsts, number) - 1
             number, *record = self._pages[page][number - self._firsts[page]].tolist()
             records.append(record)
-        lots_before = [*(lot for lot, _, _ in records[1:]), self._line.opening.lot]
+        lots_before = [*(lot for lot, _, _ in records[1:]), self._instance.opening.lot]
         runs, start = [], np.inf
         for (lot, count, latest), before in zip(records, lots_before, strict=False):
             start = (
                 min(start, latest) - count * clock.lot_ticks[lot] - clock.setup_ticks[before, lot]
             )
             runs.append((lot, start / clock.period_ticks, count))
-        return self._line.plan(runs[::-1])
+        return self._instance.plan(runs[::-1])

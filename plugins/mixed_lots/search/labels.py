@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from lotwright.plugins.mixed_lots.clock import Clock
-from lotwright.plugins.mixed_lots.line import Floats
+from lotwright.plugins.mixed_lots.instance import Floats
+from lotwright.plugins.mixed_lots.model.clock import Clock
 
 COST = 0
 """So far, if the block ends at LATEST."""

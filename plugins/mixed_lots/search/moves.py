@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lotwright.plugins.mixed_lots.bounds.levels import common_units
-from lotwright.plugins.mixed_lots.clock import Clock
-from lotwright.plugins.mixed_lots.line import IDLE, Floats, Integers, Line
+from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance, Integers
+from lotwright.plugins.mixed_lots.model.clock import Clock
 from lotwright.plugins.mixed_lots.search.history import NO_RUN
 from lotwright.plugins.mixed_lots.search.labels import (
     COST,
@@ -27,35 +27,37 @@ from lotwright.plugins.mixed_lots.search.labels import (
 )
 
 
-def cost_before_opening(line: Line, clock: Clock) -> float:
+def cost_before_opening(instance: Instance, clock: Clock) -> float:
     """The kept runs, the initial stock and the deliveries already past."""
     past = range(clock.deliveries_before(clock.first_cell) + 1)
-    nothing = np.zeros(line.parts)
-    return line.opening.cost + sum(float(line.stock_cost(each, nothing).sum()) for each in past)
+    nothing = np.zeros(instance.parts)
+    return instance.opening.cost + sum(
+        float(instance.stock_cost(each, nothing).sum()) for each in past
+    )
 
 
 class Moves:
-    def __init__(self, line: Line, clock: Clock) -> None:
-        self._line, self._clock = line, clock
-        self._holding_per_tick = line.lot_holding_cost / clock.period_ticks
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        self._instance, self._clock = instance, clock
+        self._holding_per_tick = instance.lot_holding_cost / clock.period_ticks
         draw = random.Random(0)
-        weights = [draw.randrange(FINGERPRINTS) for _ in range(line.parts)]
+        weights = [draw.randrange(FINGERPRINTS) for _ in range(instance.parts)]
         self._fingerprints = np.array(
             [
                 sum(round(units) * weight for units, weight in zip(lot, weights, strict=True))
                 % FINGERPRINTS
-                for lot in (line.contents / common_units(line)).tolist()
+                for lot in (instance.contents / common_units(instance)).tolist()
             ],
             dtype=float,
         )
 
     def opening(self) -> Floats:
-        line, clock = self._line, self._clock
-        label = np.zeros((1, MADE.start + line.parts))
+        instance, clock = self._instance, self._clock
+        label = np.zeros((1, MADE.start + instance.parts))
         label[0, [EARLIEST, LATEST]] = clock.opening_tick
-        label[0, [LOT, OWED, HISTORY]] = line.opening.lot, line.opening.owed, NO_RUN
-        label[0, COST] = cost_before_opening(line, clock)
-        return self._rested(label) if line.opening.owed == IDLE else self._go_on_or_end(label)
+        label[0, [LOT, OWED, HISTORY]] = instance.opening.lot, instance.opening.owed, NO_RUN
+        label[0, COST] = cost_before_opening(instance, clock)
+        return self._rested(label) if instance.opening.owed == IDLE else self._go_on_or_end(label)
 
     def make_a_lot(self, labels: Floats, cell: int) -> Floats:
         clock = self._clock
@@ -67,13 +69,13 @@ class Moves:
         labels[:, SLOPE] += holding
         labels[:, COUNT] += 1
         labels[:, RUN_END] = finish
-        labels[:, MADE] += self._line.contents[lot]
+        labels[:, MADE] += self._instance.contents[lot]
         labels[:, FINGERPRINT] = (labels[:, FINGERPRINT] + self._fingerprints[lot]) % FINGERPRINTS
         return self._go_on_or_end(labels)
 
     def wait_or_start(self, labels: Floats, cell: int, rows: Integers, lots: Integers) -> Floats:
         """All the idle labels a cell later, and those of `rows` set up for `lots`."""
-        line, clock = self._line, self._clock
+        instance, clock = self._instance, self._clock
         waiting = labels.copy()
         waiting[:, EARLIEST] = cell * clock.cell_ticks + 1
         waiting[:, LATEST] = (cell + 1) * clock.cell_ticks
@@ -81,8 +83,8 @@ class Moves:
         waiting[:, COST] += self.deliveries_cost(waiting[:, MADE], cell, np.int64(cell + 1))
         started = labels[rows]
         last = whole(started, LOT)
-        started[:, COST] += line.setup_cost[last, lots]
-        started[:, LOT], started[:, OWED] = lots, line.min_count[last, lots] - 1
+        started[:, COST] += instance.setup_cost[last, lots]
+        started[:, LOT], started[:, OWED] = lots, instance.min_count[last, lots] - 1
         return np.concatenate([waiting, self._pass(started, cell, clock.setup_ticks[last, lots])])
 
     def deliveries_cost(self, made: Floats, cell: int, arrival: Any) -> Any:
@@ -90,7 +92,7 @@ class Moves:
         first, last = self._clock.deliveries_before(cell), self._clock.deliveries_before(arrival)
         cost: Any = 0.0
         for delivery in range(first + 1, last.max(initial=0) + 1):
-            each = self._line.stock_cost(delivery, made).sum(axis=-1)
+            each = self._instance.stock_cost(delivery, made).sum(axis=-1)
             cost = cost + np.where(last >= delivery, each, 0.0)
         return cost
 

@@ -4,17 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from lotwright.plugins.mixed_lots.line import Floats, Line
+from lotwright.plugins.mixed_lots.instance import Floats, Instance
 
 
 class Workload:
-    def __init__(self, line: Line) -> None:
-        self._parts = np.flatnonzero(np.isinf(line.backlog_cost) & line.contents.any(axis=0))
-        contents = line.contents[:, self._parts]
-        unit_time = 1 / (contents / line.lot_time[:, None]).max(axis=0, initial=0.0)
+    def __init__(self, instance: Instance) -> None:
+        self._parts = np.flatnonzero(
+            np.isinf(instance.backlog_cost) & instance.contents.any(axis=0)
+        )
+        contents = instance.contents[:, self._parts]
+        unit_time = 1 / (contents / instance.lot_time[:, None]).max(axis=0, initial=0.0)
         # Shrink the unit times until no lot does more work than it takes time.
-        self._unit_time = unit_time / (contents @ unit_time / line.lot_time).max(initial=1.0)
-        need = (line.need - line.negligible)[: line.last_binding_delivery + 1, self._parts]
+        self._unit_time = unit_time / (contents @ unit_time / instance.lot_time).max(initial=1.0)
+        need = (instance.need - instance.negligible)[
+            : instance.last_binding_delivery + 1, self._parts
+        ]
         self._work = need * self._unit_time
 
     def fits(self, made: Floats, time: Floats, deliveries_passed: int) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 from pyscipopt import Expr, Model
 
 from lotwright.core import Context
+from lotwright.plugins.order_loading.instance import Instance, padded
 from lotwright.plugins.order_loading.model.variables import (
     Choice,
     Scale,
@@ -16,32 +17,33 @@ from lotwright.plugins.order_loading.model.variables import (
     total,
     units_per_amount,
 )
-from lotwright.plugins.order_loading.shop import Shop, padded
 
 _MOST_INTERVAL_STARTS = 12
 _MOST_INTERVAL_ENDS = 60
 
 
-def add_constraints(model: Model, shop: Shop, variables: Variables, context: Context[Any]) -> None:
-    _deliver_whole_orders(model, shop, variables)
+def add_constraints(
+    model: Model, instance: Instance, variables: Variables, context: Context[Any]
+) -> None:
+    _deliver_whole_orders(model, instance, variables)
     for slot in variables.slots():
         context.checkpoint()
         _serve_only_from_batches(model, slot)
         for choice in slot.choices:
-            _limit_batch_size(model, shop, choice)
+            _limit_batch_size(model, instance, choice)
     for slots in variables.stations:
         _run_in_slot_order(model, variables.scale, slots, context)
         _limit_work_in_intervals(model, variables.scale, slots, context)
 
 
-def _deliver_whole_orders(model: Model, shop: Shop, variables: Variables) -> None:
+def _deliver_whole_orders(model: Model, instance: Instance, variables: Variables) -> None:
     """(17), and with collapsing (2) and (3), here with each unit charged to its own order."""
     amounts = defaultdict(list)
     for choice in variables.choices():
         for flow in choice.flows:
             amounts[flow.way.order].append(flow.amount)
     for order, accepted in variables.accepted.items():
-        whole = shop.quantities[order] / units_per_amount(shop, order)
+        whole = instance.quantities[order] / units_per_amount(instance, order)
         model.addCons(total(amounts[order]) == whole * accepted, f"whole_o{order}")
 
 
@@ -55,10 +57,10 @@ def _serve_only_from_batches(model: Model, slot: SlotVariables) -> None:
             model.addCons(total(flow.amount for flow in flows) <= flows[0].most * choice.chosen)
 
 
-def _limit_batch_size(model: Model, shop: Shop, choice: Choice) -> None:
+def _limit_batch_size(model: Model, instance: Instance, choice: Choice) -> None:
     """By `max_batch`, and by what the window has time for."""
     window = choice.window
-    room = shop.room(window.family, padded(window.latest_end) - window.release)
+    room = instance.room(window.family, padded(window.latest_end) - window.release)
     most = {flow.way.order: flow.most * flow.units for flow in choice.flows}
     if len(most) > 1 and sum(most.values()) > room:
         unit = max(flow.units for flow in choice.flows)

@@ -8,15 +8,15 @@ from typing import Any, TypeAlias
 from pyscipopt import Expr, Model, Variable
 
 from lotwright.core import Context, RowIndex
+from lotwright.plugins.order_loading.instance import Instance, Way
 from lotwright.plugins.order_loading.model.constraints import latest_end
 from lotwright.plugins.order_loading.model.variables import Flow, SlotVariables, Variables, total
-from lotwright.plugins.order_loading.shop import Shop, Way
 
-Holding: TypeAlias = Callable[[Model, Shop, Variables, Context[Any]], Expr]
+Holding: TypeAlias = Callable[[Model, Instance, Variables, Context[Any]], Expr]
 """Adds what it needs to the model, and gives the cost."""
 
 
-def exact(model: Model, shop: Shop, variables: Variables, context: Context[Any]) -> Expr:
+def exact(model: Model, instance: Instance, variables: Variables, context: Context[Any]) -> Expr:
     """The last term of (1). Only the wait before the window's own latest end is bilinear."""
     scale, costs = variables.scale, []
     for slot in variables.slots():
@@ -44,30 +44,34 @@ def exact(model: Model, shop: Shop, variables: Variables, context: Context[Any])
     return total(costs)
 
 
-def average_stock(model: Model, shop: Shop, variables: Variables, context: Context[Any]) -> Expr:
+def average_stock(
+    model: Model, instance: Instance, variables: Variables, context: Context[Any]
+) -> Expr:
     """(10) to (14), mended: each shipment's wait, on half its order shared among the centres."""
-    costs, centres = [], len(_centres(shop))
+    costs, centres = [], len(_centres(instance))
     for way, wait in _waits(model, variables, context):
-        stock = shop.quantities[way.order] / 2 / centres
+        stock = instance.quantities[way.order] / 2 / centres
         costs.append(way.holding_cost * stock * variables.scale.unit * wait)
     return total(costs)
 
 
-def earliness(model: Model, shop: Shop, variables: Variables, context: Context[Any]) -> Expr:
+def earliness(
+    model: Model, instance: Instance, variables: Variables, context: Context[Any]
+) -> Expr:
     """(15) and (16), mended: each order's longest wait, at the centres' mean holding cost."""
-    longest = {order: model.addVar(f"earliness_o{order}") for order in shop.candidates}
+    longest = {order: model.addVar(f"earliness_o{order}") for order in instance.candidates}
     for way, wait in _waits(model, variables, context):
         model.addCons(longest[way.order] >= wait)
-    costs, centres, storage = [], _centres(shop), RowIndex(shop.problem.centres)
+    costs, centres, storage = [], _centres(instance), RowIndex(instance.problem.centres)
     for order, wait in longest.items():
-        rows = (storage.get(centre, shop.orders[order].product) for centre in centres)
+        rows = (storage.get(centre, instance.orders[order].product) for centre in centres)
         rate = fmean(row.holding_cost if row else 0.0 for row in rows)
-        costs.append(rate * shop.quantities[order] * variables.scale.unit * wait)
+        costs.append(rate * instance.quantities[order] * variables.scale.unit * wait)
     return total(costs)
 
 
-def _centres(shop: Shop) -> list[str]:
-    problem = shop.problem
+def _centres(instance: Instance) -> list[str]:
+    problem = instance.problem
     return sorted({lane.centre for lane in problem.inbound} | {c.centre for c in problem.centres})
 
 

@@ -7,8 +7,8 @@ from attrs import frozen
 from pyscipopt import Expr, Model, Variable, quicksum
 
 from lotwright.core import Context
+from lotwright.plugins.order_loading.instance import Instance, Way, padded
 from lotwright.plugins.order_loading.model.windows import Window, Windows
-from lotwright.plugins.order_loading.shop import Shop, Way, padded
 
 _SCALED_HORIZON = 100.0
 _SCALED_ORDER = 10.0
@@ -77,12 +77,14 @@ def total(terms: Iterable[Any]) -> Expr:
     return summed
 
 
-def add_variables(model: Model, shop: Shop, windows: Windows, context: Context[Any]) -> Variables:
+def add_variables(
+    model: Model, instance: Instance, windows: Windows, context: Context[Any]
+) -> Variables:
     every = [window for choices in windows.values() for window in choices]
     origin = min((window.release for window in every), default=0.0)
     span = max((window.latest_end for window in every), default=0.0) - origin
     scale = Scale(origin, span / _SCALED_HORIZON if span > 0 else 1.0)
-    stations: list[list[SlotVariables]] = [[] for _ in shop.stations]
+    stations: list[list[SlotVariables]] = [[] for _ in instance.stations]
     # No batch up to a slot can end after the last of their windows.
     closes = [0.0] * len(stations)
     for (station, position), options in sorted(windows.items()):
@@ -90,30 +92,30 @@ def add_variables(model: Model, shop: Shop, windows: Windows, context: Context[A
         name = f"w{station}_s{position}"
         closes[station] = max(closes[station], *(scale.time(w.latest_end) for w in options))
         choices = [
-            _choice(model, shop, scale, window, f"{name}_k{number}")
+            _choice(model, instance, scale, window, f"{name}_k{number}")
             for number, window in enumerate(options)
         ]
         end = model.addVar(f"end_{name}", ub=closes[station])
         stations[station].append(SlotVariables(position=position, choices=choices, end=end))
     accepted = {
-        order: model.addVar(f"accept_o{order}", "B", lb=float(shop.orders[order].required))
-        for order in (*shop.candidates, *shop.hopeless)
+        order: model.addVar(f"accept_o{order}", "B", lb=float(instance.orders[order].required))
+        for order in (*instance.candidates, *instance.hopeless)
     }
     return Variables(scale=scale, accepted=accepted, stations=stations)
 
 
-def units_per_amount(shop: Shop, order: int) -> float:
-    return 1.0 if shop.whole_units else shop.quantities[order] / _SCALED_ORDER
+def units_per_amount(instance: Instance, order: int) -> float:
+    return 1.0 if instance.whole_units else instance.quantities[order] / _SCALED_ORDER
 
 
-def _choice(model: Model, shop: Shop, scale: Scale, window: Window, name: str) -> Choice:
+def _choice(model: Model, instance: Instance, scale: Scale, window: Window, name: str) -> Choice:
     family, chosen = window.family, model.addVar(f"batch_{name}", "B")
-    room = shop.room(family, padded(window.latest_end) - window.release)
+    room = instance.room(family, padded(window.latest_end) - window.release)
     flows = []
     for number, way in enumerate(window.ways):
-        units = units_per_amount(shop, way.order)
-        most = min(room, shop.quantities[way.order]) / units
-        kind = "I" if shop.whole_units else "C"
+        units = units_per_amount(instance, way.order)
+        most = min(room, instance.quantities[way.order]) / units
+        kind = "I" if instance.whole_units else "C"
         amount = model.addVar(f"ship_{name}_o{way.order}_{number}", kind, ub=most)
         flows.append(Flow(way=way, amount=amount, units=units, most=most))
     processing = total(family.unit_time * f.units / scale.unit * f.amount for f in flows)

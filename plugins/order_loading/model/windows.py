@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from attrs import frozen
 
 from lotwright.core import Context, exceeds
-from lotwright.plugins.order_loading.shop import Family, Shop, Way, padded
+from lotwright.plugins.order_loading.instance import Family, Instance, Way, padded
 
 MOST_SHIPMENTS = 150_000
 """A model with more possible shipments would take gigabytes, and yield nothing."""
@@ -27,13 +27,17 @@ Place: TypeAlias = tuple[int, int]
 Windows: TypeAlias = dict[Place, list[Window]]
 
 
-def all_windows(shop: Shop, context: Context[Any], most: int = MOST_SHIPMENTS) -> Windows | None:
+def all_windows(
+    instance: Instance, context: Context[Any], most: int = MOST_SHIPMENTS
+) -> Windows | None:
     """Every window that some batch needs, or None if they hold more than `most` shipments."""
     windows: Windows = {}
-    for family, ways in shop.family_ways.items():
+    for family, ways in instance.family_ways.items():
         for position in family.positions:
             context.checkpoint()
-            for window in _slot_windows(shop, family, [w for w in ways if w.position >= position]):
+            for window in _slot_windows(
+                instance, family, [w for w in ways if w.position >= position]
+            ):
                 windows.setdefault((family.station, position), []).append(window)
                 most -= len(window.ways)
                 if most < 0:
@@ -41,21 +45,21 @@ def all_windows(shop: Shop, context: Context[Any], most: int = MOST_SHIPMENTS) -
     return windows
 
 
-def _slot_windows(shop: Shop, family: Family, ways: Sequence[Way]) -> Iterator[Window]:
+def _slot_windows(instance: Instance, family: Family, ways: Sequence[Way]) -> Iterator[Window]:
     """One for each release and latest end that can be the tightest of a batch of these ways."""
     for release in sorted({way.release for way in ways}):
         released = [way for way in ways if way.release <= release <= padded(way.latest_end)]
         last = max((way.latest_end for way in released if way.release == release), default=-1.0)
         for end in sorted({way.latest_end for way in released if way.latest_end <= last}):
-            if exceeds(shop.room(family, padded(end) - release), 0):
-                yield window_between(shop, family, release, end, released)
+            if exceeds(instance.room(family, padded(end) - release), 0):
+                yield window_between(instance, family, release, end, released)
 
 
 def window_between(
-    shop: Shop, family: Family, release: float, latest_end: float, ways: Sequence[Way]
+    instance: Instance, family: Family, release: float, latest_end: float, ways: Sequence[Way]
 ) -> Window:
     inside = [way for way in ways if way.release <= release and way.latest_end >= latest_end]
-    if not shop.has_holding:
+    if not instance.has_holding:
         # An order's ways run from the fastest to the cheapest, so the last in time is the best.
         inside = list({way.order: way for way in inside}.values())
     return Window(family=family, release=release, latest_end=latest_end, ways=inside)

@@ -9,7 +9,7 @@ from lotwright.plugins.order_loading.search.records import (
     REMOVED,
     REROUTED,
     BatchState,
-    Floor,
+    SearchState,
     Tally,
     WayState,
 )
@@ -38,132 +38,132 @@ def slot_index_after(positions: list[int], way: WayState, position: int) -> int:
 
 
 @kernel
-def add_part(floor: Floor, way: int, units: float, place: int, alone: bool) -> None:
+def add_part(state: SearchState, way: int, units: float, place: int, alone: bool) -> None:
     """Join the batch at `place`, or if `alone`, open a batch before it."""
-    tally, order = floor.tally[0], floor.orders[floor.ways[way].order]
+    tally, order = state.tally[0], state.orders[state.ways[way].order]
     if alone:
-        station = floor.stations[floor.ways[way].station]
+        station = state.stations[state.ways[way].station]
         station.tail += 1
         for later in range(station.tail, place, -1):
-            floor.sequence[later] = floor.sequence[later - 1]
-            floor.batches[floor.sequence[later]].place = later
+            state.sequence[later] = state.sequence[later - 1]
+            state.batches[state.sequence[later]].place = later
         tally.spare_batches -= 1
-        floor.sequence[place] = floor.spare_batches[tally.spare_batches]
-        opened = floor.batches[floor.sequence[place]]
-        opened.way, opened.family, opened.place = way, floor.ways[way].first_slot, place
+        state.sequence[place] = state.spare_batches[tally.spare_batches]
+        opened = state.batches[state.sequence[place]]
+        opened.way, opened.family, opened.place = way, state.ways[way].first_slot, place
     if order.parts == 0:
         tally.profit += order.revenue
         tally.missing -= order.required
-    batch = floor.batches[floor.sequence[place]]
-    part = floor.parts[order.first_part + order.parts]
+    batch = state.batches[state.sequence[place]]
+    part = state.parts[order.first_part + order.parts]
     part.way, part.units, part.batch, part.next = (
         way,
         units,
-        floor.sequence[place],
+        state.sequence[place],
         batch.first_part,
     )
     batch.first_part = order.first_part + order.parts
     order.parts += 1
-    _sum_up(floor, batch)
-    _retime(floor, place, place)
+    _sum_up(state, batch)
+    _retime(state, place, place)
 
 
 @kernel
-def remove_last_part(floor: Floor, number: int) -> None:
-    tally, order = floor.tally[0], floor.orders[number]
+def remove_last_part(state: SearchState, number: int) -> None:
+    tally, order = state.tally[0], state.orders[number]
     order.parts -= 1
     if order.parts == 0:
         tally.profit -= order.revenue
         tally.missing += order.required
     index = order.first_part + order.parts
-    part = floor.parts[index]
-    batch = floor.batches[part.batch]
+    part = state.parts[index]
+    batch = state.batches[part.batch]
     if batch.first_part == index:
         batch.first_part = part.next
     else:
-        before = floor.parts[batch.first_part]
+        before = state.parts[batch.first_part]
         while before.next != index:
-            before = floor.parts[before.next]
+            before = state.parts[before.next]
         before.next = part.next
     if batch.first_part != NONE:
-        _sum_up(floor, batch)
-        _retime(floor, batch.place, batch.place)
+        _sum_up(state, batch)
+        _retime(state, batch.place, batch.place)
         return
     tally.profit += batch.cost + batch.early_cost
     batch.cost = batch.early_cost = 0.0
-    floor.spare_batches[tally.spare_batches] = part.batch
+    state.spare_batches[tally.spare_batches] = part.batch
     tally.spare_batches += 1
-    station = floor.stations[floor.ways[part.way].station]
+    station = state.stations[state.ways[part.way].station]
     for later in range(batch.place, station.tail):
-        floor.sequence[later] = floor.sequence[later + 1]
-        floor.batches[floor.sequence[later]].place = later
+        state.sequence[later] = state.sequence[later + 1]
+        state.batches[state.sequence[later]].place = later
     station.tail -= 1
-    _retime(floor, batch.place, batch.place - 1)
+    _retime(state, batch.place, batch.place - 1)
 
 
 @kernel
-def set_way(floor: Floor, part: int, way: int) -> None:
+def set_way(state: SearchState, part: int, way: int) -> None:
     """Send a part through another centre."""
-    floor.parts[part].way = way
-    batch = floor.batches[floor.parts[part].batch]
-    _sum_up(floor, batch)
-    _retime(floor, batch.place, batch.place)
+    state.parts[part].way = way
+    batch = state.batches[state.parts[part].batch]
+    _sum_up(state, batch)
+    _retime(state, batch.place, batch.place)
 
 
 @kernel
-def note(floor: Floor, kind: int, index: int) -> None:
+def note(state: SearchState, kind: int, index: int) -> None:
     """Record a part just after it is added, or just before it is removed or rerouted."""
-    part, change = floor.parts[index], floor.journal[floor.tally[0].changes]
-    batch = floor.batches[part.batch]
-    floor.tally[0].changes += 1
+    part, change = state.parts[index], state.journal[state.tally[0].changes]
+    batch = state.batches[part.batch]
+    state.tally[0].changes += 1
     change.kind, change.part, change.way, change.units = kind, index, part.way, part.units
     change.place, change.alone = batch.place, batch.first_part == index and part.next == NONE
 
 
 @kernel
-def reject(floor: Floor, number: int) -> None:
-    order = floor.orders[number]
+def reject(state: SearchState, number: int) -> None:
+    order = state.orders[number]
     while order.parts > 0:
-        note(floor, REMOVED, order.first_part + order.parts - 1)
-        remove_last_part(floor, number)
+        note(state, REMOVED, order.first_part + order.parts - 1)
+        remove_last_part(state, number)
 
 
 @kernel
-def undo(floor: Floor, changes: int, profit: float) -> None:
+def undo(state: SearchState, changes: int, profit: float) -> None:
     """Go back to when the journal was this long, and the profit this much."""
-    tally = floor.tally[0]
+    tally = state.tally[0]
     while tally.changes > changes:
         tally.changes -= 1
-        change = floor.journal[tally.changes]
+        change = state.journal[tally.changes]
         if change.kind == ADDED:
-            remove_last_part(floor, floor.ways[change.way].order)
+            remove_last_part(state, state.ways[change.way].order)
         elif change.kind == REROUTED:
-            set_way(floor, change.part, change.way)
+            set_way(state, change.part, change.way)
         else:
-            add_part(floor, change.way, change.units, change.place, change.alone)
+            add_part(state, change.way, change.units, change.place, change.alone)
     tally.profit = profit
 
 
 @kernel
-def keep_as_best(floor: Floor) -> None:
-    tally = floor.tally[0]
+def keep_as_best(state: SearchState) -> None:
+    tally = state.tally[0]
     tally.best_profit, tally.best_missing, tally.best_parts = tally.profit, tally.missing, 0
-    for order in floor.orders:
+    for order in state.orders:
         for index in range(order.first_part, order.first_part + order.parts):
-            part, kept = floor.parts[index], floor.best[tally.best_parts]
-            kept.way, kept.units, kept.place = part.way, part.units, floor.batches[part.batch].place
+            part, kept = state.parts[index], state.best[tally.best_parts]
+            kept.way, kept.units, kept.place = part.way, part.units, state.batches[part.batch].place
             tally.best_parts += 1
 
 
 @kernel
-def _sum_up(floor: Floor, batch: BatchState) -> None:
-    family = floor.ways[batch.way]
+def _sum_up(state: SearchState, batch: BatchState) -> None:
+    family = state.ways[batch.way]
     batch.units = batch.release = batch.holding_rate = 0.0
     batch.deadline, batch.last_position = math.inf, MODULUS
     index = batch.first_part
     while index != NONE:
-        part = floor.parts[index]
-        way = floor.ways[part.way]
+        part = state.parts[index]
+        way = state.ways[part.way]
         batch.units += part.units
         batch.holding_rate += part.units * way.holding_cost
         batch.release = max(batch.release, way.release)
@@ -172,42 +172,42 @@ def _sum_up(floor: Floor, batch: BatchState) -> None:
         index = part.next
     cost, index = family.batch_cost, batch.first_part
     while index != NONE:
-        part = floor.parts[index]
-        way = floor.ways[part.way]
+        part = state.parts[index]
+        way = state.ways[part.way]
         cost += part.units * (way.unit_cost + way.holding_cost * (way.latest_end - batch.deadline))
         index = part.next
-    floor.tally[0].profit += batch.cost - cost
+    state.tally[0].profit += batch.cost - cost
     batch.cost, batch.duration = cost, family.setup_time + family.unit_time * batch.units
 
 
 @kernel
-def _retime(floor: Floor, forward: int, backward: int) -> None:
+def _retime(state: SearchState, forward: int, backward: int) -> None:
     """Pass a change on in both directions, as far as it makes a difference."""
     place = forward
-    while floor.batches[floor.sequence[place]].way != NONE:
+    while state.batches[state.sequence[place]].way != NONE:
         before, batch = (
-            floor.batches[floor.sequence[place - 1]],
-            floor.batches[floor.sequence[place]],
+            state.batches[state.sequence[place - 1]],
+            state.batches[state.sequence[place]],
         )
         end = max(before.earliest_end, batch.release) + batch.duration
-        index = slot_index_after(floor.positions, floor.ways[batch.way], before.earliest_slot)
-        slot = floor.positions[index]
+        index = slot_index_after(state.positions, state.ways[batch.way], before.earliest_slot)
+        slot = state.positions[index]
         if place > forward and end == batch.earliest_end and slot == batch.earliest_slot:
             break
         batch.earliest_end, batch.earliest_slot = end, slot
         place += 1
     place = backward
-    while floor.batches[floor.sequence[place]].way != NONE:
+    while state.batches[state.sequence[place]].way != NONE:
         batch, after = (
-            floor.batches[floor.sequence[place]],
-            floor.batches[floor.sequence[place + 1]],
+            state.batches[state.sequence[place]],
+            state.batches[state.sequence[place + 1]],
         )
         end = min(after.latest_start, batch.deadline)
         early_cost = batch.holding_rate * (batch.deadline - end)
-        floor.tally[0].profit += batch.early_cost - early_cost
+        state.tally[0].profit += batch.early_cost - early_cost
         batch.early_cost = early_cost
         limit = min(after.latest_slot - 1, batch.last_position)
-        slot = floor.positions[slot_index_after(floor.positions, floor.ways[batch.way], limit) - 1]
+        slot = state.positions[slot_index_after(state.positions, state.ways[batch.way], limit) - 1]
         start = end - batch.duration
         if place < backward and start == batch.latest_start and slot == batch.latest_slot:
             break

@@ -15,8 +15,8 @@ from lotwright.plugins.order_loading.search.records import (
     ADDED,
     NONE,
     REROUTED,
-    Floor,
     OrderState,
+    SearchState,
     WayState,
 )
 
@@ -27,58 +27,58 @@ _LEAST_UNITS = 1e-5
 
 
 @kernel
-def load_order(floor: Floor, number: int, loss_allowed: float) -> bool:
+def load_order(state: SearchState, number: int, loss_allowed: float) -> bool:
     """Load a rejected order whole, unless it does not fit or would lose more than is allowed."""
-    tally, order = floor.tally[0], floor.orders[number]
+    tally, order = state.tally[0], state.orders[number]
     changes, profit, units = tally.changes, tally.profit, order.quantity
     least_profit = -math.inf if order.required else profit - loss_allowed
     while order.parts < order.most_parts:
-        room = _find_offers(floor, order, units)
-        offer, partial = floor.offers[0], floor.offers[1]
+        room = _find_offers(state, order, units)
+        offer, partial = state.offers[0], state.offers[1]
         if offer.way == NONE or (tally.splits_gladly and partial.score < offer.score):
             offer = partial
         if offer.way == NONE or (offer.units < units and room < units):
             break
-        add_part(floor, offer.way, offer.units, offer.place, offer.alone)
-        note(floor, ADDED, order.first_part + order.parts - 1)
+        add_part(state, offer.way, offer.units, offer.place, offer.alone)
+        note(state, ADDED, order.first_part + order.parts - 1)
         units -= offer.units
         if tally.profit - units * order.least_unit_cost < least_profit:
             break
         if units <= 0:
             return True
-    undo(floor, changes, profit)
+    undo(state, changes, profit)
     return False
 
 
 @kernel
-def hasten(floor: Floor, index: int) -> None:
+def hasten(state: SearchState, index: int) -> None:
     """Send a part through its fastest centre, which leaves its batch the most time."""
-    way = floor.parts[index].way
-    if not floor.ways[way].fastest:
-        while not floor.ways[way].fastest:
+    way = state.parts[index].way
+    if not state.ways[way].fastest:
+        while not state.ways[way].fastest:
             way -= 1
-        note(floor, REROUTED, index)
-        set_way(floor, index, way)
+        note(state, REROUTED, index)
+        set_way(state, index, way)
 
 
 @kernel
-def cheapen(floor: Floor, number: int) -> None:
+def cheapen(state: SearchState, number: int) -> None:
     """Send each part of an order through the cheapest centre that its batch has time for."""
-    tally, order = floor.tally[0], floor.orders[number]
+    tally, order = state.tally[0], state.orders[number]
     for index in range(order.first_part, order.first_part + order.parts):
-        part = floor.parts[index]
-        batch = floor.batches[part.batch]
+        part = state.parts[index]
+        batch = state.batches[part.batch]
         for other in range(order.first_way, order.end_way):
-            way, present = floor.ways[other], floor.ways[part.way]
+            way, present = state.ways[other], state.ways[part.way]
             if way.station != present.station or way.latest_end < batch.earliest_end:
                 continue
             end = min(batch.latest_start + batch.duration, way.latest_end)
             if other != part.way and _unit_cost(way, end) < _unit_cost(present, end):
                 changes, profit = tally.changes, tally.profit
-                note(floor, REROUTED, index)
-                set_way(floor, index, other)
+                note(state, REROUTED, index)
+                set_way(state, index, other)
                 if tally.profit <= profit:
-                    undo(floor, changes, profit)
+                    undo(state, changes, profit)
 
 
 @kernel
@@ -87,46 +87,46 @@ def _unit_cost(way: WayState, end: float) -> float:
 
 
 @kernel
-def _find_offers(floor: Floor, order: OrderState, units: float) -> float:
+def _find_offers(state: SearchState, order: OrderState, units: float) -> float:
     """Note the best place for all the units and the best for some. Gives the room in all places."""
-    for offer in floor.offers:
+    for offer in state.offers:
         offer.way, offer.score = NONE, math.inf
     room = 0.0
     for number in range(order.first_way, order.end_way):
-        way = floor.ways[number]
+        way = state.ways[number]
         if way.fastest:
-            room += _scan(floor, order, number, units)
-        elif not floor.tally[0].hurry:
-            _scan(floor, order, number, units)
+            room += _scan(state, order, number, units)
+        elif not state.tally[0].hurry:
+            _scan(state, order, number, units)
     return room * (1 + _UNIT_ROUNDING)
 
 
 @kernel
-def _scan(floor: Floor, order: OrderState, number: int, units: float) -> float:
+def _scan(state: SearchState, order: OrderState, number: int, units: float) -> float:
     """Weigh each gap and each batch of one workstation that a way's times and slot allow."""
-    way, total = floor.ways[number], 0.0
-    for place in range(_first_place(floor, way), floor.stations[way.station].tail + 1):
+    way, total = state.ways[number], 0.0
+    for place in range(_first_place(state, way), state.stations[way.station].tail + 1):
         before, batch = (
-            floor.batches[floor.sequence[place - 1]],
-            floor.batches[floor.sequence[place]],
+            state.batches[state.sequence[place - 1]],
+            state.batches[state.sequence[place]],
         )
         if before.earliest_slot >= way.position or before.earliest_end > _padded(way.latest_end):
             break
         start = max(before.earliest_end, way.release)
         end = min(batch.latest_start, way.latest_end)
-        room = _room(floor, way, start + way.setup_time, end, way.max_batch, units)
+        room = _room(state, way, start + way.setup_time, end, way.max_batch, units)
         if room > 0:
-            slot = floor.positions[slot_index_after(floor.positions, way, before.earliest_slot)]
+            slot = state.positions[slot_index_after(state.positions, way, before.earliest_slot)]
             if slot < batch.latest_slot:
-                _weigh(floor, order, number, place, True, room, units, end)
+                _weigh(state, order, number, place, True, room, units, end)
                 # With a batch limit, one gap may take several batches.
                 total += room if room < way.max_batch else units
-        if batch.family == way.first_slot and not _serves(floor, order, floor.sequence[place]):
+        if batch.family == way.first_slot and not _serves(state, order, state.sequence[place]):
             start = max(start, batch.release) + batch.duration
             end = min(batch.latest_start + batch.duration, way.latest_end)
-            room = _room(floor, way, start, end, way.max_batch - batch.units, units)
+            room = _room(state, way, start, end, way.max_batch - batch.units, units)
             if room > 0:
-                _weigh(floor, order, number, place, False, room, units, end)
+                _weigh(state, order, number, place, False, room, units, end)
                 total += room
     return total
 
@@ -137,13 +137,13 @@ def _padded(time: float) -> float:
 
 
 @kernel
-def _first_place(floor: Floor, way: WayState) -> int:
+def _first_place(state: SearchState, way: WayState) -> int:
     """The first batch that could end after the way's release, and not before its family's slots."""
-    station = floor.stations[way.station]
-    low, high, first_slot = station.head + 1, station.tail, floor.positions[way.first_slot]
+    station = state.stations[way.station]
+    low, high, first_slot = station.head + 1, station.tail, state.positions[way.first_slot]
     while low < high:
         middle = (low + high) // 2
-        batch = floor.batches[floor.sequence[middle]]
+        batch = state.batches[state.sequence[middle]]
         end = _padded(batch.latest_start + batch.duration)
         if end >= way.release and batch.latest_slot >= first_slot:
             high = middle
@@ -153,16 +153,16 @@ def _first_place(floor: Floor, way: WayState) -> int:
 
 
 @kernel
-def _serves(floor: Floor, order: OrderState, batch: int) -> bool:
+def _serves(state: SearchState, order: OrderState, batch: int) -> bool:
     for index in range(order.first_part, order.first_part + order.parts):
-        if floor.parts[index].batch == batch:
+        if state.parts[index].batch == batch:
             return True
     return False
 
 
 @kernel
 def _room(
-    floor: Floor, way: WayState, start: float, end: float, space: float, units: float
+    state: SearchState, way: WayState, start: float, end: float, space: float, units: float
 ) -> float:
     """How many of the units fit in a stretch of time and a space, leaving no crumb over."""
     time = _padded(end) - start
@@ -170,7 +170,7 @@ def _room(
         return 0.0
     if way.unit_time * units <= time and units <= space * (1 + _UNIT_ROUNDING):
         return units
-    if floor.tally[0].whole_units:
+    if state.tally[0].whole_units:
         return (min(space, time / way.unit_time) if way.unit_time > 0 else space) // 1.0
     if way.unit_time > 0:
         space = min(space, (end - start) / way.unit_time)
@@ -180,7 +180,7 @@ def _room(
 
 @kernel
 def _weigh(
-    floor: Floor,
+    state: SearchState,
     order: OrderState,
     number: int,
     place: int,
@@ -190,7 +190,7 @@ def _weigh(
     end: float,
 ) -> None:
     """Price `room` units in one place, with a guess for the rest, and keep the offer if best."""
-    tally, way, batch = floor.tally[0], floor.ways[number], floor.batches[floor.sequence[place]]
+    tally, way, batch = state.tally[0], state.ways[number], state.batches[state.sequence[place]]
     time = room * way.unit_time
     setup = way.batch_cost + tally.time_price * way.setup_time
     score = room * _unit_cost(way, end) + tally.time_price * time
@@ -200,12 +200,12 @@ def _weigh(
     else:
         score += batch.holding_rate * (batch.latest_start + batch.duration - end)
         start = end - time - batch.duration
-    score += _cost_of_pushing(floor, place, start) + tally.noise * draw(tally)
-    offer = floor.offers[0]
+    score += _cost_of_pushing(state, place, start) + tally.noise * draw(tally)
+    offer = state.offers[0]
     if room < units:
         if room * (order.most_parts - order.parts) < units / 2:
             return
-        offer, rest = floor.offers[1], units - room
+        offer, rest = state.offers[1], units - room
         score += rest * (order.least_unit_cost + tally.time_price * order.least_unit_time)
         score += setup * (0.5 + rest / units)
     if score < offer.score:
@@ -214,12 +214,12 @@ def _weigh(
 
 
 @kernel
-def _cost_of_pushing(floor: Floor, place: int, start: float) -> float:
+def _cost_of_pushing(state: SearchState, place: int, start: float) -> float:
     """The holding cost added to the batches before `place` if they must be over by `start`."""
     cost = 0.0
-    batch = floor.batches[floor.sequence[place - 1]]
+    batch = state.batches[state.sequence[place - 1]]
     while batch.holding_rate > 0 and batch.latest_start + batch.duration > start:
         cost += batch.holding_rate * (batch.latest_start + batch.duration - start)
         start -= batch.duration
-        batch = floor.batches[floor.sequence[batch.place - 1]]
+        batch = state.batches[state.sequence[batch.place - 1]]
     return cost

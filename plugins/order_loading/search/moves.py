@@ -11,7 +11,7 @@ from lotwright.plugins.order_loading.search.changes import (
     undo,
 )
 from lotwright.plugins.order_loading.search.insertion import cheapen, hasten, load_order
-from lotwright.plugins.order_loading.search.records import NONE, Floor, WayState
+from lotwright.plugins.order_loading.search.records import NONE, SearchState, WayState
 
 POOL_SIZE = 40
 """The most orders that one move touches."""
@@ -23,29 +23,29 @@ _FIRST = 1e30
 
 
 @kernel
-def anneal(floor: Floor, moves: int, cooling: float) -> None:
+def anneal(state: SearchState, moves: int, cooling: float) -> None:
     """Make moves, multiplying the temperature by `cooling` after each."""
-    tally = floor.tally[0]
+    tally = state.tally[0]
     for _ in range(moves):
         tally.move += 1
         tally.changes = tally.waiting = 0
         changes, profit, missing = tally.changes, tally.profit, tally.missing
         threshold = profit + tally.temperature * math.log(draw(tally))
-        _move(floor)
+        _move(state)
         if tally.missing > missing or (tally.missing == missing and tally.profit < threshold):
-            undo(floor, changes, profit)
+            undo(state, changes, profit)
         elif tally.missing < tally.best_missing or (
             tally.profit > tally.best_profit + 1e-9 * abs(tally.best_profit)
         ):
-            keep_as_best(floor)
+            keep_as_best(state)
         tally.temperature *= cooling
 
 
 @kernel
-def _move(floor: Floor) -> None:
-    tally = floor.tally[0]
-    way = floor.ways[int(draw(tally) * len(floor.ways))]
-    order = floor.orders[way.order]
+def _move(state: SearchState) -> None:
+    tally = state.tally[0]
+    way = state.ways[int(draw(tally) * len(state.ways))]
+    order = state.orders[way.order]
     tally.time_price = tally.time_value * draw(tally)
     tally.noise = 0.5 * draw(tally) ** 3 * (way.batch_cost + tally.time_price * way.setup_time)
     tally.noise += 0.01 * tally.temperature
@@ -54,97 +54,97 @@ def _move(floor: Floor) -> None:
 
     time = way.release + draw(tally) * (way.latest_end - way.release)
     if order.parts > 0:
-        time = floor.batches[floor.parts[order.first_part].batch].earliest_end
-    reject(floor, way.order)
-    _enlist(floor, way.order)
+        time = state.batches[state.parts[order.first_part].batch].earliest_end
+    reject(state, way.order)
+    _enlist(state, way.order)
     if draw(tally) < 0.25:
-        _reject_kin(floor, way)
+        _reject_kin(state, way)
     for _ in range(1 + int(3 * draw(tally))):
-        _clear_around(floor, way, time)
-        other = floor.orders[floor.pool[int(draw(tally) * tally.waiting)].order]
-        way = floor.ways[other.first_way + int(draw(tally) * (other.end_way - other.first_way))]
-    _prioritise(floor, leads)
-    _reload(floor)
+        _clear_around(state, way, time)
+        other = state.orders[state.pool[int(draw(tally) * tally.waiting)].order]
+        way = state.ways[other.first_way + int(draw(tally) * (other.end_way - other.first_way))]
+    _prioritise(state, leads)
+    _reload(state)
 
 
 @kernel
-def _enlist(floor: Floor, number: int) -> bool:
+def _enlist(state: SearchState, number: int) -> bool:
     """Whether the order is in the pool, after adding it if there is room."""
-    tally, order = floor.tally[0], floor.orders[number]
+    tally, order = state.tally[0], state.orders[number]
     if order.listed_in != tally.move and tally.waiting < POOL_SIZE and order.most_parts > 0:
         order.listed_in = tally.move
-        floor.pool[tally.waiting].order = number
+        state.pool[tally.waiting].order = number
         tally.waiting += 1
     return order.listed_in == tally.move
 
 
 @kernel
-def _reject_kin(floor: Floor, way: WayState) -> None:
+def _reject_kin(state: SearchState, way: WayState) -> None:
     """Free the orders in the family's neighbouring slots, so that they may share a batch."""
-    own = slot_index_after(floor.positions, way, way.position) - 1
+    own = slot_index_after(state.positions, way, way.position) - 1
     for index in range(max(way.first_slot, own - 1), min(way.end_slot, own + 3)):
-        number = floor.slot_orders[floor.stations[way.station].first_slot + floor.positions[index]]
-        if _enlist(floor, number):
-            reject(floor, number)
+        number = state.slot_orders[state.stations[way.station].first_slot + state.positions[index]]
+        if _enlist(state, number):
+            reject(state, number)
 
 
 @kernel
-def _clear_around(floor: Floor, way: WayState, time: float) -> None:
+def _clear_around(state: SearchState, way: WayState, time: float) -> None:
     """Empty a batch or a few near a time at the way's workstation, and invite others there."""
-    tally, station = floor.tally[0], floor.stations[way.station]
+    tally, station = state.tally[0], state.stations[way.station]
     place = station.head + 1
-    while place < station.tail - 1 and floor.batches[floor.sequence[place]].earliest_end < time:
+    while place < station.tail - 1 and state.batches[state.sequence[place]].earliest_end < time:
         place += 1
     length = 1 + int(3 * draw(tally) ** 2)
     place = max(station.head + 1, place - int(draw(tally) * (length + 0.5)))
     position = way.position
     if place < station.tail:
-        position = floor.batches[floor.sequence[place]].last_position
+        position = state.batches[state.sequence[place]].last_position
     first, size = tally.waiting, 0
     for each in range(place, min(place + length, station.tail)):
-        index = floor.batches[floor.sequence[each]].first_part
+        index = state.batches[state.sequence[each]].first_part
         while index != NONE:
             size += 1
             if draw(tally) * size < _MOST_REJECTED / 2 and tally.waiting - first < _MOST_REJECTED:
-                _enlist(floor, floor.ways[floor.parts[index].way].order)
-            index = floor.parts[index].next
+                _enlist(state, state.ways[state.parts[index].way].order)
+            index = state.parts[index].next
     for waiting in range(first, tally.waiting):
-        reject(floor, floor.pool[waiting].order)
-    _invite(floor, way.station, position, time)
+        reject(state, state.pool[waiting].order)
+    _invite(state, way.station, position, time)
     for each in range(place, min(place + 2, station.tail)):
-        index = floor.batches[floor.sequence[each]].first_part
+        index = state.batches[state.sequence[each]].first_part
         while index != NONE:
-            listed = _enlist(floor, floor.ways[floor.parts[index].way].order)
+            listed = _enlist(state, state.ways[state.parts[index].way].order)
             if listed and tally.hurry:
-                hasten(floor, index)
-            index = floor.parts[index].next
+                hasten(state, index)
+            index = state.parts[index].next
 
 
 @kernel
-def _invite(floor: Floor, number: int, position: int, time: float) -> None:
+def _invite(state: SearchState, number: int, position: int, time: float) -> None:
     """Enlist a few rejected orders of a workstation, mostly from slots near a position."""
-    tally, station = floor.tally[0], floor.stations[number]
+    tally, station = state.tally[0], state.stations[number]
     enough = tally.waiting + _MOST_INVITED
     for _ in range(_INVITATIONS):
         reach = station.slots if draw(tally) < 0.3 else min(station.slots, 16)
         slot = (position + int((2 * draw(tally) - 1) * reach)) % station.slots
-        guest = floor.slot_orders[station.first_slot + slot]
-        order = floor.orders[guest]
+        guest = state.slot_orders[station.first_slot + slot]
+        order = state.orders[guest]
         if order.parts == 0 and order.most_parts > 0 and tally.waiting < enough:
-            way = floor.ways[order.first_way]
+            way = state.ways[order.first_way]
             margin = 2 * (way.setup_time + way.unit_time * order.quantity)
             if way.release - margin <= time <= way.latest_end + margin or draw(tally) < 0.1:
-                _enlist(floor, guest)
+                _enlist(state, guest)
 
 
 @kernel
-def _prioritise(floor: Floor, first_leads: bool) -> None:
+def _prioritise(state: SearchState, first_leads: bool) -> None:
     """Required orders first; the rest at random, by profit rate, by size or by due date."""
-    tally = floor.tally[0]
+    tally = state.tally[0]
     style = draw(tally)
     for index in range(tally.waiting):
-        waiting = floor.pool[index]
-        order, luck = floor.orders[waiting.order], draw(tally)
+        waiting = state.pool[index]
+        order, luck = state.orders[waiting.order], draw(tally)
         if style < 0.25:
             waiting.priority = luck
         elif style < 0.7:
@@ -152,7 +152,7 @@ def _prioritise(floor: Floor, first_leads: bool) -> None:
         elif style < 0.9:
             waiting.priority = (order.revenue - order.quantity * order.least_unit_cost) * (1 + luck)
         else:
-            waiting.priority = -floor.ways[order.first_way].latest_end
+            waiting.priority = -state.ways[order.first_way].latest_end
         if index == 0 and first_leads:
             waiting.priority = _FIRST
         if order.required:
@@ -160,18 +160,18 @@ def _prioritise(floor: Floor, first_leads: bool) -> None:
 
 
 @kernel
-def _reload(floor: Floor) -> None:
-    tally = floor.tally[0]
+def _reload(state: SearchState) -> None:
+    tally = state.tally[0]
     # An order that cannot pay for a set-up alone may still do so with the next one's help.
     patience = 2 * draw(tally) if draw(tally) < 0.3 else 0.0
     for _ in range(tally.waiting):
-        chosen = floor.pool[0]
+        chosen = state.pool[0]
         for index in range(1, tally.waiting):
-            if floor.pool[index].priority > chosen.priority:
-                chosen = floor.pool[index]
+            if state.pool[index].priority > chosen.priority:
+                chosen = state.pool[index]
         chosen.priority = -math.inf
-        order = floor.orders[chosen.order]
+        order = state.orders[chosen.order]
         if order.parts == 0:
-            load_order(floor, chosen.order, patience * floor.ways[order.first_way].batch_cost)
+            load_order(state, chosen.order, patience * state.ways[order.first_way].batch_cost)
     for index in range(tally.waiting):
-        cheapen(floor, floor.pool[index].order)
+        cheapen(state, state.pool[index].order)

@@ -141,7 +141,7 @@ class Tally:
     splits_gladly: bool = False
 
 
-class Floor(NamedTuple):
+class SearchState(NamedTuple):
     orders: list[OrderState]
     ways: list[WayState]
     stations: list[StationState]

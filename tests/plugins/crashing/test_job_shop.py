@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from lotwright.core import compiled, solve
-from lotwright.plugins.crashing.jobshop import branching, tabu
-from lotwright.plugins.crashing.jobshop.network import network_of
+from lotwright.plugins.crashing.search.job_shop import branching, tabu
+from lotwright.plugins.crashing.search.job_shop.network import network_of
 from tests.plugins.crashing.support import SEEDS, invented, plain_optimum, scaled
 
 

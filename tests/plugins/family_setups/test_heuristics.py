@@ -8,13 +8,13 @@ import pytest
 from pytest import approx
 
 from lotwright.core import Method, Registry, example, generate, load, solve
-from lotwright.plugins.family_setups import two_stage
-from lotwright.plugins.family_setups.fix_and_optimise import improvements
-from lotwright.plugins.family_setups.heuristics import find_start
-from lotwright.plugins.family_setups.layout import Layout
-from lotwright.plugins.family_setups.lot_split import lot_sizes
-from lotwright.plugins.family_setups.reordering import reordered
-from lotwright.plugins.family_setups.sequencing import best_sequences
+from lotwright.plugins.family_setups.instance import Instance
+from lotwright.plugins.family_setups.methods import two_stage
+from lotwright.plugins.family_setups.search.fix_and_optimise import improvements
+from lotwright.plugins.family_setups.search.heuristics import find_start
+from lotwright.plugins.family_setups.search.lot_split import lot_sizes
+from lotwright.plugins.family_setups.search.reordering import reordered
+from lotwright.plugins.family_setups.search.sequencing import best_sequences
 from tests.plugins.family_setups.plants import METHODS, TRIALS, demand, harsh, plant, setups
 from tests.support import plugin
 
@@ -23,7 +23,7 @@ X, Y = ({"type": name, "unit_time": 1} for name in "XY")
 
 @pytest.mark.parametrize("seed", range(TRIALS))
 def test_dynamic_programming_finds_the_shortest_sequence(seed, registry):
-    layout, draw = Layout(harsh(seed, registry).data), random.Random(seed)
+    layout, draw = Instance(harsh(seed, registry).data), random.Random(seed)
     chosen = [draw.sample(layout.families, draw.randint(0, 3)) for _ in layout.periods]
     shortest = min(map(layout.total_setup_hours, product(*map(permutations, chosen))))
     found = best_sequences(layout, chosen, 100, lambda: None)
@@ -34,7 +34,7 @@ def test_dynamic_programming_finds_the_shortest_sequence(seed, registry):
 @pytest.mark.parametrize("seed", range(TRIALS))
 def test_local_search_keeps_the_runs_and_no_reversal_or_swap_shortens_its_order(seed, registry):
     options = {"size": "tiny", "periods": 1, "types": 3, "families_per_type": 4}
-    layout = Layout(generate("family-setups", seed=seed, options=options, registry=registry).data)
+    layout = Instance(generate("family-setups", seed=seed, options=options, registry=registry).data)
     start = random.Random(seed).sample(layout.families, 12)
     [order] = reordered(layout, [start], np.ones((1, 12)), seed, lambda: False)
     others = [order[:a] + order[a:b][::-1] + order[b:] for a, b in combinations(range(13), 2)]
@@ -46,13 +46,13 @@ def test_local_search_keeps_the_runs_and_no_reversal_or_swap_shortens_its_order(
 
 
 def test_local_search_gives_no_order_with_a_forbidden_changeover(registry):
-    layout = Layout(load(plant(setups=setups({"AB": None, "BA": 1})), registry=registry).data)
+    layout = Instance(load(plant(setups=setups({"AB": None, "BA": 1})), registry=registry).data)
     assert reordered(layout, [[0, 1], []], np.ones((2, 2)), 0, lambda: False) is None
 
 
 def test_marginal_prices_prove_the_mould_plant_without_the_integrated_model():
     def start(data, options, context):
-        find_start(Layout(data), context)
+        find_start(Instance(data), context)
 
     method = Method(name="start", problem="family-setups", description="", solve=start)
     result = solve(example("family-setups", registry=Registry(plugin(methods=[method]))), "start")
@@ -155,7 +155,7 @@ def test_whole_lots_keep_their_bounds_and_their_total():
 
 def test_fix_and_optimise_drops_needless_set_ups():
     def search(data, options, context):
-        list(improvements(Layout(data), 2, context))
+        list(improvements(Instance(data), 2, context))
 
     method = Method(name="search", problem="family-setups", description="", solve=search)
     periods = [{"period": name} for name in "123"]

@@ -8,13 +8,13 @@ import pytest
 
 from lotwright.core import Method, Registry, compiled, generate, load, solve
 from lotwright.core.scip import optimise
-from lotwright.plugins.mixed_lots import auto
 from lotwright.plugins.mixed_lots.bounds import by_part, sweeps
-from lotwright.plugins.mixed_lots.clock import clock_of
-from lotwright.plugins.mixed_lots.drafts import in_batches, in_windows
-from lotwright.plugins.mixed_lots.line import line_of
-from lotwright.plugins.mixed_lots.model import PathModel, model_network
+from lotwright.plugins.mixed_lots.instance import instance_of
+from lotwright.plugins.mixed_lots.methods import auto
+from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.whole import PathModel, model_network
 from lotwright.plugins.mixed_lots.options import AutoOptions
+from lotwright.plugins.mixed_lots.search.drafts import in_batches, in_windows
 from tests.plugins.mixed_lots.support import SEEDS, random_line
 from tests.plugins.mixed_lots.support import line as one_lot
 from tests.support import plugin
@@ -26,7 +26,7 @@ def inside_a_run(document, work):
         name="probe",
         problem="mixed-lots",
         description="",
-        solve=lambda problem, _, context: work(line_of(problem), context),
+        solve=lambda problem, _, context: work(instance_of(problem), context),
     )
     return solve(document, "probe", registry=Registry(plugin(methods=[method])))
 

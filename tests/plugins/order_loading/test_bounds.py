@@ -3,18 +3,18 @@
 import pytest
 
 from lotwright.core import Method, Registry, load, solve
-from lotwright.plugins.order_loading.bound.capacity import capacity_bound
-from lotwright.plugins.order_loading.bound.lagrangian import announce_lagrangian_bounds
-from lotwright.plugins.order_loading.bound.overload import is_overloaded
-from lotwright.plugins.order_loading.bound.relaxation import warm_up
-from lotwright.plugins.order_loading.required import only, required_orders
-from lotwright.plugins.order_loading.shop import Shop
+from lotwright.plugins.order_loading.bounds.capacity import capacity_bound
+from lotwright.plugins.order_loading.bounds.lagrangian import announce_lagrangian_bounds
+from lotwright.plugins.order_loading.bounds.overload import is_overloaded
+from lotwright.plugins.order_loading.bounds.relaxation import warm_up
+from lotwright.plugins.order_loading.instance import Instance
+from lotwright.plugins.order_loading.model.required import only, required_orders
 from tests.plugins.order_loading.support import SEEDS, awkward, order, route, scaled, works
 from tests.support import plugin
 
 
 def lagrangian(problem, options, context):
-    shop = Shop(problem)
+    shop = Instance(problem)
     if shop.hopeless or (bound := capacity_bound(shop)) is None:
         context.announce_infeasible()
     else:
@@ -23,7 +23,7 @@ def lagrangian(problem, options, context):
 
 
 def overload(problem, options, context):
-    shop = Shop(problem)
+    shop = Instance(problem)
     if (orders := required_orders(shop)) and is_overloaded(only(shop, orders), context):
         context.announce_infeasible("Overloaded.")
 
@@ -52,7 +52,7 @@ def test_no_bound_cuts_off_the_optimum(registry, seed):
 def test_required_orders_must_fit_in_the_hours_there_are(registry, due, fits):
     orders = (order(name, due=due, product=name, required=True) for name in "AB")
     problem = load(works(*orders, routes=[route("A"), route("B")]), registry=registry)
-    assert capacity_bound(Shop(problem.data)) == (100 if fits else None)
+    assert capacity_bound(Instance(problem.data)) == (100 if fits else None)
 
 
 @pytest.mark.parametrize(("due", "status"), [(24, "unknown"), (21, "infeasible")])
@@ -77,7 +77,7 @@ def test_the_bound_sees_that_two_orders_exclude_each_other(registry):
     # Each earns 50 and must run from 0 to 12. C earns 50 later, and leaves hours to spare.
     orders = order("A", due=12), order("B", due=12, product="cog"), order("C", release=50)
     problem = load(works(*orders, routes=[route(), route("cog")]), registry=registry)
-    assert capacity_bound(Shop(problem.data)) >= 150
+    assert capacity_bound(Instance(problem.data)) >= 150
     assert solve(problem, "bound", start=solve(problem), gap=0.01).bound == pytest.approx(
         100, abs=1
     )

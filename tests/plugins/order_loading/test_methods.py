@@ -3,7 +3,7 @@ import random
 import pytest
 
 from lotwright.core import check, generate, load, solve
-from lotwright.plugins.order_loading import mip
+from lotwright.plugins.order_loading.methods import mip
 from tests.plugins.order_loading.plain import plain_optimum
 from tests.plugins.order_loading.support import (
     METHODS,

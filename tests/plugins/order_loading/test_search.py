@@ -3,22 +3,22 @@
 import pytest
 
 from lotwright.core import compiled, generate, load, solve
-from lotwright.plugins.order_loading import stages
-from lotwright.plugins.order_loading.arrays import as_arrays
-from lotwright.plugins.order_loading.bound import lagrangian, relaxation
+from lotwright.plugins.order_loading.bounds import lagrangian, relaxation
 from lotwright.plugins.order_loading.evaluate import evaluate
-from lotwright.plugins.order_loading.loading import plan_of
+from lotwright.plugins.order_loading.instance import Instance
+from lotwright.plugins.order_loading.methods import stages
 from lotwright.plugins.order_loading.search import annealer
+from lotwright.plugins.order_loading.search.arrays import as_arrays
 from lotwright.plugins.order_loading.search.changes import keep_as_best
-from lotwright.plugins.order_loading.search.floor import best_loading, new_floor
+from lotwright.plugins.order_loading.search.loading import plan_of
 from lotwright.plugins.order_loading.search.moves import anneal
-from lotwright.plugins.order_loading.shop import Shop
+from lotwright.plugins.order_loading.search.state import best_loading, new_floor
 from tests.plugins.order_loading.support import SEEDS, awkward
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_loading_is_valid_and_priced_as_evaluate_does(registry, seed):
-    shop = Shop(load(awkward(seed, orders=14, required=0), registry=registry).data)
+    shop = Instance(load(awkward(seed, orders=14, required=0), registry=registry).data)
     if not shop.candidates:
         return
     plain, arrays = new_floor(shop, seed=seed), as_arrays(new_floor(shop, seed=seed))

@@ -5,7 +5,9 @@ import threading
 import pytest
 
 from lotwright.core import check, load, roll, solve
-from lotwright.plugins.process_plan import auto, compact, estimate, explain, relaxation
+from lotwright.plugins.process_plan import explain
+from lotwright.plugins.process_plan.bounds import estimate, relaxation
+from lotwright.plugins.process_plan.methods import auto, compact
 from tests.plugins.process_plan.plain import plain_optimum
 from tests.plugins.process_plan.support import SEEDS, invented, operation, scaled, workshop
 

@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 from lotwright.core import check, example, load, solve
-from lotwright.plugins.process_plan import auto
+from lotwright.plugins.process_plan.methods import auto
 from tests.plugins.process_plan.plain import plain_optimum
 from tests.plugins.process_plan.support import METHODS, SEEDS, invented, operation, scaled, workshop
 

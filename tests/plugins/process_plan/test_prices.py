@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from lotwright.core import load, solve
-from lotwright.plugins.process_plan.pricing import Quote
-from lotwright.plugins.process_plan.shop import shop_of
-from lotwright.plugins.process_plan.smoothing import SoftDual
+from lotwright.plugins.process_plan.bounds.smoothing import SoftDual
+from lotwright.plugins.process_plan.instance import instance_of
+from lotwright.plugins.process_plan.model.pricing import Quote
 from tests.plugins.process_plan.support import METHODS, invented, operation, scaled, workshop
 
 
@@ -25,7 +25,7 @@ def test_a_shadow_price_is_the_worth_of_one_more_hour(registry, method, settings
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_soft_duals_gradient_and_curvature_match_differences(registry, seed):
-    shop = shop_of(load(invented(registry, seed), registry=registry).data)
+    shop = instance_of(load(invented(registry, seed), registry=registry).data)
     prices, step = np.random.default_rng(seed).random((2, *shop.capacity.shape))
     dual = SoftDual(Quote(shop, prices), temperature=8.0, margin=1e9)
     below, here, above = (dual.at(prices + length * step) for length in (-1e-4, 0, 1e-4))

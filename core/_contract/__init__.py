@@ -1,0 +1,1 @@
+"""What a plugin sees: hooks, records, results, sections and errors."""

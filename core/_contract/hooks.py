@@ -1,0 +1,45 @@
+"""The five hooks. A plugin implements any of them, each marked with `@hookimpl`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pluggy
+
+from lotwright.core._contract.records import Method, ProblemType, Reporter, ScipPlugin
+from lotwright.core._contract.rules import Rule
+
+hookimpl = pluggy.HookimplMarker("lotwright")
+_hookspec = pluggy.HookspecMarker("lotwright")
+
+RECORDS: Mapping[str, type[Any]] = {
+    "lotwright_problems": ProblemType,
+    "lotwright_methods": Method,
+    "lotwright_rules": Rule,
+    "lotwright_reporters": Reporter,
+    "lotwright_scip_plugins": ScipPlugin,
+}
+
+
+@_hookspec
+def lotwright_problems() -> Iterable[ProblemType[Any, Any]] | None:
+    """Yield problem types."""
+
+
+@_hookspec
+def lotwright_methods() -> Iterable[Method] | None:
+    """Yield methods, for any plugin's problems."""
+
+
+@_hookspec
+def lotwright_rules() -> Iterable[Rule] | None:
+    """Yield dispatching rules."""
+
+
+@_hookspec
+def lotwright_reporters() -> Iterable[Reporter] | None:
+    """Yield output formats."""
+
+
+@_hookspec
+def lotwright_scip_plugins() -> Iterable[ScipPlugin] | None:
+    """Yield pricers, heuristics, separators or branching rules for SCIP models."""

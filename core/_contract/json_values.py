@@ -1,0 +1,44 @@
+"""Values as JSON can hold them."""
+
+import json
+import math
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+
+FORMAT = 1
+"""The version of the file format that is written, and the newest that is read."""
+
+
+def to_plain(value: Any) -> Any:
+    """Dates become ISO text, NumPy values become Python's, and what is not finite becomes None."""
+    kind = type(value)
+    if kind is str or kind is int or kind is bool or value is None:
+        return value
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if kind is dict or isinstance(value, Mapping):
+        return {str(name): to_plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_plain(each) for each in value]
+    if isinstance(value, datetime):
+        return value.isoformat(sep=" ")
+    if isinstance(value, date):
+        return value.isoformat()
+    return to_plain(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def json_text(document: Mapping[str, Any], *, ascii_only: bool = False) -> str:
+    """A plain document with one row on each line, so that people can read and compare files."""
+    encode = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
+
+    def block(value: Any, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, list) and value and isinstance(value[0], dict | str):
+            return "[\n" + ",\n".join(inner + encode(row) for row in value) + f"\n{indent}]"
+        if isinstance(value, dict) and any(isinstance(v, list | dict) for v in value.values()):
+            lines = (f"{inner}{encode(name)}: {block(each, inner)}" for name, each in value.items())
+            return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+        return encode(value)
+
+    return block(dict(document), "") + "\n"

@@ -1,0 +1,1 @@
+"""Loading plugins, and using what they declare to load, describe and save problems."""

@@ -1,0 +1,225 @@
+"""Getting a validated problem: from a file, a mapping, an example or a generator."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from attrs import evolve
+
+from lotwright.core._contract.errors import (
+    InputError,
+    LotwrightError,
+    PluginError,
+    suggest,
+    summarise,
+)
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import NoOptions, ProblemType
+from lotwright.core._contract.rules import Rule
+from lotwright.core._io.forms import read_input
+from lotwright.core._io.json_form import raw_from_mapping
+from lotwright.core._registry.registry import Registry
+from lotwright.core._registry.rule_choice import absent_rule, registered_rule
+from lotwright.core._tables.build import BuiltTables, build_input_tables, report_mistakes
+from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.parse import (
+    Cells,
+    declared_name,
+    instantiate,
+    parse_named_values,
+    parse_options,
+    require_values,
+)
+from lotwright.core._tables.raw import RawDocument, single_row
+from lotwright.core._tables.schema import RowSchema, document_schema, row_schema
+
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Problem
+
+
+def load(
+    source: Source,
+    *,
+    settings: Mapping[str, object] | None = None,
+    registry: Registry | None = None,
+) -> Problem:
+    """Read and validate a problem from a JSON file, a workbook, a CSV folder or a mapping.
+
+    `settings` overrides the input's. Raises `InputError` with all mistakes at once.
+    """
+    if isinstance(source, Problem):
+        return _reload(source, settings or {}, registry or source.registry)
+    plugins = registry or Registry()
+    if isinstance(source, Mapping):
+        raw = raw_from_mapping(source, "input", is_plan=False)
+        return build_problem(raw, None, settings or {}, plugins)
+    path = Path(source)
+    raw = read_input(path, lambda name: document_schema(_kind(name, str(path), plugins).problem))
+    return build_problem(raw, path, settings or {}, plugins)
+
+
+def example(problem: str, name: str | None = None, *, registry: Registry | None = None) -> Problem:
+    """One of a problem type's examples; by default, its first."""
+    registry = registry or Registry()
+    examples = {each.name: each for each in registry.problem(problem).examples}
+    if not examples:
+        raise InputError(f"{problem} has no examples. See `lotwright describe {problem}`.")
+    name = name or next(iter(examples))
+    if name not in examples:
+        raise InputError(f"{problem} has no example '{name}'. {suggest(name, examples)}")
+    source = examples[name].source
+    if isinstance(source, Mapping):
+        return _from_plugin(problem, source, f"example {name}", registry)
+    return load(source, registry=registry)
+
+
+def generate(
+    problem: str,
+    *,
+    seed: int = 0,
+    options: Mapping[str, object] | None = None,
+    registry: Registry | None = None,
+) -> Problem:
+    """A random problem. The same seed and options give the same one."""
+    registry = registry or Registry()
+    kind = registry.problem(problem)
+    if kind.generate is None:
+        raise InputError(f"{problem} has no generator. Try `lotwright example {problem}`.")
+    if seed < 0:
+        raise InputError(f"The seed {seed} is negative. Give 0 or more.")
+    chosen = parse_options(kind.generate_options, options, f"The {problem} generator")
+    try:
+        document = kind.generate(chosen, seed)
+    except LotwrightError:
+        raise
+    except Exception as error:
+        raise PluginError(f"The {problem} generator failed: {summarise(error)}") from error
+    return _from_plugin(problem, document, "generated problem", registry)
+
+
+def with_rule(problem: Problem, rule: Rule) -> Problem:
+    """The problem with a rule chosen for it, or for the methods that solve it."""
+    overrides = {**problem.overrides, "rule": rule.name}
+    if not document_schema(problem.kind.problem).takes_rule:
+        return evolve(problem, overrides=overrides, rule=rule)
+    settings = evolve(problem.data.settings, rule=rule.name)
+    data = evolve(problem.data, rule=rule, settings=settings)
+    return evolve(problem, data=data, overrides=overrides, rule=rule)
+
+
+def with_saved_overrides(problem: Problem, saved: Mapping[str, object], origin: str) -> Problem:
+    """Apply again what a plan was made with, unless the user has since said otherwise."""
+    changes = {name: value for name, value in saved.items() if name not in problem.overrides}
+    rule = None if _rule_is_a_plain_setting(problem) else changes.pop("rule", None)
+    try:
+        problem = load(problem, settings=changes)
+    except InputError as error:
+        raise InputError(*(f"{origin}, overrides: {each}" for each in error.mistakes)) from None
+    if rule is None:
+        return problem
+    try:
+        return with_rule(problem, registered_rule(str(rule), problem.registry))
+    except InputError:
+        return with_rule(problem, absent_rule(str(rule)))
+
+
+def build_problem(
+    raw: RawDocument, path: Path | None, changes: Mapping[str, object], registry: Registry
+) -> Problem:
+    kind = _kind(raw.problem, raw.origin, registry)
+    schema = document_schema(kind.problem)
+    findings = Findings(raw.mistakes, raw.warnings)
+    built = build_input_tables(schema, raw, findings)
+    declared = schema.settings or row_schema(NoOptions)
+    settings, overrides = _settings(declared, raw, changes, built, findings)
+
+    def setting_place(name: str | None) -> str:
+        return f"--set {name}" if name in overrides else raw.settings.place(0, name)
+
+    fields: dict[str, Any] = {}
+    if schema.takes_rule:
+        named = settings.get("rule", declared.columns["rule"].default)
+        try:
+            fields["rule"] = registered_rule(named, registry) if isinstance(named, str) else None
+        except InputError as error:
+            findings.add(setting_place("rule"), str(error))
+    findings.raise_if_any()
+    try:
+        if schema.settings is not None:
+            fields["settings"] = instantiate(declared, [settings])[0]
+        data = kind.problem(**fields, **built.records())
+        mistakes = list(kind.validate(data)) if kind.validate else []
+    except LotwrightError:
+        raise
+    except Exception as error:
+        raise PluginError(f"Validating the {kind.name} input failed: {summarise(error)}") from error
+    report_mistakes(mistakes, built, raw.origin, setting_place, findings)
+    findings.raise_if_any()
+    return Problem(
+        name=kind.name,
+        kind=kind,
+        data=data,
+        settings=settings,
+        tables=built.given,
+        overrides=overrides,
+        warnings=(*registry.warnings, *findings.warnings),
+        source=path,
+        registry=registry,
+        raw=raw,
+    )
+
+
+def _reload(problem: Problem, settings: Mapping[str, object], registry: Registry) -> Problem:
+    if not settings and registry is problem.registry:
+        return problem
+    earlier = dict(problem.overrides)
+    if problem._rule is not None:
+        del earlier["rule"]
+    again = build_problem(problem._raw, problem.source, {**earlier, **settings}, registry)
+    keeps_rule = problem._rule is not None and "rule" not in settings
+    return with_rule(again, problem._rule) if keeps_rule and problem._rule else again
+
+
+def _settings(
+    declared: RowSchema,
+    raw: RawDocument,
+    changes: Mapping[str, object],
+    built: BuiltTables,
+    findings: Findings,
+) -> tuple[Cells, Cells]:
+    """All the settings given, and those among them that are overrides (None where blanked)."""
+    changes = {declared_name(declared, name): value for name, value in changes.items()}
+    kept = {
+        n: v for n, v in raw.settings.rows[0].items() if declared_name(declared, n) not in changes
+    }
+    parts = []
+    for table in (evolve(raw.settings, rows=[kept]), single_row("--set", changes)):
+        parts.append(parse_named_values(declared, table, "setting", findings))
+        built.references.resolve(declared, parts[-1:], table, findings)
+    settings = parts[0] | parts[1]
+    require_values(declared, settings, raw.settings, findings)
+    return settings, {name: parts[1].get(name) for name in changes}
+
+
+def _rule_is_a_plain_setting(problem: Problem) -> bool:
+    schema = document_schema(problem.kind.problem)
+    return not schema.takes_rule and "rule" in (schema.settings.columns if schema.settings else ())
+
+
+def _kind(name: str | None, origin: str, registry: Registry) -> ProblemType[Any, Any]:
+    if not name:
+        known = ", ".join(kind.name for kind in registry.problems())
+        raise InputError(
+            f'{origin}: it does not name its problem. Set "problem" to one of {known}.'
+        )
+    try:
+        return registry.problem(name)
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def _from_plugin(
+    problem: str, document: Mapping[str, Any], origin: str, registry: Registry
+) -> Problem:
+    raw = raw_from_mapping({"problem": problem, **document}, origin, is_plan=False)
+    return build_problem(raw, None, {}, registry)

@@ -1,0 +1,64 @@
+"""Writing problems, results and models."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from lotwright.core._contract.errors import LotwrightError, PluginError, summarise
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import Reporter
+from lotwright.core._contract.result import Result
+from lotwright.core._io.forms import render_input
+from lotwright.core._io.whole import refuse_unwritable, write_whole
+
+
+def save(what: Problem | Result, path: str | os.PathLike[str]) -> None:
+    """Write a problem or a result, whole or not at all, in the form that the extension names.
+
+    A path without an extension is a folder of CSV files.
+    """
+    path = Path(path)
+    if isinstance(what, Problem):
+        content = render_input(what, path)
+        refuse_unwritable(path, [what.source], folder=isinstance(content, Mapping))
+    else:
+        check_output(what.problem, path)
+        content = _render(what.problem.registry._reporter_for(what.problem.name, path), what)
+    write_whole(path, content)
+
+
+def check_output(
+    problem: Problem,
+    path: str | os.PathLike[str],
+    *,
+    inputs: Iterable[str | os.PathLike[str]] = (),
+) -> None:
+    """Raise now, before a long solve, if its result could not be saved at `path`.
+
+    Neither the problem's own file nor any of `inputs` may be overwritten.
+    """
+    reporter = problem.registry._reporter_for(problem.name, Path(path))
+    protected = [problem.source, *map(Path, inputs)]
+    refuse_unwritable(Path(path), protected, folder=not reporter.extension)
+
+
+def render(result: Result, reporter: str = "text") -> str | bytes | Mapping[str, str | bytes]:
+    """What the reporter of this name makes of a result."""
+    return _render(result.problem.registry.reporter(result.problem.name, reporter), result)
+
+
+def _render(reporter: Reporter, result: Result) -> str | bytes | Mapping[str, str | bytes]:
+    try:
+        content: object = reporter.render(result)
+    except LotwrightError:
+        raise
+    except Exception as error:
+        raise PluginError(f"The reporter {reporter.name} failed: {summarise(error)}") from error
+    if isinstance(content, str | bytes) and reporter.extension:
+        return content
+    if isinstance(content, Mapping) and not reporter.extension:
+        return content
+    wanted = "text or bytes" if reporter.extension else "a mapping from file names to contents"
+    raise PluginError(
+        f"The reporter {reporter.name} gave a {type(content).__name__}. Return {wanted}."
+    )

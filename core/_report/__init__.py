@@ -1,0 +1,1 @@
+"""Text tables, HTML pages and SVG pictures."""

@@ -1,0 +1,1 @@
+"""A study as text, as a page and as a file."""

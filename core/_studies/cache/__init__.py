@@ -1,0 +1,1 @@
+"""Finished scenarios on disk, and the keys under which they are reused."""

@@ -1,0 +1,164 @@
+"""`compare`."""
+
+import os
+import threading
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from lotwright.core._contract.errors import InputError, suggest
+from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import Method
+from lotwright.core._io.plans import PlanSource, build_plan, raw_plan
+from lotwright.core._registry.loading import Source, load
+from lotwright.core._registry.registry import Registry
+from lotwright.core._registry.rule_choice import RuleChoice
+from lotwright.core._solving.api import check
+from lotwright.core._studies.conduct import Entry, Venue, checked_trial, conduct, takes_a_rule
+from lotwright.core._studies.definition.trial import Trial, scenario_of
+from lotwright.core._studies.study import Scenario, Study
+from lotwright.core._tables.parse import declared_name
+from lotwright.core._tables.schema import document_schema, row_schema
+
+_ASPECTS = ("input", "plan", "method", "rule")
+_Row: TypeAlias = tuple[dict[str, str | None], Trial | Scenario]
+
+
+def compare(
+    *inputs: Source,
+    methods: Sequence[str] = (),
+    rules: Sequence[RuleChoice] = (),
+    plans: Sequence[PlanSource] = (),
+    settings: Mapping[str, object] | None = None,
+    options: Mapping[str, object] | None = None,
+    time_limit: float = 60.0,
+    gap: float = 1e-6,
+    seed: int = 0,
+    baseline: str | int | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    fresh: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+    stop: threading.Event | None = None,
+    registry: Registry | None = None,
+) -> Study:
+    """Solve each input by each method under each rule, and price the saved `plans` beside them.
+
+    One input alone is solved by all its problem's methods. An option goes to the methods that have
+    it. `baseline` is a scenario's name or its number from 1; by default, the first with a plan.
+    The other arguments are those of `sweep`.
+    """
+    if any(isinstance(each, str | os.PathLike) for each in (methods, rules, plans)):
+        raise InputError("Give methods, rules and plans as lists, such as methods=['auto'].")
+    problems, saved = _problems_and_plans(inputs, plans, settings, registry)
+    chosen = _methods(problems, methods, bool(rules), len(saved))
+    if rules and not any(takes_a_rule(problems[0], method) for method in chosen):
+        raise InputError(f"None of these {problems[0].name} methods takes a rule. Drop --rule.")
+    own_options = _options_by_method(chosen, options or {})
+    rows: list[_Row] = []
+    for number, problem in enumerate(problems, 1):
+        origin = _label(problem.source, f"input {number}")
+        for position, plan in enumerate(saved, 1):
+            label = _label(plan, f"plan {position}")
+            rows.append(({"input": origin, "plan": label}, _priced(problem, plan)))
+        for method in chosen:
+            for rule in rules if rules and takes_a_rule(problem, method) else [None]:
+                given = own_options[method.name]
+                trial = checked_trial(problem, method.name, given, rule, time_limit, gap, seed)
+                named = trial.rule.name if trial.rule else None
+                rows.append(({"input": origin, "method": method.name, "rule": named}, trial))
+    venue = Venue(jobs, scheduler, store, fresh, progress, stop or threading.Event())
+    files = [Path(each) for each in saved if isinstance(each, str | os.PathLike)]
+    return conduct("compare", problems, _entries(rows), baseline, venue, files)
+
+
+def _problems_and_plans(
+    inputs: Sequence[Source],
+    plans: Sequence[PlanSource],
+    settings: Mapping[str, object] | None,
+    registry: Registry | None,
+) -> tuple[list[Problem], list[PlanSource]]:
+    """After the first, an input may be a saved plan."""
+    if not inputs:
+        raise InputError("There is nothing to compare. Give an input file or --example PROBLEM.")
+    first = load(inputs[0], settings=settings, registry=registry)
+    problems, saved = [first], []
+    for source in inputs[1:]:
+        try:
+            problems.append(load(source, settings=settings, registry=first.registry))
+        except InputError:
+            if not _is_plan(source, first):
+                raise
+            saved.append(source)
+        if problems[-1].name != first.name:
+            raise InputError(
+                f"{_label(source, 'An input')}: it is {problems[-1].name}, and the first input is "
+                f"{first.name}. Compare inputs of one problem."
+            )
+    return problems, [*saved, *plans]
+
+
+def _is_plan(source: PlanSource, problem: Problem) -> bool:
+    with suppress(InputError):
+        raw = raw_plan(source, problem)
+        build_plan(raw, problem, drop_unknown=True)
+        return any(name in raw.tables for name in document_schema(problem.kind.plan).tables)
+    return False
+
+
+def _methods(
+    problems: Sequence[Problem], names: Sequence[str], has_rules: bool, plans: int
+) -> list[Method]:
+    problem = problems[0]
+    if names:
+        return [problem.registry.method(problem.name, name) for name in names]
+    every = sorted(problem.registry.methods(problem.name), key=lambda each: each.name != "auto")
+    if has_rules:
+        return [method for method in every if takes_a_rule(problem, method)][:1]
+    if plans > 1:
+        return []
+    if not every:
+        raise InputError(f"{problem.name} has no methods. See `lotwright plugins`.")
+    return every[:1] if plans or len(problems) > 1 else every
+
+
+def _options_by_method(
+    methods: Sequence[Method], options: Mapping[str, object]
+) -> dict[str, dict[str, object]]:
+    schemas = {method.name: row_schema(method.options) for method in methods}
+    own = {
+        name: {n: value for n, value in options.items() if declared_name(row, n) in row.columns}
+        for name, row in schemas.items()
+    }
+    known = dict.fromkeys(name for row in schemas.values() for name in row.columns)
+    if unused := [name for name in options if not any(name in each for each in own.values())]:
+        raise InputError(
+            *(f"--option {n}: no method compared has it. {suggest(n, known)}" for n in unused)
+        )
+    return own
+
+
+def _priced(problem: Problem, plan: PlanSource) -> Scenario:
+    result = check(problem, plan)
+    return scenario_of(result, [*result.notes, *result.violations])
+
+
+def _label(source: object, otherwise: str) -> str:
+    return str(source) if isinstance(source, str | os.PathLike) else otherwise
+
+
+def _entries(rows: Sequence[_Row]) -> list[Entry]:
+    """Each row is named by the aspects in which rows differ."""
+    differing = [a for a in _ASPECTS if len({labels.get(a) for labels, _ in rows}) > 1]
+    aspects = differing or [a for a in _ASPECTS[1:] if rows[0][0].get(a)]
+    entries = []
+    seen: Counter[str] = Counter()
+    for labels, work in rows:
+        values = {aspect: labels.get(aspect) for aspect in aspects}
+        name = ", ".join(filter(None, values.values()))
+        seen[name] += 1
+        entries.append(Entry(name if seen[name] == 1 else f"{name} ({seen[name]})", values, work))
+    return entries

@@ -1,0 +1,1 @@
+"""What a study runs: its scenarios, as plain data."""

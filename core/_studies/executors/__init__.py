@@ -1,0 +1,1 @@
+"""Where scenarios are solved: in local processes or on a Dask cluster."""

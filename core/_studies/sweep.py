@@ -1,0 +1,104 @@
+"""`sweep`."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from itertools import product
+from typing import Any, cast
+
+from attrs import evolve
+
+from lotwright.core._contract.errors import InputError
+from lotwright.core._contract.sections import Cell
+from lotwright.core._contract.words import value_text
+from lotwright.core._registry.loading import Source, load
+from lotwright.core._registry.registry import Registry
+from lotwright.core._registry.rule_choice import RuleChoice
+from lotwright.core._studies.conduct import Entry, Venue, checked_trial, conduct
+from lotwright.core._studies.definition.axes import MOST_SCENARIOS, Axis, parse_axes
+from lotwright.core._studies.definition.trial import Trial
+from lotwright.core._studies.study import Study
+
+
+def sweep(
+    problem: Source,
+    vary: Mapping[str, Iterable[object] | str],
+    *,
+    method: str = "auto",
+    settings: Mapping[str, object] | None = None,
+    options: Mapping[str, object] | None = None,
+    rule: RuleChoice | None = None,
+    time_limit: float = 60.0,
+    gap: float = 1e-6,
+    seed: int = 0,
+    baseline: str | int | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    fresh: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+    stop: threading.Event | None = None,
+    registry: Registry | None = None,
+) -> Study:
+    """Solve every combination of the values in `vary`, each within `time_limit` seconds.
+
+    A name is a setting, or a column to multiply: `demand.quantity`, `capacity.time[resource=R1]`.
+    `baseline` is a scenario's name or its number from 1; by default, the unchanged input.
+
+    The work runs on `jobs` processes (0: in this one), or on the Dask `scheduler`, an address or a
+    client. Each finished scenario is kept in the folder `store`, and is not solved again unless
+    `fresh`. `progress(done, total)` is called as they finish. Ctrl-C, or setting `stop`, leaves the
+    rest `unfinished`. Raises `InputError` before anything is solved.
+    """
+    loaded = load(problem, settings=settings, registry=registry)
+    axes = parse_axes(vary, loaded)
+    count = math.prod(len(axis.values) for axis in axes)
+    if count > MOST_SCENARIOS:
+        raise InputError(f"That is {count:,} scenarios. Keep to {MOST_SCENARIOS:,} in one sweep.")
+    plain = checked_trial(loaded, method, options or {}, rule, time_limit, gap, seed)
+    if plain.rule is not None and any(axis.name == "rule" for axis in axes):
+        raise InputError("--vary rule: --rule would overrule it. Give one of the two.")
+    grid = list(product(*(axis.values for axis in axes)))
+    entries = [_entry(plain, axes, values) for values in grid]
+    _refuse_impossible_values(axes, entries, loaded.registry)
+    unchanged = tuple(axis.unchanged for axis in axes)
+    if baseline is None and unchanged in grid:
+        entries[grid.index(unchanged)] = evolve(entries[grid.index(unchanged)], is_usual=True)
+    venue = Venue(jobs, scheduler, store, fresh, progress, stop or threading.Event())
+    return conduct("sweep", [loaded], entries, baseline, venue)
+
+
+def _entry(plain: Trial, axes: Sequence[Axis], values: Sequence[Cell]) -> Entry:
+    chosen = list(zip(axes, values, strict=True))
+    trial = evolve(
+        plain,
+        settings={**plain.settings, **{a.name: value for a, value in chosen if a.scale is None}},
+        scales=[evolve(a.scale, factor=cast(float, value)) for a, value in chosen if a.scale],
+    )
+    name = ", ".join(f"{axis.name}={value_text(value)}" for axis, value in chosen)
+    return Entry(name, {axis.name: value for axis, value in chosen}, trial)
+
+
+def _refuse_impossible_values(
+    axes: Sequence[Axis], entries: Sequence[Entry], registry: Registry
+) -> None:
+    """A value is refused if no scenario with it is valid input. Other clashes become rows."""
+
+    @cache
+    def mistake_in(index: int) -> str | None:
+        try:
+            cast(Trial, entries[index].work).problem(registry)
+        except InputError as error:
+            return f"--vary {entries[index].name}: {error.mistakes[0].replace('--set ', '', 1)}"
+        return None
+
+    mistakes = []
+    for axis in axes:
+        holding: dict[Cell, list[int]] = {}
+        for index, entry in enumerate(entries):
+            holding.setdefault(entry.values[axis.name], []).append(index)
+        mistakes += [mistake_in(each[0]) for each in holding.values() if all(map(mistake_in, each))]
+    if mistakes:
+        raise InputError(*dict.fromkeys(filter(None, mistakes)))

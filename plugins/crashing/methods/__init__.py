@@ -1,0 +1,1 @@
+"""The methods: a module for each name that `--method` takes."""

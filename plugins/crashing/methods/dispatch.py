@@ -1,0 +1,47 @@
+"""The method `dispatch`: the relaxation's batches, in the order that a rule gives them."""
+
+import math
+from functools import partial
+
+from lotwright.core import Context, Job, RowIndex
+from lotwright.plugins.crashing.instance import Instance, instance_of
+from lotwright.plugins.crashing.model.timing import Hold, Timing
+from lotwright.plugins.crashing.problem import Crashing, Plan, Product
+from lotwright.plugins.crashing.search.cutting import cut_back
+from lotwright.plugins.crashing.search.draft import Draft, offer
+from lotwright.plugins.crashing.search.listing import Waiting, listed
+from lotwright.plugins.crashing.search.opening import relaxed_draft
+
+
+def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
+    instance = instance_of(problem)
+    batches = relaxed_draft(instance, context)
+    if batches is None:
+        return
+    job_of = partial(_job, instance, batches, RowIndex(problem.products))
+
+    def choose(queue: list[Waiting]) -> Waiting:
+        return queue[context.rule.order([job_of(each) for each in queue])[0]]
+
+    draft = listed(instance, batches, choose, context.checkpoint)
+    offer(instance, cut_back(instance, draft), context)
+    timing = Timing(instance, context.checkpoint)
+    if timed := timing.improve(draft, Hold.NOTHING, whole=problem.settings.whole_units):
+        offer(instance, timed.draft, context)
+
+
+def _job(instance: Instance, draft: Draft, products: RowIndex[Product], waiting: Waiting) -> Job:
+    operation, index = instance.operations[waiting.step], instance.product[waiting.step]
+    product = products[operation.product, instance.problem.periods[waiting.period].period]
+    return Job(
+        name=f"{operation.product} step {operation.step}",
+        product=operation.product,
+        workstation=operation.machine,
+        release=float(waiting.ready * instance.time_unit),
+        due=math.inf,
+        setup_time=0.0,
+        processing_time=waiting.length * instance.time_unit,
+        remaining_work=waiting.remaining_work * instance.time_unit,
+        value=float((draft.quantity[index] * instance.unit_cost[index])[waiting.period]),
+        extra={**product.extra, **operation.extra},
+    )

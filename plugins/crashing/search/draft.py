@@ -1,0 +1,145 @@
+"""A plan as the methods hold it, and the way to and from the plan's tables."""
+
+import numpy as np
+from attrs import frozen
+
+from lotwright.core import TOLERANCE, Context
+from lotwright.plugins.crashing.instance import Floats, Instance, time_range
+from lotwright.plugins.crashing.problem import Plan, Production, ScheduledStep
+
+_NOISE = 1e-9
+
+
+@frozen(kw_only=True, eq=False)
+class Draft:
+    """Arrays by product or step, then by period, in the shop's units."""
+
+    quantity: Floats
+    lost: Floats
+    crash: Floats
+    """How far each step is crashed, from 0 to 1."""
+    priority: Floats
+    """Each machine takes its steps in ascending order of this."""
+
+    def lengths(self, instance: Instance) -> Floats:
+        unit_time = instance.time[:, None] - instance.saving[:, None] * self.crash
+        return unit_time * self.quantity[instance.product]
+
+    def spending(self, instance: Instance) -> Floats:
+        """What crashing costs in each period."""
+        charged = self.crash * self.quantity[instance.product] if instance.per_batch else self.crash
+        return instance.crash_cost @ charged
+
+    def crashing_cost(self, instance: Instance) -> float:
+        return float(self.spending(instance).sum())
+
+    def crash_within_budget(self, instance: Instance) -> Floats:
+        cost = self.crashing_cost(instance)
+        return self.crash * (instance.budget / cost) if cost > instance.budget else self.crash
+
+
+def cleaned(
+    instance: Instance, quantity: Floats, lost: Floats, crashed: Floats, priority: Floats
+) -> Draft:
+    """A solver's values without its noise. `crashed` is each step's crash times its quantity."""
+    counts = quantity > np.maximum(_NOISE, TOLERANCE / instance.quantity_unit[:, None])
+    quantity = np.where(counts, quantity, 0.0)
+    batch = quantity[instance.product]
+    crash = np.divide(crashed, batch, out=np.zeros(batch.shape), where=batch > 0)
+    crash = np.where(crash < _NOISE, 0.0, np.where(crash > 1 - _NOISE, 1.0, crash))
+    may_lose = np.isfinite(instance.lost_sale_cost) & (lost > _NOISE)
+    lost = np.where(may_lose, np.minimum(lost, instance.demand), 0.0)
+    return Draft(quantity=quantity, lost=lost, crash=crash, priority=priority)
+
+
+def steps_in_order(instance: Instance, priority: Floats) -> list[int]:
+    """One period's steps by priority, but never against a route."""
+    rising = priority.tolist()
+    for route in instance.routes:
+        for step in route[1:]:
+            rising[step] = max(rising[step], rising[step - 1])
+    return sorted(range(len(rising)), key=rising.__getitem__)
+
+
+def earliest_starts(instance: Instance, lengths: Floats, priority: Floats) -> Floats:
+    """When each step starts within its period, if none waits without need."""
+    starts = np.zeros(lengths.shape)
+    products, machines = instance.product.tolist(), instance.machine.tolist()
+    for period in instance.periods:
+        batch_free, machine_free = [0.0] * len(instance.demand), [0.0] * len(instance.capacity)
+        length = lengths[:, period].tolist()
+        for step in steps_in_order(instance, priority[:, period]):
+            start = batch_free[products[step]]
+            if length[step] > 0:
+                start = max(start, machine_free[machines[step]])
+                machine_free[machines[step]] = start + length[step]
+            batch_free[products[step]] = start + length[step]
+            starts[step, period] = start
+    return starts
+
+
+def plan_of(instance: Instance, draft: Draft) -> Plan:
+    problem = instance.problem
+    digits = 0 if problem.settings.whole_units else 10
+    quantity = (draft.quantity.round(digits) * instance.quantity_unit[:, None]).round(10)
+    lost = (
+        draft.lost.round(digits) * instance.quantity_unit[:, None] + instance.unshippable
+    ).round(10)
+    ranges = np.reshape([time_range(problem, row) for row in instance.operations], (-1, 2))
+    unit_time = ranges[:, :1] * (1 - draft.crash) + ranges[:, 1:] * draft.crash
+    lengths = unit_time * quantity[instance.product]
+    starts = earliest_starts(instance, lengths, draft.priority)
+    starts[:, 1:] += (starts + lengths).max(axis=0, initial=0.0).cumsum()[:-1]
+    periods = problem.period_names
+    return Plan(
+        production=tuple(
+            Production(product=product, period=period, quantity=made, lost=unmet)
+            for product, *rows in zip(
+                problem.product_names, quantity.tolist(), lost.tolist(), strict=True
+            )
+            for period, made, unmet in zip(periods, *rows, strict=True)
+        ),
+        schedule=tuple(
+            ScheduledStep(
+                product=operation.product,
+                period=name,
+                step=operation.step,
+                start=float(starts[step, period]),
+                unit_time=float(unit_time[step, period]),
+            )
+            for period, name in enumerate(periods)
+            for step, operation in enumerate(instance.operations)
+            if quantity[instance.product[step], period] > 0
+        ),
+    )
+
+
+def draft_of(instance: Instance, plan: Plan) -> Draft:
+    """A valid plan as a draft."""
+    problem = instance.problem
+    products = {name: index for index, name in enumerate(problem.product_names)}
+    periods = {name: index for index, name in enumerate(problem.period_names)}
+    steps = {(row.product, row.step): index for index, row in enumerate(instance.operations)}
+    quantity, lost = np.zeros((2, *instance.demand.shape))
+    for batch in plan.production:
+        at = products[batch.product], periods[batch.period]
+        quantity[at], lost[at] = batch.quantity, batch.lost
+    crash, middle = np.zeros((2, len(steps), len(periods)))
+    for row in plan.schedule:
+        step, period = steps[row.product, row.step], periods[row.period]
+        slowest, fastest = time_range(problem, instance.operations[step])
+        if slowest > fastest:
+            crash[step, period] = (slowest - row.unit_time) / (slowest - fastest)
+        middle[step, period] = (
+            row.start + row.unit_time * quantity[instance.product[step], period] / 2
+        )
+    unit = instance.quantity_unit[:, None]
+    quantity, lost = quantity / unit, (lost - instance.unshippable) / unit
+    return cleaned(instance, quantity, lost, crash * quantity[instance.product], middle)
+
+
+def offer(instance: Instance, draft: Draft, context: Context[Plan]) -> None:
+    """Announce the draft's plan, if it keeps the rules."""
+    plan = plan_of(instance, draft)
+    if not context.evaluate(plan).violations:
+        context.announce(plan)

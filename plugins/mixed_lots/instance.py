@@ -1,0 +1,201 @@
+"""The problem as arrays, which every method works on.
+
+Lots and parts are numbers. Tables by last lot have one more row, for a line not yet set up.
+"Delivery" number d is the end of the d-th period, and delivery 0 is the beginning.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from lotwright.core import TOLERANCE, Context
+from lotwright.plugins.mixed_lots.evaluate import broken_rules, lay_out, leeway
+from lotwright.plugins.mixed_lots.problem import MixedLots, Plan, Run
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+
+IDLE = -1
+"""In place of the number of lots that a run still owes: no run is going on."""
+_LONGEST_RUN = 10**12
+
+
+@frozen(kw_only=True)
+class Opening:
+    """Where the kept runs leave the line."""
+
+    time: float
+    lot: int
+    owed: int
+    """The lots that the run going on must still make, or `IDLE`."""
+    cost: float
+    """The kept runs' set-ups, and their lots' wait for the next delivery."""
+
+
+@frozen(kw_only=True, eq=False)
+class Instance:
+    """Times are in periods."""
+
+    problem: MixedLots
+    periods: int
+    lot_time: Floats
+    contents: Floats
+    setup_time: Floats
+    setup_cost: Floats
+    """Weighted, and infinite where forbidden."""
+    min_count: Integers
+    holding_cost: Floats
+    backlog_cost: Floats
+    """Infinite for a part that may not be late."""
+    need: Floats
+    """What new runs must have made by each delivery, those past the horizon included."""
+    negligible: Floats
+    """A shortage that counts as none, at each delivery."""
+    opening: Opening
+
+    @property
+    def lots(self) -> int:
+        return len(self.lot_time)
+
+    @property
+    def parts(self) -> int:
+        return len(self.holding_cost)
+
+    @property
+    def lot_holding_cost(self) -> Floats:
+        return self.contents @ self.holding_cost
+
+    @property
+    def last_binding_delivery(self) -> int:
+        return self.periods - (not self.problem.settings.charge_final_backlog)
+
+    def stock_cost(self, delivery: int, made: Floats) -> Floats:
+        """What the stock or shortage left by a delivery costs. Parts are the last axis."""
+        surplus = made - self.need[delivery]
+        cost: Floats = np.maximum(surplus, 0.0) * (self.holding_cost * (delivery < self.periods))
+        if delivery <= self.last_binding_delivery:
+            short = surplus < -self.negligible[delivery]
+            np.multiply(surplus, -self.backlog_cost, out=cost, where=short)
+        return cost
+
+    def plan(self, runs: list[tuple[int, float, int]]) -> Plan:
+        """The kept runs, then these: each a lot, a start in periods and a count."""
+        problem, length = self.problem, self.problem.settings.period_length
+        rows = [
+            Run(lot=problem.lots[lot].lot, start=float(f"{start * length:.12g}"), count=int(count))
+            for lot, start, count in runs
+        ]
+        horizon, joined = problem.horizon_time, []
+        for run in lay_out(problem, (*problem.past.runs, *rows)):
+            count = min(run.count, run.finished_by(horizon - leeway(problem, horizon)) + 1)
+            kept = run.start < problem.past.until
+            if kept or run.finished_by(horizon + leeway(problem, horizon)):
+                joined.append(Run(lot=run.lot, start=run.start, count=count))
+        return Plan(tuple(joined))
+
+    def least_plan(self) -> Plan:
+        """The kept runs, with no more than the last of them still owes."""
+        opening = self.opening
+        return self.plan([(opening.lot, opening.time, opening.owed)] if opening.owed > 0 else [])
+
+
+def open_instance(problem: MixedLots, context: Context[Plan]) -> Instance | None:
+    """The line, or None after announcing that the kept runs leave no plan."""
+    instance = instance_of(problem)
+    if broken := list(broken_rules(problem, lay_out(problem, instance.least_plan().runs))):
+        context.announce_infeasible(*broken)
+        return None
+    return instance
+
+
+def offer(problem: MixedLots, plan: Plan, context: Context[Plan]) -> None:
+    """Announce a plan if it is valid and the best so far."""
+    evaluation = context.evaluate(plan)
+    if not evaluation.violations and (
+        context.objective is None or evaluation.objective < context.objective
+    ):
+        context.announce(trimmed(problem, plan, context))
+
+
+def trimmed(problem: MixedLots, plan: Plan, context: Context[Plan]) -> Plan:
+    """Without last runs that serve nothing. Near the horizon they are often free."""
+    cost = context.evaluate(plan).objective
+    while len(plan.runs) > len(problem.past.runs):
+        shorter = Plan(plan.runs[:-1])
+        evaluation = context.evaluate(shorter)
+        if evaluation.violations or evaluation.objective > cost:
+            break
+        plan = shorter
+    return plan
+
+
+def instance_of(problem: MixedLots) -> Instance:
+    settings, length = problem.settings, problem.settings.period_length
+    lots = {row.lot: number for number, row in enumerate(problem.lots)}
+    parts = {row.part: number for number, row in enumerate(problem.parts)}
+    contents = np.zeros((len(lots), len(parts)))
+    for content in problem.contents:
+        contents[lots[content.lot], parts[content.part]] = content.quantity
+    setup_time, setup_cost = np.zeros((2, len(lots) + 1, len(lots)))
+    for setup in problem.setups:
+        pair = lots[setup.from_], lots[setup.to]
+        setup_time[pair] = 0.0 if setup.forbidden else setup.time
+        setup_cost[pair] = np.inf if setup.forbidden else setup.cost * settings.setup_weight
+    lot_time = np.array(list(problem.lot_times().values()), dtype=float)
+    making = settings.min_run - leeway(problem, settings.min_run)
+    making_time = making - setup_time * settings.min_run_includes_setup
+    min_count = np.clip(np.ceil(making_time / lot_time), 1, _LONGEST_RUN).astype(np.int64)
+    holding_cost = np.array([part.holding_cost for part in problem.parts], dtype=float)
+    late = [np.inf if part.backlog_cost is None else part.backlog_cost for part in problem.parts]
+    wanted = _cumulative_demand(problem, parts)
+    opening, kept_lots = _opening(problem, lots, min_count, contents @ holding_cost)
+    stock = np.array([part.initial_stock for part in problem.parts], dtype=float)
+    return Instance(
+        problem=problem,
+        periods=len(problem.planned_periods),
+        lot_time=lot_time / length,
+        contents=contents,
+        setup_time=setup_time / length,
+        setup_cost=setup_cost,
+        min_count=min_count,
+        holding_cost=holding_cost,
+        backlog_cost=np.array(late, dtype=float),
+        need=wanted - stock - kept_lots @ contents,
+        negligible=TOLERANCE * np.maximum(1.0, wanted / (1 + TOLERANCE)),
+        opening=opening,
+    )
+
+
+def _cumulative_demand(problem: MixedLots, parts: dict[str, int]) -> Floats:
+    deliveries = {row.period: number + 1 for number, row in enumerate(problem.periods)}
+    demand = np.zeros((len(deliveries) + 1, len(parts)))
+    for row in problem.demand:
+        demand[deliveries[row.period], parts[row.part]] += row.quantity
+    return demand.cumsum(axis=0)
+
+
+def _opening(
+    problem: MixedLots, lots: dict[str, int], min_count: Integers, lot_holding_cost: Floats
+) -> tuple[Opening, Floats]:
+    """The opening, and how many kept lots of each kind are finished by each delivery."""
+    settings, length = problem.settings, problem.settings.period_length
+    ends = np.arange(len(problem.periods) + 1) * length
+    planned = len(problem.planned_periods)
+    finished = np.zeros((len(ends), len(lots)))
+    time, owed, cost = problem.past.until, IDLE, 0.0
+    last = len(lots) if settings.initial_lot is None else lots[settings.initial_lot]
+    for run in lay_out(problem, problem.past.runs):
+        before, last = last, lots[run.lot]
+        done = np.array([run.finished_by(end + leeway(problem, end)) for end in ends])
+        finished[:, last] += done
+        mean_finish = run.making_from + run.lot_time * (done[:-1] + 1 + done[1:]) / 2
+        waits = np.diff(done) * np.maximum(ends[1:] - mean_finish, 0.0) / length
+        cost += lot_holding_cost[last] * waits[:planned].sum()
+        cost += settings.setup_weight * run.setup.cost if run.setup else 0.0
+        if run.end >= time - leeway(problem, time):
+            time, owed = run.end, max(int(min_count[before, last]) - run.count, 0)
+    if time >= ends[planned] - leeway(problem, ends[planned]):
+        time, owed = ends[planned], IDLE
+    return Opening(time=time / length, lot=last, owed=owed, cost=float(cost)), finished

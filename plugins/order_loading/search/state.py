@@ -1,0 +1,174 @@
+"""Setting up the search's state from a shop, and reading a loading back from it."""
+
+import math
+from collections import Counter, defaultdict
+from itertools import accumulate
+from statistics import median
+
+from lotwright.plugins.order_loading.instance import Instance, Way
+from lotwright.plugins.order_loading.search.changes import MODULUS, add_part, keep_as_best
+from lotwright.plugins.order_loading.search.loading import Loading, Run
+from lotwright.plugins.order_loading.search.moves import POOL_SIZE
+from lotwright.plugins.order_loading.search.records import (
+    BatchState,
+    Change,
+    OrderState,
+    Part,
+    SearchState,
+    StationState,
+    Tally,
+    Waiting,
+    WayState,
+)
+
+_SPARE_PARTS = 3
+
+
+def new_floor(instance: Instance, loading: Loading = (), seed: int = 0) -> SearchState:
+    ways = all_ways(instance)
+    orders = _orders(instance, loading)
+    stations, sequence, batches = _stations(instance)
+    parts = sum(order.most_parts for order in orders)
+    spare = list(range(len(batches), len(batches) + min(parts, len(sequence))))
+    # A move may remove, add and reroute each part of the orders in its pool.
+    busiest = sorted(order.most_parts * (order.end_way - order.first_way + 3) for order in orders)
+    rates = [orders[number].margin_rate for number in instance.candidates]
+    missing = sum(order.required for order in orders)
+    state = SearchState(
+        orders=orders,
+        ways=_ways(instance, ways),
+        stations=stations,
+        positions=[position for family in instance.families for position in family.positions],
+        slot_orders=[
+            instance.numbers[slot] for name in instance.stations for slot in instance.slots[name]
+        ],
+        sequence=sequence,
+        batches=batches + [BatchState() for _ in spare],
+        spare_batches=spare,
+        parts=[Part() for _ in range(parts)],
+        journal=[Change() for _ in range(sum(busiest[-POOL_SIZE:]))],
+        offers=[Change(), Change()],
+        best=[Change() for _ in range(parts)],
+        pool=[Waiting() for _ in range(POOL_SIZE)],
+        tally=[
+            Tally(
+                whole_units=instance.whole_units,
+                time_value=max(0.0, median(rates or [0.0])),
+                random=(seed + 1) * 1_103_515_245 % (MODULUS - 1) + 1,
+                missing=missing,
+                best_missing=missing,
+                spare_batches=len(spare),
+            )
+        ],
+    )
+    numbers = {way: number for number, way in enumerate(ways)}
+    for station, runs in zip(stations, loading, strict=False):
+        for place, run in enumerate(runs, station.head + 1):
+            for index, (way, units) in enumerate(run.units.items()):
+                add_part(state, numbers[way], units, place, index == 0)
+    keep_as_best(state)
+    return state
+
+
+def best_loading(instance: Instance, state: SearchState) -> Loading | None:
+    """The best that the floor has kept, unless it lacks a required order."""
+    tally, ways = state.tally[0], all_ways(instance)
+    if tally.best_missing or instance.hopeless:
+        return None
+    units: dict[int, dict[Way, float]] = defaultdict(lambda: defaultdict(float))
+    for part in state.best[: tally.best_parts]:
+        units[part.place][ways[part.way]] += float(part.units)
+    loading: list[list[Run]] = [[] for _ in instance.stations]
+    for place in sorted(units):
+        run = Run(dict(units[place]))
+        loading[run.family.station].append(run)
+    return loading
+
+
+def all_ways(instance: Instance) -> list[Way]:
+    return [way for ways in instance.ways for way in ways]
+
+
+def _orders(instance: Instance, loading: Loading) -> list[OrderState]:
+    loaded = Counter(way.order for runs in loading for run in runs for way in run.units)
+    orders, first_way, first_part = [], 0, 0
+    for number, ways in enumerate(instance.ways):
+        row, quantity = instance.orders[number], instance.quantities[number]
+        orders.append(
+            OrderState(
+                quantity=quantity,
+                revenue=row.revenue,
+                required=row.required and bool(ways),
+                least_unit_cost=min((way.unit_cost for way in ways), default=0.0),
+                least_unit_time=min((way.family.unit_time for way in ways), default=0.0),
+                margin_rate=margin_rate(instance, number),
+                first_way=first_way,
+                end_way=first_way + len(ways),
+                first_part=first_part,
+                most_parts=max(loaded[number], _most_parts(quantity, ways)),
+            )
+        )
+        first_way, first_part = orders[-1].end_way, first_part + orders[-1].most_parts
+    return orders
+
+
+def margin_rate(instance: Instance, order: int) -> float:
+    """The most that an order earns for each unit of workstation time, in a batch of its own."""
+    quantity, revenue = instance.quantities[order], instance.orders[order].revenue
+    return max(
+        (
+            (revenue - way.family.batch_cost - quantity * way.unit_cost) / time
+            for way in instance.ways[order]
+            if (time := way.family.setup_time + quantity * way.family.unit_time)
+        ),
+        default=0.0,
+    )
+
+
+def _most_parts(quantity: float, ways: list[Way]) -> int:
+    families = {way.family for way in ways}
+    if not families:
+        return 0
+    batches = math.ceil(quantity / min(family.max_batch for family in families))
+    wanted = max(batches, len(families) - 1) + _SPARE_PARTS
+    return min(wanted, sum(len(family.positions) for family in families))
+
+
+def _ways(instance: Instance, ways: list[Way]) -> list[WayState]:
+    sizes = (len(family.positions) for family in instance.families)
+    first_slots = dict(zip(instance.families, accumulate(sizes, initial=0), strict=False))
+    return [
+        WayState(
+            order=way.order,
+            station=way.family.station,
+            position=way.position,
+            first_slot=first_slots[way.family],
+            end_slot=first_slots[way.family] + len(way.family.positions),
+            fastest=before is None or (before.order, before.family) != (way.order, way.family),
+            release=way.release,
+            latest_end=way.latest_end,
+            unit_cost=way.unit_cost,
+            holding_cost=way.holding_cost,
+            unit_time=way.family.unit_time,
+            setup_time=way.family.setup_time,
+            batch_cost=way.family.batch_cost,
+            max_batch=way.family.max_batch,
+        )
+        for before, way in zip([None, *ways], ways, strict=False)
+    ]
+
+
+def _stations(instance: Instance) -> tuple[list[StationState], list[int], list[BatchState]]:
+    """Each workstation with its stretch of the sequence, and the two empty batches at its ends."""
+    stations: list[StationState] = []
+    sequence: list[int] = []
+    batches: list[BatchState] = []
+    first_slot = 0
+    for name in instance.stations:
+        head, slots = len(sequence), len(instance.slots[name])
+        stations.append(StationState(head=head, tail=head + 1, first_slot=first_slot, slots=slots))
+        sequence += [len(batches), len(batches) + 1] + [0] * slots
+        batches.append(BatchState(place=head))
+        batches.append(BatchState(place=head + 1, latest_start=math.inf, latest_slot=slots))
+        first_slot += slots
+    return stations, sequence, batches

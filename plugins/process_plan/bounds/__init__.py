@@ -1,0 +1,1 @@
+"""Relaxations that prove how good a plan can be."""

@@ -1,0 +1,72 @@
+"""Newton's method on the softened dual, at one temperature."""
+
+import numpy as np
+
+from lotwright.core import Context
+from lotwright.plugins.process_plan.bounds.smoothing import Curvature, SoftDual, Spread
+from lotwright.plugins.process_plan.instance import Floats, Mask
+from lotwright.plugins.process_plan.problem import Plan
+
+# These two are in temperatures.
+_FIRST_REACH = 5.0
+_SETTLED = 3e-4
+_MOST_STEPS = 20
+_MOST_HALVINGS = 8
+_MOST_CONJUGATE_STEPS = 50
+_RESIDUAL_LEFT = 1e-3
+
+
+def climb(
+    dual: SoftDual, prices: Floats, ceiling: Floats | float, context: Context[Plan]
+) -> Spread:
+    """Damped, projected Newton steps. `reach` is how far a price may move where all is flat."""
+    spread, reach = dual.at(prices), _FIRST_REACH * dual.temperature
+    settled = _SETTLED * dual.temperature * dual.instance.demand.sum()
+    for _ in range(_MOST_STEPS):
+        free = np.where(spread.overload > 0, spread.prices < ceiling, spread.prices > 0)
+        slope = spread.overload * free
+        if not slope.any():
+            break
+        context.checkpoint()
+        step = _newton_step(dual.curvature(spread), slope, free, np.abs(slope).max() / reach)
+        better, length = _line_search(dual, spread, step, ceiling, context)
+        gain, spread = better.value - spread.value, better
+        reach *= 3.0 if length == 1 else length
+        if gain < settled * length or not length:
+            break
+    return spread
+
+
+def _line_search(
+    dual: SoftDual, spread: Spread, step: Floats, ceiling: Floats | float, context: Context[Plan]
+) -> tuple[Spread, float]:
+    for halvings in range(_MOST_HALVINGS):
+        context.checkpoint()
+        length = 0.5**halvings
+        trial = dual.at(np.clip(spread.prices + length * step, 0.0, ceiling))
+        promised = (spread.overload * (trial.prices - spread.prices)).sum()
+        if trial.value - spread.value > max(0.1 * promised, 0.0):
+            return trial, length
+    return spread, 0.0
+
+
+def _newton_step(curvature: Curvature, slope: Floats, free: Mask, damping: float) -> Floats:
+    """Conjugate gradients over the free prices, preconditioned by each period's own block."""
+    blocks = curvature.blocks() * (free[:, :, None] & free[:, None, :])
+    damping = max(damping, 1e-6 * float(blocks.max()))
+    inverses = np.linalg.inv(blocks + damping * np.eye(slope.shape[1]))
+    step, direction, residual = np.zeros_like(slope), np.zeros_like(slope), slope.copy()
+    first = previous = None
+    for _ in range(_MOST_CONJUGATE_STEPS):
+        scaled = (inverses @ residual[:, :, None])[:, :, 0]
+        size = float((residual * scaled).sum())
+        first = first or size
+        if size <= _RESIDUAL_LEFT * first:
+            break
+        direction = scaled + (size / previous if previous else 0.0) * direction
+        bent = curvature.times(direction) * free + damping * direction
+        length = size / float((direction * bent).sum())
+        step += length * direction
+        residual -= length * bent
+        previous = size
+    return step

@@ -1,0 +1,11 @@
+"""The method `branch-and-price`, which branches on the flows that lots add up to."""
+
+from lotwright.core import Context
+from lotwright.core.columns import branch_and_price
+from lotwright.plugins.process_plan.bounds.relaxation import solve_by_columns
+from lotwright.plugins.process_plan.instance import instance_of
+from lotwright.plugins.process_plan.problem import Factory, Plan
+
+
+def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
+    solve_by_columns(instance_of(factory), context, branch_and_price)

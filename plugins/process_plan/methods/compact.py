@@ -1,0 +1,34 @@
+"""The method `compact`: the whole problem as one SCIP model."""
+
+from lotwright.core import Context
+from lotwright.core.columns import generate_columns
+from lotwright.core.scip import optimise
+from lotwright.plugins.process_plan.bounds.relaxation import relax, show_prices, solve_by_columns
+from lotwright.plugins.process_plan.instance import instance_of
+from lotwright.plugins.process_plan.model.whole import CompactModel, all_choices
+from lotwright.plugins.process_plan.problem import Factory, Plan
+
+_PRICES_SHARE = 0.5
+_MODEL_SHARE = 0.9
+_MOST_OPERATIONS = 400_000
+"""Counted in every period. SCIP would need over 2 GB for many more."""
+
+
+def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
+    instance = instance_of(factory)
+    if all_choices(instance).operations.sum() > _MOST_OPERATIONS:
+        context.warn(
+            "The compact model is too large for memory, so columns were generated instead."
+        )
+        solve_by_columns(instance, context, generate_columns)
+        return
+    # SCIP's presolving loses the duals, so the report's shadow prices are found apart.
+    with context.within(_PRICES_SHARE * context.seconds_left) as stage:
+        aside = stage.apart()
+        if relaxed := relax(instance, aside):
+            show_prices(instance, relaxed, context)
+    with context.within(_MODEL_SHARE * context.seconds_left) as stage:
+        if optimise(CompactModel(instance, stage).scip_model(), stage).status != "stopped":
+            return
+    context.show("SCIP did not finish, so the plan or bound may be that of column generation.")
+    context.announce(aside.plan, bound=aside.bound)

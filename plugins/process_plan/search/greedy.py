@@ -1,0 +1,123 @@
+"""Completing a plan greedily: each demand takes the cheapest lot for which there is still time."""
+
+import math
+from collections import defaultdict
+from itertools import chain
+
+import numpy as np
+
+from lotwright.core import TOLERANCE
+from lotwright.plugins.process_plan.instance import Floats, Indices, Instance
+from lotwright.plugins.process_plan.model.lots import LOST, Lot, Lots
+from lotwright.plugins.process_plan.model.pricing import Quote
+
+_SLACK = 1e-9
+
+
+def complete(instance: Instance, lots: Lots, prices: Floats) -> Lots | None:
+    """`lots`, rounded down if units are whole, and the rest of the demand. None if stuck."""
+    made = {lot: _usable(instance, units) for lot, units in lots.items() if lot.made != LOST}
+    filler = _Filler(instance, prices, {lot: units for lot, units in made.items() if units})
+    if instance.whole_units:
+        for lot in sorted(made, key=lambda lot: made[lot] - lots[lot]):
+            if lots[lot] - made[lot] > 0.5:
+                filler.take(lot, 1.0)
+    # Demand that cannot be lost goes first, and the earliest has the fewest periods to choose from.
+    waiting = np.argwhere(filler.unmet > TOLERANCE).tolist()
+    waiting.sort(key=lambda at: (-instance.lost_sale_cost[at[0]], at[1]))
+    return filler.lots if all(filler.meet(product, due) for product, due in waiting) else None
+
+
+def what_is_left(instance: Instance, lots: Lots) -> tuple[Floats, Floats]:
+    """The demand that `lots` do not meet, and the time that they do not use."""
+    unmet = instance.demand.copy()
+    for lot, units in lots.items():
+        unmet[lot.product, lot.due] -= units
+    return np.maximum(unmet, 0.0), np.maximum(instance.capacity - load_of(instance, lots), 0.0)
+
+
+def load_of(instance: Instance, lots: Lots) -> Floats:
+    """By period and resource."""
+    lengths = [len(lot.route) for lot in lots]
+    steps = np.fromiter(chain.from_iterable(lot.route for lot in lots), np.intp)
+    made = np.fromiter((lot.made for lot in lots), np.intp).repeat(lengths)
+    time = np.fromiter(lots.values(), float).repeat(lengths) * instance.time[steps]
+    load = np.zeros(instance.capacity.shape)
+    np.add.at(load, (made, instance.resource[steps]), time)
+    return load
+
+
+def _usable(instance: Instance, units: float) -> float:
+    return math.floor(units + _SLACK) if instance.whole_units else units
+
+
+class _Filler:
+    def __init__(self, instance: Instance, prices: Floats, lots: Lots) -> None:
+        self._instance, self._prices, self._quote = instance, prices, Quote(instance, prices)
+        self.lots: dict[Lot, float] = defaultdict(float, lots)
+        self.unmet, self._spare = what_is_left(instance, lots)
+
+    def take(self, lot: Lot, most: float) -> float:
+        """Add as many units as fit, up to `most`."""
+        instance, route, spare = self._instance, lot.route, self._spare[lot.made]
+        time = np.bincount(instance.resource.take(route), instance.time.take(route), len(spare))
+        used = time.nonzero()
+        fit = min([most, *(spare[used] / time[used]).tolist()])
+        units = _usable(instance, min(fit, self.unmet[lot.product, lot.due]))
+        if units <= TOLERANCE:
+            return 0.0
+        self.lots[lot] += units
+        self.unmet[lot.product, lot.due] -= units
+        spare -= units * time
+        return units
+
+    def meet(self, product: int, due: int) -> bool:
+        if (best := self._quote.best_lot(product, due)).made != LOST:
+            self.take(best, self.unmet[product, due])
+        while (left := self.unmet[product, due]) > TOLERANCE:
+            if not self._take_cheapest(product, due, left):
+                return bool(np.isfinite(self._instance.lost_sale_cost[product]))
+        return True
+
+    def _take_cheapest(self, product: int, due: int, left: float) -> bool:
+        instance = self._instance
+        designs = instance.by_product.members(product)
+        edges = instance.by_design.edges[designs.start : designs.stop + 1]
+        options = instance.alternatives[edges[0] : edges[-1]]
+        time, resource = instance.time[options], instance.resource[options]
+        fits = time * min(left, 1.0) <= self._spare[:, resource] + _SLACK
+        costs = np.where(fits, instance.cost[options] + time * self._prices[:, resource], np.inf)
+        edges = edges - edges[0]
+        own = np.add.reduceat(costs.min(axis=2), edges[:-1], axis=1)
+        extra = instance.design_cost[designs] + instance.timing_cost[product, due][:, None]
+        totals = own + extra
+        for cell in np.argsort(totals, axis=None, kind="stable")[: np.isfinite(totals).sum()]:
+            made, design = divmod(int(cell), totals.shape[1])
+            features = slice(edges[design], edges[design + 1])
+            route = self._route(options[features], costs[made, features], made, min(left, 1.0))
+            if route is None:
+                continue
+            cost = instance.cost[list(route)].sum() + extra[made, design]
+            lot = Lot(product, due, made, int(designs.start + design), route)
+            if cost < instance.lost_sale_cost[product] and self.take(lot, left):
+                return True
+        return False
+
+    def _route(
+        self, options: Indices, costs: Floats, made: int, units: float
+    ) -> tuple[int, ...] | None:
+        """Features may share a resource, so each sees the time that the ones before it left."""
+        instance, spare, route = self._instance, self._spare[made].tolist(), []
+        for ranked in np.take_along_axis(options, costs.argsort(axis=1), axis=1).tolist():
+            for operation in ranked:
+                resource, time = (
+                    instance.resource.item(operation),
+                    instance.time.item(operation) * units,
+                )
+                if time <= spare[resource] + _SLACK:
+                    spare[resource] -= time
+                    route.append(operation)
+                    break
+            else:
+                return None
+        return tuple(route)
