@@ -27,6 +27,9 @@ class Table:
     each of the column's values, and prints each list on a page of its own."""
     technical: bool = field(default=False, kw_only=True)
     """Whether it is about the solver rather than the plant. Such tables come last, folded away."""
+    replaces: Sequence[str] = field(default=(), kw_only=True)
+    """The names of the plan's tables that it stands in for. A report also shows each table of the
+    plan that no table replaces or is named after."""
 
 
 @frozen
@@ -50,7 +53,11 @@ class Bar:
 
 @frozen
 class Gantt:
-    """Bars on a time axis. Lanes are drawn in the order in which they first appear."""
+    """Bars on a time axis.
+
+    Lanes are drawn in the order in which they first appear, except that names which differ only in
+    their numbers stand together, in the order of those numbers: M2 comes before M10.
+    """
 
     title: str
     bars: Sequence[Bar]
