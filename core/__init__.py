@@ -43,12 +43,14 @@ from lotwright.core._solving.context import Context
 from lotwright.core._solving.export import export
 from lotwright.core._solving.roll import roll
 from lotwright.core._studies import Scenario, Study, compare, sweep
+from lotwright.core._tables.changeovers import Changeovers
 from lotwright.core._tables.lookup import RowIndex
 
 __all__ = [
     "TOLERANCE",
     "Bar",
     "Cell",
+    "Changeovers",
     "Column",
     "Context",
     "Curves",

@@ -33,7 +33,8 @@ class Column:
     help: str = ""
     key: bool = field(default=False, kw_only=True)
     """Part of the row's key. A key that may be None is a `?` column: the row that leaves it blank
-    is the base, and a row that fills it takes from the base each cell that it does not give."""
+    is the base, and a row that fills it takes from the base each cell that it does not give,
+    unless the table is declared with `Rows(inherits=False)`."""
     refers: str | tuple[str, ...] = field(default=(), kw_only=True)
     """Where the name is defined: `"table"` (its first key), `"table.column"`, or any of several."""
     minimum: float | None = field(default=0.0, kw_only=True)
@@ -56,6 +57,9 @@ class Rows:
     """The key that runs across the top when a template shows the table as a matrix."""
     at_least_one: bool = False
     """A table without rows is refused."""
+    inherits: bool = True
+    """If false, each row stands alone: it needs no base row and takes no cell from one, and
+    several keys may be blank. The plugin says what a blank key means."""
 
 
 @frozen

@@ -60,7 +60,7 @@ class RowSchema:
     columns: Mapping[str, ColumnSchema]
     keys: tuple[ColumnSchema, ...]
     override: ColumnSchema | None
-    """The `?` column."""
+    """The `?` column, where rows that fill it inherit from the row that leaves it blank."""
     keeps_extra: bool
 
 
@@ -94,15 +94,13 @@ def row_schema(row_class: type[Any]) -> RowSchema:
     fields = attrs.fields(row_class)
     columns = [_column(row_class, each, hints) for each in fields if each.name != "extra"]
     keys = tuple(column for column in columns if column.declared.key)
-    blank_keys = [key for key in keys if not key.required and key.default is None]
-    if len(blank_keys) > 1:
-        raise PluginError(f"{row_class.__name__} has more than one key that may be blank.")
+    blank_keys = _blank_keys(keys)
     return RowSchema(
         row_class=row_class,
         help=" ".join(inspect.cleandoc(row_class.__doc__ or "").split("\n\n")[0].split()),
         columns={column.name: column for column in columns},
         keys=keys,
-        override=blank_keys[0] if blank_keys else None,
+        override=blank_keys[0] if len(blank_keys) == 1 else None,
         keeps_extra=len(columns) < len(fields),
     )
 
@@ -120,7 +118,7 @@ def document_schema(document_class: type[Any]) -> DocumentSchema:
         required = each.default is attrs.NOTHING
         arguments = get_args(hint)
         if get_origin(hint) is tuple and arguments[1:] == (...,) and attrs.has(arguments[0]):
-            row = row_schema(arguments[0])
+            row = _rows_as_declared(row_schema(arguments[0]), declared)
             tables[each.name] = TableSchema(
                 name=each.name, row=row, required=required, declared=declared
             )
@@ -132,6 +130,21 @@ def document_schema(document_class: type[Any]) -> DocumentSchema:
     return DocumentSchema(
         document_class=document_class, settings=settings, tables=tables, takes_rule=takes_rule
     )
+
+
+def _blank_keys(keys: tuple[ColumnSchema, ...]) -> list[ColumnSchema]:
+    return [key for key in keys if not key.required and key.default is None]
+
+
+def _rows_as_declared(row: RowSchema, declared: Rows) -> RowSchema:
+    if not declared.inherits:
+        return attrs.evolve(row, override=None)
+    if len(_blank_keys(row.keys)) > 1:
+        raise PluginError(
+            f"{row.row_class.__name__} has more than one key that may be blank. "
+            "Declare its table with Rows(inherits=False)."
+        )
+    return row
 
 
 def _hints(declared_class: type[Any]) -> dict[str, Any]:
