@@ -1,9 +1,10 @@
 """Choosing rules, on a queue whose only decision is the order that the rule gives."""
 
 import math
+from functools import partial
 
 import pytest
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from lotwright.core import (
     Evaluation,
@@ -17,6 +18,7 @@ from lotwright.core import (
     load,
     solve,
 )
+from lotwright.core._registry.rule_choice import choose_rule, registered_rule
 from tests.support import mistakes_of, plugin
 
 
@@ -152,7 +154,9 @@ def test_check_applies_a_registered_rule_again(queue):
 def test_best_names_the_winner(queue):
     result = solve(queue, rule="best")
     assert (result.objective, result.overrides) == (10, {"rule": "spt"})
-    assert result.notes[0].startswith("Of 8 rules tried, spt did best.")
+    assert result.notes[0].startswith(
+        f"Of {len(queue.registry.rules())} rules tried, spt did best."
+    )
     assert [row["objective"] for row in result.tables["rules"]][:2] == [10, 10]
 
 
@@ -175,3 +179,97 @@ def test_best_passes_over_a_rule_that_fails(queue):
 def test_a_faulty_rule_is_named_with_its_job(queue, key, words):
     with pytest.raises(PluginError, match=f"Rule 'rush' .*{words}"):
         solve(queue, rule=Rule("rush", key))
+
+
+def job(name, time=1, **others):
+    fixed = {"product": "p", "workstation": "saw", "release": 0, "setup_time": 0, "value": 1}
+    times = {"due": 9, "processing_time": time, "remaining_work": time}
+    return Job(name=name, **fixed | times | others)
+
+
+def test_a_pick_shows_the_shop_and_leaves_the_callers_jobs_alone():
+    jobs, seen = [job("A", 3), job("B", 1), job("C", 1)], []
+    rule = Rule("mine", lambda job: seen.append(job) or job.processing_time)
+    assert rule.first(jobs, 7, "cog") == 1
+    assert seen == [evolve(each, now=7, previous_product="cog") for each in jobs]
+    assert all(each.queue[at] is each for at, each in enumerate(seen))
+    assert seen[0].queue.mean("processing_time") == pytest.approx(5 / 3)
+    assert (jobs[0].now, jobs[0].queue) == (0, ())
+
+
+def test_a_pick_names_keys_that_cannot_be_compared():
+    with pytest.raises(PluginError, match="cannot be compared"):
+        Rule("mine", lambda job: "x" if job.name == "B" else 1).first([job("A"), job("B")])
+
+
+@pytest.mark.parametrize(
+    ("choice", "fields"),
+    [
+        ("edd,spt", {"due", "processing_time"}),
+        ("mod", {"due", "now", "remaining_work"}),
+        (lambda job: job.now if job.name == "B" else 0, {"name", "now"}),
+        (lambda job: job.queue.mean("value"), {"queue", "value"}),
+    ],
+)
+def test_the_fields_that_a_rule_reads(registry, choice, fields):
+    assert choose_rule(choice, registry).reads([job("A"), job("B")]) == fields
+
+
+def tuned(job, k=2, depth: int = 1, strict=False, customer="", limit=None):
+    return k, depth, strict, customer, limit
+
+
+@pytest.fixture
+def tunable():
+    return Registry(plugin("tunable", rules=[Rule("tuned", tuned)]))
+
+
+@pytest.mark.parametrize(
+    ("options", "name", "key"),
+    [
+        ({"k": "2.5", "depth": "3"}, "tuned(depth=3, k=2.5)", (2.5, 3, False, "", None)),
+        ({"strict": "yes", "limit": "4"}, "tuned(limit=4, strict=True)", (2, 1, True, "", 4)),
+        ({"customer": "007"}, "tuned(customer='007')", (2, 1, False, "007", None)),
+        (
+            {"customer": "O'Hara (a:b.py), Ltd"},
+            """tuned(customer="O'Hara (a:b.py), Ltd")""",
+            (2, 1, False, "O'Hara (a:b.py), Ltd", None),
+        ),
+    ],
+)
+def test_options_are_read_by_type_and_read_back_from_the_name(tunable, options, name, key):
+    for rule in (choose_rule("tuned", tunable, options), registered_rule(name, tunable)):
+        assert (rule.name, rule.key(job("A"))) == (name, key)
+
+
+def test_options_go_to_the_rules_of_a_chain_that_have_them(registry):
+    rule = choose_rule("edd, atcs(k2=4, k1=1), atc", registry, {"k": 3.0, "k1": "5"})
+    assert rule.name == "edd,atcs(k1=5, k2=4),atc(k=3)"
+    assert registered_rule(rule.name, registry).name == rule.name
+
+
+def test_a_partial_is_named_by_its_function_and_arguments(registry):
+    assert choose_rule(partial(tuned, k=3.0), registry).name == "tuned(k=3)"
+    assert choose_rule(partial(tuned, k=3), registry, {"depth": 2}).name == "tuned(depth=2, k=3)"
+
+
+@pytest.mark.parametrize(
+    ("choice", "options", "words"),
+    [
+        ("tuned", {"dept": 1}, "has no option 'dept'. Did you mean 'depth'?"),
+        ("edd", {"k": 1}, "It takes none"),
+        ("tuned(k=high)", {}, "option k: found 'high'. Give a number."),
+        ("tuned", {"k": "nan"}, "Give a number."),
+        ("tuned", {"depth": "1.5"}, "Give a whole number."),
+        ("tuned", {"strict": "perhaps"}, "Give yes or no."),
+        ("best", {"k": 1}, "Name one"),
+    ],
+)
+def test_a_mistaken_option_is_named(tunable, choice, options, words):
+    (mistake,) = mistakes_of(choose_rule, choice, tunable, options)
+    assert words in mistake
+
+
+def test_check_applies_a_rules_options_again(queue):
+    totals = [check(queue, {"overrides": {"rule": f"atc(k={k})"}}).objective for k in (0.1, 99)]
+    assert totals == [14, 10]
