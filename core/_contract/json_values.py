@@ -17,7 +17,7 @@ def to_plain(value: Any) -> Any:
         return value
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
-    if kind is dict or isinstance(value, Mapping):
+    if isinstance(value, dict | Mapping):
         return {str(name): to_plain(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
         return [to_plain(each) for each in value]

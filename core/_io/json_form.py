@@ -9,8 +9,10 @@ from typing import Any
 
 from lotwright.core._contract.errors import InputError, suggest
 from lotwright.core._contract.json_values import FORMAT
+from lotwright.core._io.frames import from_frame
 from lotwright.core._io.sheets import limits
 from lotwright.core._tables.cells import quote
+from lotwright.core._tables.foreign import WrittenNaN
 from lotwright.core._tables.raw import RawDocument, RawTable, plain_place, single_row
 
 _INPUT_KEYS = ("format", "problem", "settings", "tables")
@@ -31,7 +33,7 @@ def parse_json(content: bytes, origin: str) -> object:
     try:
         text = content.decode(json.detect_encoding(content), "surrogatepass").lstrip("\ufeff")
         _check_limits(text, origin)
-        return json.loads(text, object_pairs_hook=without_repeats)
+        return json.loads(text, object_pairs_hook=without_repeats, parse_constant=WrittenNaN)
     except json.JSONDecodeError as error:
         if not error.doc.strip():
             raise InputError(f"{origin}: the file is empty. It should hold {_SHAPE}.") from None
@@ -93,15 +95,19 @@ def raw_from_mapping(document: object, origin: str, *, is_plan: bool) -> RawDocu
             raise InputError(f'{origin}: "{key}" should be an object, {{"name": ...}}.')
         return {str(name): each for name, each in (value or {}).items()}
 
-    problem = document.get("problem")
+    problem, tables, frames = document.get("problem"), {}, {}
+    for name, rows in part("tables").items():
+        where = f"{origin}, table {quote(name)[1:-1]}"
+        if frame := from_frame(rows, where):
+            frames[name] = frame
+        else:
+            tables[name] = _table(rows, where, mistakes)
     return RawDocument(
         origin=origin,
         problem=None if problem is None else quote(problem).strip("'"),
         settings=single_row(f"{origin}, setting", part("settings")),
-        tables={
-            name: _table(rows, f"{origin}, table {quote(name)[1:-1]}", mistakes)
-            for name, rows in part("tables").items()
-        },
+        tables=tables,
+        frames=frames,
         overrides=part("overrides"),
         mistakes=mistakes,
         warnings=warnings,
@@ -123,10 +129,12 @@ def check_format(version: object, origin: str) -> None:
 def _table(rows: object, where: str, mistakes: list[str]) -> RawTable:
     place = plain_place(where)
     if not isinstance(rows, Sequence) or isinstance(rows, str):
-        raise InputError(f'{where}: it should be a list of rows, [{{"column": value}}, ...].')
+        raise InputError(
+            f'{where}: it should be a list of rows, [{{"column": value}}, ...], or a data frame.'
+        )
     limits.check_size(where, len(rows))
     for index, row in enumerate(rows):
-        if type(row) is not dict and not isinstance(row, Mapping):
+        if not isinstance(row, dict) and not isinstance(row, Mapping):
             raise InputError(
                 *mistakes,
                 f'{place(index, None)}: {quote(row)} is not a row. Write {{"column": value}}.',

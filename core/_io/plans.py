@@ -43,7 +43,13 @@ def raw_plan(source: PlanSource, problem: Problem) -> RawDocument:
 def build_plan(
     raw: RawDocument, problem: Problem, *, drop_unknown: bool = False
 ) -> tuple[Any, list[str]]:
-    """The plan's record, and any warnings."""
+    """Return the plan's record and any warnings. Raises `InputError`."""
+    if raw.frames:
+        from lotwright.core._io.frame_tables import with_frames_read
+
+        declared = document_schema(problem.kind.problem).tables
+        given = {name: (declared[name], rows) for name, rows in problem.tables.items()}
+        raw = with_frames_read(raw, document_schema(problem.kind.plan).tables, given)
     findings = Findings(raw.mistakes, raw.warnings)
     built = build_plan_tables(
         document_schema(problem.kind.plan),

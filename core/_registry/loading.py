@@ -15,13 +15,16 @@ from lotwright.core._contract.errors import (
     summarise,
 )
 from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.read_only import read_only, read_only_tables
 from lotwright.core._contract.records import NoOptions, ProblemType
 from lotwright.core._contract.rules import Rule
 from lotwright.core._io.forms import read_input
 from lotwright.core._io.json_form import raw_from_mapping
+from lotwright.core._io.sheets.choosing import tables_by_title
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import absent_rule, registered_rule
 from lotwright.core._tables.build import BuiltTables, build_input_tables, report_mistakes
+from lotwright.core._tables.collector import collector_paused
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.parse import (
     Cells,
@@ -32,6 +35,7 @@ from lotwright.core._tables.parse import (
     require_values,
 )
 from lotwright.core._tables.raw import RawDocument, single_row
+from lotwright.core._tables.reading import reading_of
 from lotwright.core._tables.schema import RowSchema, document_schema, row_schema
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Problem
@@ -43,12 +47,15 @@ def load(
     settings: Mapping[str, object] | None = None,
     registry: Registry | None = None,
 ) -> Problem:
-    """Read and validate a problem from a JSON file, a workbook, a CSV folder or a mapping.
+    """Read a problem, validate it, and return it.
 
-    `settings` overrides the input's. Raises `InputError` with all mistakes at once.
+    `source` is the path of a JSON file, a workbook or a folder of CSV files; a mapping shaped like
+    the JSON file, in which any table may be a pandas or Polars frame; or a `Problem`. `settings`
+    override the input's. `registry` holds the plugins, by default the installed ones. Raises
+    `InputError` with all mistakes at once.
     """
     if isinstance(source, Problem):
-        return _reload(source, settings or {}, registry or source.registry)
+        return changed_copy(source, settings or {}, {}, registry or source.registry)
     plugins = registry or Registry()
     if isinstance(source, Mapping):
         raw = raw_from_mapping(source, "input", is_plan=False)
@@ -59,7 +66,10 @@ def load(
 
 
 def example(problem: str, name: str | None = None, *, registry: Registry | None = None) -> Problem:
-    """One of a problem type's examples; by default, its first."""
+    """Return the example `name` of the problem type `problem`, or without a name its first.
+
+    `registry` holds the plugins, by default the installed ones.
+    """
     registry = registry or Registry()
     examples = {each.name: each for each in registry.problem(problem).examples}
     if not examples:
@@ -70,7 +80,10 @@ def example(problem: str, name: str | None = None, *, registry: Registry | None 
     source = examples[name].source
     if isinstance(source, Mapping):
         return _from_plugin(problem, source, f"example {name}", registry)
-    return load(source, registry=registry)
+    # The file may name another problem type, from which this one was derived.
+    path, schema = Path(source), document_schema(registry.problem(problem).problem)
+    raw = evolve(read_input(path, lambda _: schema), problem=problem)
+    return build_problem(raw, path, {}, registry)
 
 
 def generate(
@@ -80,7 +93,11 @@ def generate(
     options: Mapping[str, object] | None = None,
     registry: Registry | None = None,
 ) -> Problem:
-    """A random problem. The same seed and options give the same one."""
+    """Return a random problem of the type `problem`.
+
+    The same `seed` and `options` give the same problem; `describe` lists the generator's options.
+    `registry` holds the plugins, by default the installed ones.
+    """
     registry = registry or Registry()
     kind = registry.problem(problem)
     if kind.generate is None:
@@ -98,7 +115,7 @@ def generate(
 
 
 def with_rule(problem: Problem, rule: Rule) -> Problem:
-    """The problem with a rule chosen for it, or for the methods that solve it."""
+    """Return the problem with a rule chosen for it, or for the methods that solve it."""
     overrides = {**problem.overrides, "rule": rule.name}
     if not document_schema(problem.kind.problem).takes_rule:
         return evolve(problem, overrides=overrides, rule=rule)
@@ -123,11 +140,17 @@ def with_saved_overrides(problem: Problem, saved: Mapping[str, object], origin: 
         return with_rule(problem, absent_rule(str(rule)))
 
 
+@collector_paused()
 def build_problem(
     raw: RawDocument, path: Path | None, changes: Mapping[str, object], registry: Registry
 ) -> Problem:
+    """Validate `raw`, which was read from `path`, with `changes` to its settings."""
     kind = _kind(raw.problem, raw.origin, registry)
     schema = document_schema(kind.problem)
+    if raw.frames:
+        from lotwright.core._io.frame_tables import with_frames_read
+
+        raw = with_frames_read(raw, schema.tables, {})
     findings = Findings(raw.mistakes, raw.warnings)
     built = build_input_tables(schema, raw, findings)
     declared = schema.settings or row_schema(NoOptions)
@@ -155,29 +178,52 @@ def build_problem(
         raise PluginError(f"Validating the {kind.name} input failed: {summarise(error)}") from error
     report_mistakes(mistakes, built, raw.origin, setting_place, findings)
     findings.raise_if_any()
+    tables = read_only_tables(built.given)
+    # The caller may go on to edit the rows that it gave, so copies are built from the checked ones.
+    checked = {name: evolve(table, rows=tables[name]) for name, table in built.raw.items()}
     return Problem(
         name=kind.name,
         kind=kind,
         data=data,
-        settings=settings,
-        tables=built.given,
+        settings=read_only(settings),
+        tables=tables,
         overrides=overrides,
         warnings=(*registry.warnings, *findings.warnings),
+        reading=reading_of(raw, schema.tables, tables),
         source=path,
         registry=registry,
-        raw=raw,
+        raw=evolve(raw, tables=checked),
     )
 
 
-def _reload(problem: Problem, settings: Mapping[str, object], registry: Registry) -> Problem:
-    if not settings and registry is problem.registry:
+def changed_copy(
+    problem: Problem, settings: Mapping[str, object], tables: Mapping[str, Any], registry: Registry
+) -> Problem:
+    """Build `problem` again with `settings` as further overrides, and with `tables` replaced."""
+    if not settings and not tables and registry is problem.registry:
         return problem
-    earlier = dict(problem.overrides)
-    if problem._rule is not None:
-        del earlier["rule"]
-    again = build_problem(problem._raw, problem.source, {**earlier, **settings}, registry)
+    raw = problem._raw
+    if tables:
+        new = raw_from_mapping({"tables": tables}, "changes", is_plan=False)
+        titled = tables_by_title(
+            [*new.tables, *new.frames], document_schema(type(problem.data)).tables
+        )
+        stale = tuple(p.where + mark for p in raw.parts if p.table in titled for mark in ",:")
+        raw = evolve(
+            raw,
+            tables={**{n: t for n, t in raw.tables.items() if n not in titled}, **new.tables},
+            frames=new.frames,
+            parts=[part for part in raw.parts if part.table not in titled],
+            warnings=[warning for warning in raw.warnings if not warning.startswith(stale)],
+        )
+    again = build_problem(raw, problem.source, {**setting_overrides(problem), **settings}, registry)
     keeps_rule = problem._rule is not None and "rule" not in settings
     return with_rule(again, problem._rule) if keeps_rule and problem._rule else again
+
+
+def setting_overrides(problem: Problem) -> dict[str, object]:
+    """Return the problem's overrides without the rule, if that was chosen apart from them."""
+    return {n: v for n, v in problem.overrides.items() if n != "rule" or problem._rule is None}
 
 
 def _settings(
@@ -187,7 +233,7 @@ def _settings(
     built: BuiltTables,
     findings: Findings,
 ) -> tuple[Cells, Cells]:
-    """All the settings given, and those among them that are overrides (None where blanked)."""
+    """Return all the settings given, and the overrides among them (None where blanked)."""
     changes = {declared_name(declared, name): value for name, value in changes.items()}
     kept = {
         n: v for n, v in raw.settings.rows[0].items() if declared_name(declared, n) not in changes
@@ -221,5 +267,5 @@ def _kind(name: str | None, origin: str, registry: Registry) -> ProblemType[Any,
 def _from_plugin(
     problem: str, document: Mapping[str, Any], origin: str, registry: Registry
 ) -> Problem:
-    raw = raw_from_mapping({"problem": problem, **document}, origin, is_plan=False)
+    raw = raw_from_mapping({**document, "problem": problem}, origin, is_plan=False)
     return build_problem(raw, None, {}, registry)

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from numbers import Real
 from unicodedata import normalize
 
@@ -16,6 +16,8 @@ from lotwright.core._tables.schema import ColumnSchema
 
 LARGEST_NUMBER = 1e15
 """Beyond this a float cannot hold whole units, and SCIP comes near its infinity."""
+_SOLVERS_INFINITY = 1e20
+"""No cell may reach it, not even in a user's own column, which a constraint may read."""
 LONGEST_NAME = 1000
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -64,7 +66,14 @@ def parser(column: ColumnSchema, *, rounding: float = 0.0) -> Callable[[object],
     return number_or_date
 
 
+def clock_text(seconds: float) -> str:
+    """Return a time of day or a duration as `06:30`, with its seconds if it has any."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
 def parse_text(value: object) -> str:
+    """Return the name that a text, a number, a date or a time stands for."""
     if isinstance(value, str):
         if _UNPRINTABLE.search(value):
             raise CellError(f"{quote(value)} holds a control character. Type it again.")
@@ -75,6 +84,12 @@ def parse_text(value: object) -> str:
         return value.date().isoformat() if value.time() == time() else value.isoformat(sep=" ")
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value, None) - datetime.min
+    if isinstance(value, timedelta) and value >= timedelta():
+        return clock_text(value.total_seconds())
+    if type(value) is int and abs(value) < _SOLVERS_INFINITY:
+        return str(value)
     if isinstance(value, Real) and not isinstance(value, bool):
         number = _parse_float(value)
         return str(int(number)) if number.is_integer() else repr(number)
@@ -82,15 +97,19 @@ def parse_text(value: object) -> str:
 
 
 def parse_extra(value: object) -> Cell:
-    """An undeclared column's value, which keeps its type."""
+    """Return the value of a cell in a user's own column, which keeps its type."""
     if isinstance(value, bool | datetime):
         return value
     if isinstance(value, date):
         return datetime.combine(value, time())
     if isinstance(value, int | float):
-        if not abs(value) <= LARGEST_NUMBER:
-            return quote(value)
-        return value
+        if abs(value) >= _SOLVERS_INFINITY:
+            raise CellError(
+                f"{quote(value)} is too large. Use a larger unit or, if it is a code, make it text."
+            )
+        if value != value:
+            return None
+        return value if abs(value) <= LARGEST_NUMBER else quote(value)
     text = value if isinstance(value, str) else quote(value)
     return _UNPRINTABLE.sub("\ufffd", text)
 
@@ -118,8 +137,8 @@ def _parse_float(value: object) -> float:
 
 def _number_parser(column: ColumnSchema, rounding: float) -> Callable[[object], Cell]:
     declared, whole = column.declared, column.kind == "integer"
-    least = -LARGEST_NUMBER if declared.minimum is None else declared.minimum
-    most = LARGEST_NUMBER if declared.maximum is None else declared.maximum
+    least = -LARGEST_NUMBER if declared.minimum is None else max(declared.minimum, -LARGEST_NUMBER)
+    most = LARGEST_NUMBER if declared.maximum is None else min(declared.maximum, LARGEST_NUMBER)
 
     def parse(value: object) -> Cell:
         if (type(value) is float or type(value) is int) and least < value <= most and value:

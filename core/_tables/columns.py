@@ -7,6 +7,7 @@ from types import NoneType
 from typing import Any
 
 from lotwright.core._tables.cells import LONGEST_NAME, CellError, parse_extra, parser
+from lotwright.core._tables.foreign import plain_value
 from lotwright.core._tables.raw import UNREADABLE
 from lotwright.core._tables.schema import ColumnSchema
 
@@ -35,6 +36,7 @@ class ColumnParser:
         return each_distinct(self._value, cells, types)
 
     def _value(self, cell: object) -> object:
+        cell = plain_value(cell)
         if isinstance(cell, str):
             cell = cell.strip() or None
         try:

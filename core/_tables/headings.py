@@ -25,7 +25,11 @@ def headings_of(rows: Iterable[Iterable[str]]) -> list[str]:
 def match_headings(schema: RowSchema, headings: Sequence[str]) -> dict[str, str]:
     """The declared name for each heading, or else the heading itself."""
     known = {fold(name): name for name in schema.columns if name not in headings}
-    return {h: known.pop(fold(str(h)), "") or str(parse_extra(h)) for h in headings}
+    return {h: known.pop(fold(str(h)), "") or _own_heading(h) for h in headings}
+
+
+def _own_heading(heading: object) -> str:
+    return str(parse_extra(heading)) if isinstance(heading, str) else quote(heading)
 
 
 def misspelt_columns(schema: RowSchema, raw: RawTable) -> dict[str, str]:

@@ -1,9 +1,9 @@
 """One sheet's part of a table, as columns of cells that can each say where they stand."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from types import NoneType
 
-from attrs import Factory, define, evolve
+from attrs import Factory, define, evolve, frozen
 
 from lotwright.core._io.sheets.header import Header
 from lotwright.core._io.sheets.names import notation_of
@@ -14,12 +14,38 @@ from lotwright.core._io.sheets.values import converter, natural
 from lotwright.core._tables.cells import CellError, quote
 from lotwright.core._tables.columns import each_distinct
 from lotwright.core._tables.findings import Findings
-from lotwright.core._tables.raw import UNREADABLE
+from lotwright.core._tables.raw import UNREADABLE, Part
+from lotwright.core._tables.reading import quantities, totals_of
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
+
+
+@frozen
+class Places:
+    """Gives the words for a line and a column of a block, or for the sheet where they are None."""
+
+    where: str
+    row_numbers: Sequence[int]
+    rows: Sequence[int]
+    under: Sequence[int | None]
+    headings: Mapping[int, str]
+    side: Collection[str]
+    """The columns that stand beside a matrix."""
+
+    def __call__(self, line: int | None, column: str | None) -> str:
+        if line is None:
+            return self.where + ("" if column is None else f", column {column}")
+        row = f"{self.where}, row {self.row_numbers[self.rows[line]]}"
+        at = self.under[line] if self.under else None
+        if at is not None and column not in self.side:
+            joint = " in" if column is None else ","
+            return f"{row}{joint} column {column_letters(at)} ({quote(self.headings[at])[1:-1]})"
+        return row if column is None else f"{row}, column {column}"
 
 
 @define(kw_only=True)
 class Block:
+    """The lines of a table that one sheet holds. In a matrix, each filled cell is a line."""
+
     sheet: Sheet
     table: TableSchema
     header: Header
@@ -32,16 +58,31 @@ class Block:
     """The column that a matrix fills."""
     _distinct: dict[str, list[str]] = Factory(dict)
 
-    def place(self, line: int | None, column: str | None) -> str:
-        if line is None:
-            return self.sheet.where + ("" if column is None else f", column {column}")
-        row = self.sheet.place(self.rows[line])
-        at = self.under[line] if self.under else None
-        if at is not None and column not in self.header.declared.keys() - {self.target}:
-            heading = quote(self.header.others[at])[1:-1]
-            joint = " in" if column is None else ","
-            return f"{row}{joint} column {column_letters(at)} ({heading})"
-        return row if column is None else f"{row}, column {column}"
+    @property
+    def place(self) -> Places:
+        """What gives the words for a line and column. It holds none of the sheet's cells."""
+        side = set(self.header.declared) - {self.target}
+        numbers = self.sheet.row_numbers
+        return Places(self.sheet.where, numbers, self.rows, self.under, self.header.others, side)
+
+    def part(self) -> Part:
+        """Describe what was read, once the cells are values."""
+        header, sheet = self.header, self.sheet
+        summed = [self.target] if self.target else quantities(self.table.row)
+        if self.target and self.table.row.columns[self.target].kind == "flag":
+            summed = []
+        places = [*header.declared.values(), *header.others]
+        bottom = max(self.rows[-1:], default=header.row)
+        across = f"matrix, {header.across.name} across" if header.across else "list"
+        return Part(
+            table=self.table.name,
+            where=sheet.where,
+            sheet=sheet.name,
+            range=sheet.range(header.row, min(places), bottom, max(places)) if places else None,
+            layout=across,
+            rows=len(self.rows),
+            totals=totals_of({name: self.columns.get(name, ()) for name in summed}),
+        )
 
     def declared(self) -> list[ColumnSchema]:
         return [column for name, column in self.table.row.columns.items() if name in self.columns]

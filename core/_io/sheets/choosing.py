@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.names import fold
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.sheet import Book
+from lotwright.core._io.sheets.sheet import Book, Fit, Sheet
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.schema import TableSchema
 
@@ -40,6 +40,18 @@ def choose_sheets(
         if sheets:
             chosen[name] = sheets
     return chosen
+
+
+def tables_by_title(
+    titles: Collection[str], tables: Mapping[str, TableSchema]
+) -> dict[str, dict[str, str | None]]:
+    """Do as `choose_sheets` does for the keys of a mapping of tables."""
+    book = Book("input", {t: t for t in titles}, _no_sheet, "input, table {}".format, False)
+    return choose_sheets(book, tables, is_plan=False)
+
+
+def _no_sheet(name: str, _: Fit) -> Sheet:
+    raise KeyError(name)
 
 
 def report_near_names(

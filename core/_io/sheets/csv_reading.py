@@ -9,6 +9,8 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from attrs import evolve
+
 from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.names import fold
 from lotwright.core._io.sheets import limits
@@ -57,7 +59,7 @@ def open_folder(folder: Path, findings: Findings) -> Book:
         sheet = _split(text, where(name), fit, separators)
         # A file of one column shows no separator, and takes that of the file before it.
         separators.sort(key=lambda separator: separator != sheet.separator)
-        return sheet
+        return evolve(sheet, name=name)
 
     return Book(str(folder), titles, read, where, is_folder=True)
 

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 
-from lotwright.core._io.sheets.block import Block
+from lotwright.core._io.sheets.block import Block, Places
 from lotwright.core._io.sheets.names import all_spelt_apart, spellings
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
@@ -80,11 +81,11 @@ def joined(blocks: Sequence[Block]) -> RawTable:
         return RawTable(ColumnRows(blocks[0].columns), blocks[0].place)
     keys = [key.name for key in blocks[0].table.row.keys]
     rows: list[dict[str, object]] = []
-    sources: list[tuple[Block, int]] = []
-    later_sources: dict[tuple[int, str | None], tuple[Block, int]] = {}
+    sources: list[tuple[Places, int]] = []
+    later_sources: dict[tuple[int, str | None], tuple[Places, int]] = {}
     earlier: dict[tuple[object, ...], int] = {}
     for block in blocks:
-        names, start = list(block.columns), len(rows)
+        names, start, places = list(block.columns), len(rows), block.place
         for line, cells in enumerate(zip(*block.columns.values(), strict=True)):
             row = dict(zip(names, cells, strict=True))
             index = earlier.get(tuple(map(row.get, keys))) if earlier else None
@@ -92,19 +93,26 @@ def joined(blocks: Sequence[Block]) -> RawTable:
                 given = {n: cell for n, cell in row.items() if n not in keys and cell is not None}
                 if all(rows[index].get(name) is None for name in given):
                     rows[index] |= given
-                    later_sources |= {(index, name): (block, line) for name in given}
+                    later_sources |= {(index, name): (places, line) for name in given}
                     continue
             rows.append(row)
-            sources.append((block, line))
+            sources.append((places, line))
         for index in range(start, len(rows) if block is not blocks[-1] else 0):
             key = tuple(map(rows[index].get, keys))
             if UNREADABLE not in key:
                 earlier.setdefault(key, index)
 
-    def place(row: int | None, column: str | None) -> str:
-        if row is None:
-            return blocks[0].place(None, column)
-        block, line = later_sources.get((row, column), sources[row])
-        return block.place(line, column)
+    return RawTable(rows, partial(_place, sources, later_sources, blocks[0].place))
 
-    return RawTable(rows, place)
+
+def _place(
+    sources: Sequence[tuple[Places, int]],
+    later_sources: Mapping[tuple[int, str | None], tuple[Places, int]],
+    first: Places,
+    row: int | None,
+    column: str | None,
+) -> str:
+    if row is None:
+        return first(None, column)
+    places, line = later_sources.get((row, column), sources[row])
+    return places(line, column)

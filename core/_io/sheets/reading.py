@@ -18,11 +18,11 @@ from lotwright.core._io.sheets.header import fit_of
 from lotwright.core._io.sheets.joining import joined, unify_spellings
 from lotwright.core._io.sheets.layouts import block_of
 from lotwright.core._io.sheets.notation import Notation
-from lotwright.core._io.sheets.scope import Scope
+from lotwright.core._io.sheets.scope import Scope, definitions_first
 from lotwright.core._io.sheets.settings import Settings, read_settings
 from lotwright.core._io.sheets.sheet import Book, Sheet
 from lotwright.core._tables.findings import Findings
-from lotwright.core._tables.raw import RawDocument, RawTable, single_row
+from lotwright.core._tables.raw import Part, RawDocument, RawTable, single_row
 from lotwright.core._tables.schema import ColumnSchema, DocumentSchema, TableSchema
 
 _MADE_WITH = "made_with"
@@ -55,7 +55,14 @@ def problem_in(
     if not scope.exact_names:
         unify_spellings(blocks, findings)
     values = _read_values(blocks, settings, declared, scope)
-    return _document(book, problem, values, blocks, unread | misnamed, findings)
+    raw = _document(book, problem, values, blocks, unread | misnamed, findings)
+    others = [each for each in book.titles if each not in used]
+    raw.parts = [
+        settings.part(),
+        *(block.part() for block in blocks),
+        *(Part(table=None, sheet=each, passed_over=["all of it"]) for each in others),
+    ]
+    return raw
 
 
 def plan_in(
@@ -121,7 +128,7 @@ def _read_blocks(
     """The blocks, and the tables that have been reported as unreadable."""
     blocks: list[Block] = []
     unread = set()
-    for table in _definitions_first(tables or scope.tables):
+    for table in definitions_first(tables or scope.tables):
         own = []
         for name, column in chosen.get(table.name, {}).items():
             try:
@@ -135,22 +142,6 @@ def _read_blocks(
                 scope.define(table.name, name, chain(*(b.columns.get(name, ()) for b in own)))
         blocks += own
     return blocks, unread
-
-
-def _definitions_first(tables: Mapping[str, TableSchema]) -> list[TableSchema]:
-    order: list[TableSchema] = []
-    waiting = dict(tables)
-
-    def visit(name: str) -> None:
-        if (table := waiting.pop(name, None)) is not None:
-            for column in table.row.columns.values():
-                for reference in column.refers:
-                    visit(reference.partition(".")[0])
-            order.append(table)
-
-    for name in tables:
-        visit(name)
-    return order
 
 
 def _read_values(

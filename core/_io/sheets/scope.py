@@ -39,3 +39,20 @@ class Scope:
         table, _, column = reference.partition(".")
         keys = self.tables[table].row.keys if table in self.tables else ()
         return table, column or (keys[0].name if keys else "")
+
+
+def definitions_first(tables: Mapping[str, TableSchema]) -> list[TableSchema]:
+    """Return the tables so that each comes after those that define its names."""
+    order: list[TableSchema] = []
+    waiting = dict(tables)
+
+    def visit(name: str) -> None:
+        if (table := waiting.pop(name, None)) is not None:
+            for column in table.row.columns.values():
+                for reference in column.refers:
+                    visit(reference.partition(".")[0])
+            order.append(table)
+
+    for name in tables:
+        visit(name)
+    return order

@@ -1,6 +1,7 @@
 """The sheet of names and values: the problem, its settings, and how to read the other sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from attrs import define
 
@@ -15,7 +16,7 @@ from lotwright.core._io.sheets.sheet import Book, Merged, Sheet
 from lotwright.core._io.sheets.values import converter, name_of
 from lotwright.core._tables.cells import CellError, quote
 from lotwright.core._tables.findings import Findings
-from lotwright.core._tables.raw import UNREADABLE, RawTable
+from lotwright.core._tables.raw import UNREADABLE, Part, RawTable
 from lotwright.core._tables.schema import ColumnSchema, Kind
 
 _NOTATIONS = {"decimal_mark": (POINT, COMMA), "date_order": (DAY_FIRST, MONTH_FIRST)}
@@ -30,11 +31,26 @@ class Settings:
     rows: dict[str, int]
     """Each setting's index in the sheet, by its name's key."""
 
+    @property
+    def places(self) -> Callable[[int | None, str | None], str]:
+        """The `place` of the settings as a table of one row."""
+        numbers = {key: self.sheet.row_numbers[row] for key, row in self.rows.items()}
+        return partial(_place, self.sheet.where, numbers)
+
     def place(self, name: str | None) -> str:
-        row = self.rows.get(heading_key(name or ""))
-        if name is None:
-            return self.sheet.where
-        return f"{self.sheet.where if row is None else self.sheet.place(row)}, setting {name}"
+        """Return the words for a setting's row, or for the sheet."""
+        return self.places(0, name)
+
+    def part(self) -> Part:
+        """Describe what was read."""
+        sheet = self.sheet
+        return Part(
+            table="settings",
+            where=sheet.where,
+            sheet=sheet.name,
+            layout="list",
+            rows=len(self.rows),
+        )
 
     def take(self, name: str) -> str | None:
         """Remove a row that is about the file rather than the problem, and give its value."""
@@ -74,7 +90,7 @@ class Settings:
             except CellError as error:
                 self.findings.add(self.place(name), str(error))
                 values[name] = UNREADABLE
-        return RawTable([values], lambda row, name: self.place(name))
+        return RawTable([values], self.places)
 
     def _kinds(self, declared: Mapping[str, ColumnSchema]) -> dict[str, Kind]:
         kinds = {heading_key(name): column.kind for name, column in declared.items()}
@@ -84,6 +100,13 @@ class Settings:
             for name, cell in self.cells.items()
             if cell is not None or heading_key(name) in kinds
         }
+
+
+def _place(where: str, numbers: Mapping[str, int], _: int | None, name: str | None) -> str:
+    if name is None:
+        return where
+    number = numbers.get(heading_key(name))
+    return f"{where}{'' if number is None else f', row {number}'}, setting {name}"
 
 
 def read_settings(book: Book, name: str, findings: Findings) -> Settings:

@@ -1,6 +1,8 @@
 """A sheet or a CSV file as rows of cells, before anything is known of its table."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import TypeAlias
 
 from attrs import frozen
@@ -48,11 +50,20 @@ class Sheet:
     row_numbers: list[int]
     separator: str = ""
     """Empty in a workbook."""
+    name: str = ""
+    """The sheet's or the file's own name."""
 
     def place(self, row: int, column: int | None = None) -> str:
-        """The words for a cell, by its indices in `rows`."""
+        """Return the words for a row or a cell, by its indices in `rows`."""
         letters = "" if column is None else f", column {column_letters(column)}"
-        return f"{self.where}, row {self.row_numbers[row]}{letters}"
+        number = self.row_numbers[row]
+        # A data frame's headings come before its row 1.
+        return f"{self.where}, {f'row {number}' if number else 'headings'}{letters}"
+
+    def range(self, top: int, left: int, bottom: int, right: int) -> str:
+        """Return a range such as `A1:C7`, by the indices of its corners."""
+        first, last = self.row_numbers[top], self.row_numbers[bottom]
+        return f"{column_letters(left)}{first}:{column_letters(right)}{last}"
 
 
 @frozen
@@ -67,7 +78,15 @@ class Book:
     is_folder: bool
 
 
+@cache
+def column_index(letters: str) -> int:
+    """Return the index of the column with these letters. Raises `ValueError` if there is none."""
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(letters)
+    return sum((ord(c) - ord("A") + 1) * 26**n for n, c in enumerate(letters.upper()[::-1])) - 1
+
+
 def column_letters(index: int) -> str:
-    """A column as a spreadsheet names it: 0 is A, and 26 is AA."""
+    """Return a column's name in a spreadsheet: 0 is A, and 26 is AA."""
     before = column_letters(index // 26 - 1) if index >= 26 else ""
     return before + chr(ord("A") + index % 26)

@@ -16,14 +16,13 @@ from zipfile import BadZipFile, ZipFile
 
 from lotwright.core._contract.errors import InputError
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.xlsx_styles import Style, style_of
+from lotwright.core._io.sheets.xlsx_styles import BUILT_IN_FORMATS, Style, style_of
 
 Attributes: TypeAlias = dict[str, str]
 
 _DAMAGE = (BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, RuntimeError)
 _DAMAGE_INSIDE = (LookupError, ValueError, OverflowError)
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
-_EAST_ASIAN_DATES = (*range(27, 32), 36, *range(50, 59))
 _CHUNK = 1 << 20
 
 
@@ -55,7 +54,9 @@ class Package:
         links, elements = self._links(main), self._elements(main)
         self.sheets: dict[str, str] = {}
         for sheet in (attributes for tag, attributes in elements if tag == "sheet"):
-            kind, part = links[next((v for k, v in sheet.items() if k.endswith(":id")), "")]
+            link = next((v for k, v in sheet.items() if k.endswith(":id")), "")
+            # An old macro module is listed as a hidden sheet that links to nothing.
+            kind, part = ("", "") if not link and "state" in sheet else links[link]
             if kind == "worksheet":
                 self.sheets[unescaped(sheet["name"])] = part
         flags = {k for _, each in elements for k, v in each.items() if v in ("1", "true")}
@@ -125,9 +126,7 @@ class Package:
 
     def _styles(self, part: str) -> dict[str, Style]:
         """The styles that change a value's meaning, by their index as cells give it."""
-        from openpyxl.styles.numbers import BUILTIN_FORMATS
-
-        codes = dict.fromkeys(_EAST_ASIAN_DATES, "yyyy-mm-dd") | dict(BUILTIN_FORMATS)
+        codes = dict(BUILT_IN_FORMATS)
         styles: list[Style] = []
         section = ""
         for tag, attributes in self._elements(part):
@@ -164,6 +163,9 @@ class Package:
 
 
 def unescaped(text: str) -> str:
+    """Return a workbook's text with characters for escapes such as `_x000D_`, and stripped."""
     if "_x" in text:
         text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+        # An emoji is escaped as two halves, which belong together.
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
     return text.replace("\r\n", "\n").strip()

@@ -3,10 +3,11 @@
 import re
 from bisect import bisect_left, bisect_right
 from datetime import datetime
-from functools import cache
+
+from attrs import evolve
 
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.sheet import Book, Fault, Fit, Merged, Sheet, Verbatim
+from lotwright.core._io.sheets.sheet import Book, Fault, Fit, Merged, Sheet, Verbatim, column_index
 from lotwright.core._io.sheets.xlsx_package import Attributes, LocalNames, Package, unescaped
 from lotwright.core._io.sheets.xlsx_styles import as_shown
 from lotwright.core._tables.cells import quote
@@ -37,7 +38,7 @@ def open_workbook(content: bytes, origin: str) -> Book:
         return f"{origin}, sheet {quote(name)[1:-1]}"
 
     def read(name: str, _: Fit) -> Sheet:
-        return _SheetReader(package, where(name)).read(package.sheets[name])
+        return evolve(_SheetReader(package, where(name)).read(package.sheets[name]), name=name)
 
     return Book(origin, {name: name for name in package.sheets}, read, where, is_folder=False)
 
@@ -75,12 +76,12 @@ class _SheetReader:
             if row and "<v>" in row:
                 cells = _PLAIN_CELL.findall(row)
                 values = [self._value(text, kind or "n", style) for _, style, kind, text in cells]
-                if _column_index(cells[-1][0]) == len(cells) - 1 and "" not in values:
+                if column_index(cells[-1][0]) == len(cells) - 1 and "" not in values:
                     self._rows[int(number)] = values
                     self._cells += len(values)
                     continue
                 for cell, value in zip(cells, values, strict=True):
-                    self._put(int(number), _column_index(cell[0]), value)
+                    self._put(int(number), column_index(cell[0]), value)
         limits.check_size(self._where, len(self._rows), self._cells)
         return "".join(pieces[::3]).encode("latin-1")
 
@@ -90,7 +91,7 @@ class _SheetReader:
             self._attributes, self._text = attributes, None
             self._is_formula = self._is_phonetic = False
             named = attributes.get("r")
-            self._column = _column_index(named.rstrip(_DIGITS)) if named else self._column + 1
+            self._column = column_index(named.rstrip(_DIGITS)) if named else self._column + 1
         elif tag == "v" or tag == "t":
             self._pieces.clear()
         elif tag == "row":
@@ -160,7 +161,7 @@ class _SheetReader:
         corners = _RANGE.fullmatch(merge[:30])
         if corners is None:
             return
-        left, right = _column_index(corners[1]), _column_index(corners[3])
+        left, right = column_index(corners[1]), column_index(corners[3])
         top, bottom = int(corners[2]), int(corners[4])
         values = self._rows.get(top, [])[left : left + 1]
         if not values or values[0] is None or isinstance(values[0], Merged):
@@ -179,13 +180,6 @@ def _without_empty_rows(xml: bytes) -> bytes:
     if any(tag in xml[first:last] for tag in (b"<v", b"<is", b"<f")):
         return xml
     return xml[:first] + xml[last:]
-
-
-@cache
-def _column_index(letters: str) -> int:
-    from openpyxl.utils import column_index_from_string
-
-    return column_index_from_string(letters) - 1
 
 
 def _iso_moment(text: str) -> object:

@@ -7,9 +7,19 @@ from typing import Literal
 from attrs import frozen
 
 from lotwright.core._io.sheets.sheet import Padded
+from lotwright.core._tables.cells import clock_text
 
 _SECONDS_IN_A_DAY = 86_400
 _LAST_DAY = 2_900_000
+_NO_PLACEHOLDER = re.compile(r'"[^"]*"|[\\_*].|\[(?!(?:hh?|mm?|ss?)])[^]]*]|general|standard')
+"""Quoted and escaped text, padding, colours, conditions and currencies."""
+
+BUILT_IN_FORMATS = {
+    **dict.fromkeys((14, 15, 16, 17, 22, *range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd"),
+    **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 46, 47), "hh:mm:ss"),
+    49: "@",
+}
+"""The formats that a workbook need not spell out, as far as they change a value's meaning."""
 
 
 @frozen
@@ -22,23 +32,23 @@ class Style:
 
 
 def style_of(code: str, quoted: bool) -> Style:
-    from openpyxl.styles.numbers import is_date_format
-
+    """Return what the number format `code` says. `quoted` is true of text typed after a `'`."""
     if code == "@" and quoted:
         return Style("marked text")
     if re.fullmatch("00+", code):
         return Style(digits=len(code))
-    if not is_date_format(re.sub(r"[\\_*].", "", code)):
+    letters = set(_NO_PLACEHOLDER.sub("", code.lower()).partition(";")[0])
+    if letters.isdisjoint("dmyhs"):
         return Style()
-    bare = re.sub(r'"[^"]*"|\[[^]]{3,}]|\\.', "", code).lower()
-    return Style("time" if re.search("[hs]", bare) and not re.search("[dy]", bare) else "date")
+    is_time = not letters.isdisjoint("hs") and letters.isdisjoint("dy")
+    return Style("time" if is_time or re.search(r"\[mm?]", code) else "date")
 
 
 def as_shown(number: float, style: Style, epoch: datetime) -> object:
-    if style.shows == "time" and 0 <= number < _LAST_DAY:
-        minutes, seconds = divmod(round(number * _SECONDS_IN_A_DAY), 60)
-        clock = f"{minutes // 60:02}:{minutes % 60:02}"
-        return f"{clock}:{seconds:02}" if seconds else clock
+    """Return the value that a cell shows, in a workbook that counts its days from `epoch`."""
+    is_time = style.shows == "time" or (style.shows == "date" and number < 1)
+    if is_time and 0 <= number < _LAST_DAY:
+        return clock_text(number * _SECONDS_IN_A_DAY)
     if style.shows == "date" and 0 <= number < _LAST_DAY:
         # Excel counts a 29 February 1900 that never was.
         days = number + (epoch.year == 1899 and number < 60)

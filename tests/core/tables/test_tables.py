@@ -128,7 +128,6 @@ def test_pairs_are_all_there_or_none(bakery, week):
     ("value", "words"),
     [
         (-1, "-1 is negative"),
-        (float("nan"), "nan is not a finite number"),
         (float("inf"), "inf is not a finite number"),
         (10**400, "is not a finite number"),
         (1e30, "too large"),

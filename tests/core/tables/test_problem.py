@@ -1,0 +1,95 @@
+"""What a program may do with a `Problem`: read it, change a copy, pickle it, derive its type."""
+
+import copy
+import json
+
+import pytest
+from attrs import evolve
+
+from lotwright.core import Evaluation, Example, Registry, check, example, generate, load, save
+from tests import bakery as bakery_plugin
+from tests.core.io.support import FORMS, WEEK, demand_of, read, write_folder
+from tests.support import mistakes_of, plugin
+
+EDITS = [
+    "problem.settings['oven_hours'] = 3",
+    "problem.settings.update(oven_hours=3)",
+    "problem.overrides['oven_hours'] = 3",
+    "problem.tables['demand'] = []",
+    "del problem.tables['demand']",
+    "problem.tables['demand'].pop()",
+    "problem.tables['demand'].sort(key=str)",
+    "problem.tables['demand'][0]['quantity'] *= 2",
+    "problem.tables = {}",
+    "evolve(problem, settings={})",
+]
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_an_edit_fails_with_advice_and_changes_nothing(week, edit):
+    problem = read(week)
+    with pytest.raises((TypeError, AttributeError), match="with_changes"):
+        exec(edit, {"problem": problem, "evolve": evolve})
+    assert problem.to_json() == read(week).to_json()
+
+
+def test_tables_read_like_dicts_and_lists_and_their_copies_may_be_edited(week):
+    problem = read(week)
+    assert problem.tables["demand"] == week["tables"]["demand"]
+    assert json.loads(json.dumps(problem.tables))["days"] == week["tables"]["days"]
+    tables = copy.deepcopy(problem.tables)
+    tables["demand"][0]["quantity"] = 60
+    tables["days"].append({"day": "Wed"})
+    assert demand_of(problem.with_changes(tables=tables))["rye", "Mon"] == 60
+    assert demand_of(problem)["rye", "Mon"] == 6
+
+
+def test_a_changed_copy_is_validated_and_keeps_the_rest(week):
+    problem = load(read(week), settings={"organic": True})
+    rows = [{"bread": "rye", "day": "Tue", "quantity": 1}]
+    changed = problem.with_changes(settings={"oven_hours": 3}, tables={"Demand": rows})
+    assert demand_of(changed) == {("rye", "Tue"): 1}
+    assert changed.overrides == {"organic": True, "oven_hours": 3}
+    assert changed.data.breads == problem.data.breads
+    mistakes = mistakes_of(problem.with_changes, tables={"days": [{"day": "Mon"}], "demnd": []})
+    assert "Did you mean 'demand'?" in mistakes[0]
+    assert "input, table demand, row 2, column day: 'Tue' is not in" in mistakes[1]
+
+
+def test_a_replaced_table_takes_its_warnings_with_it(tmp_path, week):
+    problem = read(write_folder(tmp_path, WEEK | {"demand": WEEK["demand"] + "\nTotal,,26"}))
+    assert len(problem.warnings) == len(problem.with_changes(settings={"organic": 1}).warnings) == 1
+    assert problem.with_changes(tables={"demand": week["tables"]["demand"]}).warnings == ()
+
+
+def test_later_edits_to_the_callers_rows_never_reach_a_copy(week):
+    problem = read(week)
+    week["tables"]["demand"][0]["quantity"] = 99
+    assert demand_of(problem.with_changes(settings={"organic": True})) == demand_of(problem)
+
+
+@pytest.mark.parametrize("form", [*FORMS, "mapping", "generator"])
+def test_a_derived_problem_type_loads_as_itself(tmp_path, week, form):
+    source = week
+    if form in FORMS:
+        save(read(week), source := tmp_path / f"week{form}")
+    mine = evolve(
+        bakery_plugin.BAKERY,
+        name="mine",
+        evaluate=lambda problem, plan: Evaluation(objective=7),
+        report=None,
+        examples=[Example("week", "", source)],
+        generate=lambda options, seed: week,
+    )
+    registry = Registry(bakery_plugin, plugin(problems=[mine]), installed=False)
+    problem = (generate if form == "generator" else example)("mine", registry=registry)
+    problem = problem.with_changes(settings={"organic": True})
+    assert (problem.name, check(problem, {"tables": {"batches": []}}).objective) == ("mine", 7)
+
+
+@pytest.mark.parametrize("column", ["hours", "own"])
+@pytest.mark.parametrize("number", [1e20, 10**20, -1e25, float("inf")])
+def test_a_number_that_a_solver_takes_for_infinity_is_refused(week, column, number):
+    week["tables"]["breads"][1][column] = number
+    (mistake,) = mistakes_of(read, week)
+    assert mistake.startswith(f"input, table breads, row 2, column {column}: ")
