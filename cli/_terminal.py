@@ -1,6 +1,7 @@
 """What every command owes the terminal: clear errors, a clean stdout and a gentle Ctrl-C."""
 
 import os
+import shutil
 import signal
 import sys
 import threading
@@ -8,17 +9,24 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from lotwright.core import Result
 
 NO_PLAN = 1
 BAD_INPUT = 2
 FAULT = 3
 INTERRUPTED = 130
 
+_NARROWEST = 80
+
 
 def with_clear_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that an error becomes a message and an exit status."""
+
     @wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
         try:
@@ -57,32 +65,42 @@ def _report(error: Exception) -> int:
 
 
 def tell(*lines: str) -> None:
+    """Print to standard error, without any control characters that a user's names may hold."""
     for line in lines:
-        print(line, file=sys.stderr)
+        print("".join(c if c.isprintable() or c == "\n" else " " for c in line), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print each warning to standard error."""
     tell(*(f"Warning: {warning}" for warning in warnings))
 
 
 def print_json(document: Mapping[str, Any]) -> None:
+    """Print a document as JSON that any terminal's encoding can hold."""
     from lotwright.core import json_text
 
     sys.stdout.write(json_text(document, ascii_only=True))
 
 
 def print_columns(rows: Iterable[Sequence[str]], indent: int = 0) -> None:
-    """Aligned columns of which the last one wraps."""
-    import shutil
-    import textwrap
+    """Print aligned columns, in which long text wraps."""
+    from lotwright.core import text_table
 
-    listed = list(rows)
-    widths = [max(map(len, column)) for column in zip(*listed, strict=True)][:-1]
-    width = max(shutil.get_terminal_size((100, 24)).columns, indent + sum(widths) + 40)
-    for *cells, last in listed:
-        lead = " " * indent + "".join(c.ljust(w + 2) for c, w in zip(cells, widths, strict=True))
-        lines = textwrap.wrap(last, width - len(lead), break_on_hyphens=False) or [""]
-        print((lead + f"\n{' ' * len(lead)}".join(lines)).rstrip())
+    width = max(_NARROWEST, shutil.get_terminal_size((100, 24)).columns)
+    for line in text_table(rows, width - indent):
+        print(" " * indent + line)
+
+
+def report_for(result: "Result", full: bool) -> str:
+    """Give the report to print: about a screen on a terminal, and all of it if `full` or piped."""
+    from lotwright.core import render
+
+    reporters = {each.name: each for each in result.problem.registry.reporters(result.problem.name)}
+    # A problem's own text report has no short form.
+    has_brief = "brief" in reporters and not ("text" in reporters and reporters["text"].problem)
+    return str(
+        render(result, "brief" if has_brief and sys.stdout.isatty() and not full else "text")
+    )
 
 
 @contextmanager
@@ -101,7 +119,7 @@ def stray_output_to_stderr() -> Iterator[None]:
 
 @contextmanager
 def ctrl_c_as_stop() -> Iterator[threading.Event]:
-    """An event that Ctrl-C sets, so that no press can spoil the result or its files."""
+    """Give an event that Ctrl-C sets, so that no press can spoil the result or its files."""
     stop = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield stop

@@ -1,4 +1,4 @@
-"""`compare`."""
+"""`compare`, which sets methods, rules, inputs and saved plans side by side."""
 
 import os
 import threading
@@ -16,8 +16,16 @@ from lotwright.core._registry.loading import Source, load
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import RuleChoice
 from lotwright.core._solving.api import check
-from lotwright.core._studies.conduct import Entry, Venue, checked_trial, conduct, takes_a_rule
-from lotwright.core._studies.definition.trial import Trial, scenario_of
+from lotwright.core._studies.cache.store import Store
+from lotwright.core._studies.definition.trial import (
+    Entry,
+    Trial,
+    checked_trial,
+    scenario_of,
+    takes_a_rule,
+)
+from lotwright.core._studies.executors import Executor
+from lotwright.core._studies.run import run_study
 from lotwright.core._studies.study import Scenario, Study
 from lotwright.core._tables.parse import declared_name
 from lotwright.core._tables.schema import document_schema, row_schema
@@ -58,6 +66,7 @@ def compare(
     if rules and not any(takes_a_rule(problems[0], method) for method in chosen):
         raise InputError(f"None of these {problems[0].name} methods takes a rule. Drop --rule.")
     own_options = _options_by_method(chosen, options or {})
+    limits = {"time_limit": time_limit, "gap": gap, "seed": seed}
     rows: list[_Row] = []
     for number, problem in enumerate(problems, 1):
         origin = _label(problem.source, f"input {number}")
@@ -67,12 +76,16 @@ def compare(
         for method in chosen:
             for rule in rules if rules and takes_a_rule(problem, method) else [None]:
                 given = own_options[method.name]
-                trial = checked_trial(problem, method.name, given, rule, time_limit, gap, seed)
+                trial = checked_trial(problem, method.name, rule, options=given, **limits)
                 named = trial.rule.name if trial.rule else None
                 rows.append(({"input": origin, "method": method.name, "rule": named}, trial))
-    venue = Venue(jobs, scheduler, store, fresh, progress, stop or threading.Event())
     files = [Path(each) for each in saved if isinstance(each, str | os.PathLike)]
-    return conduct("compare", problems, _entries(rows), baseline, venue, files)
+    empty = Study(
+        kind="compare", problem=problems[0].name, inputs=(*(p.source for p in problems), *files)
+    )
+    executor = Executor(jobs, scheduler, stop or threading.Event())
+    entries = _entries(rows)
+    return run_study(empty, problems, entries, baseline, executor, Store(store, fresh), progress)
 
 
 def _problems_and_plans(
@@ -81,7 +94,7 @@ def _problems_and_plans(
     settings: Mapping[str, object] | None,
     registry: Registry | None,
 ) -> tuple[list[Problem], list[PlanSource]]:
-    """After the first, an input may be a saved plan."""
+    """Load the inputs. Any but the first may turn out to be a saved plan."""
     if not inputs:
         raise InputError("There is nothing to compare. Give an input file or --example PROBLEM.")
     first = load(inputs[0], settings=settings, registry=registry)
@@ -151,7 +164,7 @@ def _label(source: object, otherwise: str) -> str:
 
 
 def _entries(rows: Sequence[_Row]) -> list[Entry]:
-    """Each row is named by the aspects in which rows differ."""
+    """Name each row by the aspects in which the rows differ."""
     differing = [a for a in _ASPECTS if len({labels.get(a) for labels, _ in rows}) > 1]
     aspects = differing or [a for a in _ASPECTS[1:] if rows[0][0].get(a)]
     entries = []
@@ -160,5 +173,6 @@ def _entries(rows: Sequence[_Row]) -> list[Entry]:
         values = {aspect: labels.get(aspect) for aspect in aspects}
         name = ", ".join(filter(None, values.values()))
         seen[name] += 1
-        entries.append(Entry(name if seen[name] == 1 else f"{name} ({seen[name]})", values, work))
+        name += f" ({seen[name]})" * (seen[name] > 1)
+        entries.append(Entry(name, name, values, work))
     return entries

@@ -1,4 +1,4 @@
-"""`sweep`."""
+"""`sweep`, which solves a grid of changes to one input."""
 
 import math
 import os
@@ -16,9 +16,11 @@ from lotwright.core._contract.words import value_text
 from lotwright.core._registry.loading import Source, load
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import RuleChoice
-from lotwright.core._studies.conduct import Entry, Venue, checked_trial, conduct
+from lotwright.core._studies.cache.store import Store
 from lotwright.core._studies.definition.axes import MOST_SCENARIOS, Axis, parse_axes
-from lotwright.core._studies.definition.trial import Trial
+from lotwright.core._studies.definition.trial import Entry, Trial, checked_trial
+from lotwright.core._studies.executors import Executor
+from lotwright.core._studies.run import run_study
 from lotwright.core._studies.study import Study
 
 
@@ -57,17 +59,21 @@ def sweep(
     count = math.prod(len(axis.values) for axis in axes)
     if count > MOST_SCENARIOS:
         raise InputError(f"That is {count:,} scenarios. Keep to {MOST_SCENARIOS:,} in one sweep.")
-    plain = checked_trial(loaded, method, options or {}, rule, time_limit, gap, seed)
+    plain = checked_trial(
+        loaded, method, rule, options=dict(options or {}), time_limit=time_limit, gap=gap, seed=seed
+    )
     if plain.rule is not None and any(axis.name == "rule" for axis in axes):
         raise InputError("--vary rule: --rule would overrule it. Give one of the two.")
-    grid = list(product(*(axis.values for axis in axes)))
-    entries = [_entry(plain, axes, values) for values in grid]
+    entries = [_entry(plain, axes, values) for values in product(*(a.values for a in axes))]
     _refuse_impossible_values(axes, entries, loaded.registry)
-    unchanged = tuple(axis.unchanged for axis in axes)
-    if baseline is None and unchanged in grid:
-        entries[grid.index(unchanged)] = evolve(entries[grid.index(unchanged)], is_usual=True)
-    venue = Venue(jobs, scheduler, store, fresh, progress, stop or threading.Event())
-    return conduct("sweep", [loaded], entries, baseline, venue)
+    empty = Study(
+        kind="sweep",
+        problem=loaded.name,
+        inputs=[loaded.source],
+        headings={axis.name: (axis.heading, axis.scale is not None) for axis in axes},
+    )
+    executor = Executor(jobs, scheduler, stop or threading.Event())
+    return run_study(empty, [loaded], entries, baseline, executor, Store(store, fresh), progress)
 
 
 def _entry(plain: Trial, axes: Sequence[Axis], values: Sequence[Cell]) -> Entry:
@@ -77,14 +83,19 @@ def _entry(plain: Trial, axes: Sequence[Axis], values: Sequence[Cell]) -> Entry:
         settings={**plain.settings, **{a.name: value for a, value in chosen if a.scale is None}},
         scales=[evolve(a.scale, factor=cast(float, value)) for a, value in chosen if a.scale],
     )
-    name = ", ".join(f"{axis.name}={value_text(value)}" for axis, value in chosen)
-    return Entry(name, {axis.name: value for axis, value in chosen}, trial)
+    return Entry(
+        ", ".join(f"{axis.name}={value_text(value)}" for axis, value in chosen),
+        ", ".join(axis.label(value) for axis, value in chosen),
+        {axis.name: value for axis, value in chosen},
+        trial,
+        is_unchanged=all(value == axis.unchanged for axis, value in chosen),
+    )
 
 
 def _refuse_impossible_values(
     axes: Sequence[Axis], entries: Sequence[Entry], registry: Registry
 ) -> None:
-    """A value is refused if no scenario with it is valid input. Other clashes become rows."""
+    """Refuse a value if no scenario with it is valid input. Other clashes become failed rows."""
 
     @cache
     def mistake_in(index: int) -> str | None:

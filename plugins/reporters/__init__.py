@@ -7,11 +7,18 @@ from lotwright.core import Reporter, hookimpl, lazy
 
 @hookimpl
 def lotwright_reporters() -> Iterator[Reporter]:
+    """Give the built-in reporters."""
     yield Reporter(
         name="text",
         extension=".txt",
-        description="The report that the terminal shows.",
+        description="The whole report as text, as --full or a pipe gets it.",
         render=lazy(f"{__name__}.text:render"),
+    )
+    yield Reporter(
+        name="brief",
+        extension=".brief",
+        description="What a terminal shows: about a screen of the report, and the verdict.",
+        render=lazy(f"{__name__}.text:render_brief"),
     )
     yield Reporter(
         name="json",

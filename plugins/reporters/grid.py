@@ -1,42 +1,67 @@
 """A table as headings and lines, with its `across` column spread over the top."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import datetime
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from lotwright.core import Cell, Table
-from lotwright.plugins.reporters.words import cell_text, heading
+from lotwright.core import Cell, Table, format_cell
+from lotwright.plugins.reporters.words import heading
 
 
 @frozen
 class Grid:
+    """The cells of a table as a reader sees them arranged."""
+
     headings: Sequence[str]
     lines: Sequence[Sequence[Cell]]
     labels: int = 0
     """In a spread table, how many columns at the left say what a line is."""
 
     def is_numeric(self, column: int) -> bool:
-        cells = [line[column] for line in self.lines if line[column] is not None]
-        return bool(cells) and all(
-            isinstance(c, int | float) and type(c) is not bool for c in cells
-        )
+        """Say whether a column is aligned as numbers are."""
+        kinds = {type(line[column]) for line in self.lines} - {type(None)}
+        is_number = all(issubclass(kind, int | float) and kind is not bool for kind in kinds)
+        return (bool(kinds) and is_number) or 0 < self.labels <= column
+
+    def texts(self, column: int) -> list[str]:
+        """Give a column rounded for the eye. Among other times of day, midnight is 00:00."""
+        cells = [line[column] for line in self.lines]
+        texts = list(map(format_cell, cells))
+        moments = [at for at, cell in enumerate(cells) if isinstance(cell, datetime)]
+        if any(" " in texts[at] for at in moments):
+            for at in moments:
+                texts[at] += " 00:00" * (" " not in texts[at])
+        return texts
+
+    def corner(self, lines: int, columns: int) -> "Grid":
+        """Give the first lines and columns."""
+        return Grid(self.headings[:columns], [e[:columns] for e in self.lines[:lines]], self.labels)
 
 
 def grid_of(table: Table) -> Grid:
+    """Arrange a table's cells."""
     columns = list(table.rows[0]) if table.rows else []
     if table.across is None or table.across not in columns[:-1]:
         lines = [[row.get(column) for column in columns] for row in table.rows]
         return Grid([heading(column) for column in columns], lines)
     at = columns.index(table.across)
-    labels, figures = columns[:at], columns[at + 1 :]
+    labels, figures = columns[:at], {name: heading(name) for name in columns[at + 1 :]}
     top = list(dict.fromkeys(row[table.across] for row in table.rows))
     cells: dict[tuple[Cell, ...], dict[Cell, Cell]] = {}
     for row in table.rows:
-        for figure in figures:
-            label = (*(row[column] for column in labels), heading(figure))
-            cells.setdefault(label, {})[row[table.across]] = row.get(figure)
+        names = [row[column] for column in labels]
+        for figure, words in figures.items():
+            cells.setdefault((*names, words), {})[row[table.across]] = row.get(figure)
     return Grid(
-        [*map(heading, labels), heading(table.across), *map(cell_text, top)],
+        [*map(heading, labels), heading(table.across), *map(format_cell, top)],
         [[*label, *map(line.get, top)] for label, line in cells.items()],
         labels=at + 1,
     )
+
+
+def grids_of_lists(table: Table) -> Iterator[tuple[str, Grid]]:
+    """Give the name and the cells of each list of work, without the column that names it."""
+    for name, rows in table.lists().items():
+        rest = [{n: cell for n, cell in row.items() if n != table.per} for row in rows]
+        yield name, grid_of(evolve(table, rows=rest))

@@ -1,77 +1,62 @@
-"""A result in a planner's words, for every reporter that people read."""
+"""The words and the order that the reporters for people share."""
 
-from datetime import datetime, time
+from collections.abc import Iterator
 
-from lotwright.core import Cell, Result, Table, format_number
+from attrs import frozen
 
-_WHY_IT_STOPPED = {
-    "time_limit": "Time ran out; a longer --time-limit may do better.",
-    "interrupt": "The search was interrupted.",
-    "gap": "The search stopped at the gap asked for.",
-}
+from lotwright.core import Result, Section, Table, format_cell
+
+
+@frozen
+class Contents:
+    """A result's sections by their place in a report. Tables without rows are left out."""
+
+    plant: list[Section]
+    lists_of_work: list[Table]
+    technical: list[Table]
+
+
+def contents_of(result: Result) -> Contents:
+    """Sort a result's sections, and add how its input was read if that came from sheets."""
+    contents = Contents([], [], [])
+    for section in result.sections:
+        if not isinstance(section, Table):
+            contents.plant.append(section)
+        elif section.rows and section.technical:
+            contents.technical.append(section)
+        elif section.rows:
+            (contents.lists_of_work if section.per else contents.plant).append(section)
+    if any(row.get("sheet") for row in result.problem.reading.rows):
+        contents.technical.append(result.problem.reading)
+    return contents
 
 
 def objective_name(result: Result) -> str:
+    """Give `cost` or `profit`."""
     return "profit" if result.problem.maximise else "cost"
 
 
-def headline(result: Result) -> str:
-    if result.method is None:
-        count = len(result.violations)
-        broken = f"The plan breaks {count:,} rule{'s' * (count != 1)}"
-        return broken if count else "The plan is valid"
-    return {
-        "optimal": "Optimal plan",
-        "feasible": "Feasible plan",
-        "infeasible": "Infeasible: no plan exists",
-        "unbounded": "Unbounded: no plan is best",
-        "unknown": "No plan found",
-    }[result.status]
-
-
-def assurance(result: Result) -> str:
-    """What is proven, and why the search stopped."""
-    if result.method is None:
-        return ""
-    beats = "earns more" if result.problem.maximise else "costs less"
-    if result.status == "optimal":
-        return f"It is proven that no plan {beats}."
-    if result.status == "infeasible":
-        return "It is proven that the rules cannot all be kept."
-    if result.status == "unbounded":
-        return "Any plan can be bettered without end. Look for a missing limit."
-    if result.bound is not None:
-        proven = f"No plan {beats} than {format_number(result.bound)}"
-        if result.gap is not None:
-            proven += f", so this one is within {percent(result.gap)} of the best"
-    elif result.objective is not None:
-        proven = "It keeps every rule, but nothing is proven about how far from the best it is"
-    else:
-        proven = "That does not prove that there is none"
-    return f"{proven}. {_WHY_IT_STOPPED.get(result.stopped_by or '', '')}".rstrip()
+def changes(result: Result) -> Iterator[str]:
+    """Give each setting or rule that was changed from the input's, as `name=value`."""
+    for name, value in result.overrides.items():
+        yield f"{name}={value:.12g}" if type(value) is float else f"{name}={format_cell(value)}"
 
 
 def percent(share: float) -> str:
+    """Give a share in per cent, such that a small one does not show as zero."""
     return f"{100 * share:.2g}%" if 0 < share < 0.001 else f"{share:.2%}"
 
 
 def heading(name: str) -> str:
-    """`holding_cost` as `holding cost`. Anything else may be a user's name, and is left alone."""
+    """Turn `holding_cost` into `holding cost`. Other text may be a user's name, and is kept."""
     return name.replace("_", " ") if name.isidentifier() and name.islower() else name
 
 
-def title(table: Table) -> str:
-    words = table.title or heading(table.name)
+def capital(words: str) -> str:
+    """Make the first letter a capital, and leave the rest."""
     return words[:1].upper() + words[1:]
 
 
-def cell_text(cell: Cell) -> str:
-    if cell is None:
-        return ""
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    if isinstance(cell, int | float):
-        return format_number(cell)
-    if isinstance(cell, datetime):
-        return f"{cell:%Y-%m-%d}" if cell.time() == time() else f"{cell:%Y-%m-%d %H:%M}"
-    return str(cell)
+def title(table: Table) -> str:
+    """Give a table's title, or else its name in words."""
+    return capital(table.title or heading(table.name))

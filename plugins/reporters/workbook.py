@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import evolve
 
-from lotwright.core import Cell, Result, Table, describe, workbook_bytes
+from lotwright.core import Cell, Result, Table, describe, verdict, workbook_bytes
 from lotwright.plugins.reporters import words
 from lotwright.plugins.reporters.grid import grid_of
 
@@ -61,7 +61,7 @@ def _derived(result: Result, plan: Sequence[Table]) -> Iterator[Table]:
 
 
 def _verdict(result: Result) -> Iterator[tuple[str, Cell]]:
-    yield "Result", f"{words.headline(result)}. {words.assurance(result)}".rstrip()
+    yield "Result", f"{'. '.join(verdict(result))}".rstrip()
     yield "Problem", result.problem.name
     yield "Status", result.status
     if result.objective is not None:
@@ -74,8 +74,7 @@ def _verdict(result: Result) -> Iterator[tuple[str, Cell]]:
     if result.method is not None:
         yield "Method", result.method
         yield "Seconds", round(result.seconds, 2)
-    for name, value in result.overrides.items():
-        yield "Changed from the input", f"{name}={words.cell_text(value)}"
+    yield from (("Changed from the input", each) for each in words.changes(result))
     for label, sentences in (
         ("Broken rule", result.violations),
         ("Why", result.explanation),

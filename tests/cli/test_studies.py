@@ -31,7 +31,7 @@ def lotwright(line):
     ("line", "status", "words"),
     [
         ("sweep week.json --vary oven_hours=3,10", 0, "1 infeasible, 1 optimal."),
-        ("sweep week.json --vary demand[bread=rye,day=Mon]=1,2", 0, "[bread=rye,day=Mon]"),
+        ("sweep week.json --vary demand[bread=rye,day=Mon]=1,2", 0, "rye's demand for day Mon"),
         ("sweep --example bakery --vary oven_hours=3", 1, "- Every scenario: Oven time"),
         (f"sweep week.json -m cue --vary oven_hours={oven.RAISES}", 3, "ValueError: burnt"),
         ("sweep week.json", 2, "nothing to vary"),

@@ -1,8 +1,10 @@
 """The pictures of a study."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle, groupby
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from markupsafe import Markup
 
@@ -11,7 +13,9 @@ from lotwright.core._contract.sections import Cell
 from lotwright.core._contract.words import value_text
 from lotwright.core._report.html import axes, svg
 from lotwright.core._report.studies import table
-from lotwright.core._studies.study import Scenario, Study
+
+if TYPE_CHECKING:
+    from lotwright.core._studies.study import Scenario, Study
 
 _HEIGHT = 320
 _ROW = 24
@@ -19,7 +23,7 @@ _MOST_BARS = 40
 
 
 def draw_curve(study: Study) -> tuple[str, Markup]:
-    """The objective along the longest axis of numbers, with a line for each of the other values."""
+    """Draw the objective along the longest axis of numbers, with a line for each other value."""
     scenarios = study.scenarios
     if study.kind != "sweep" or not any(each.has_plan for each in scenarios):
         return "", Markup()
@@ -27,21 +31,27 @@ def draw_curve(study: Study) -> tuple[str, Markup]:
     along = max(taken, key=lambda n: (sum(map(_is_number, taken[n])), len(taken[n])))
     lines: dict[str, list[Scenario]] = {}
     for each in scenarios:
-        others = (f"{n}={value_text(v)}" for n, v in each.values.items() if n != along)
+        others = (
+            f"{table.heading(study, n)} {table.value_words(study, n, value)}"
+            for n, value in each.values.items()
+            if n != along
+        )
         lines.setdefault(", ".join(others), []).append(each)
     drawn = [n for n, line in lines.items() if any(s.has_plan for s in line)][: len(svg.STRONG)]
     points = [each for name in drawn for each in lines[name]]
     objectives = [each.objective for each in points if each.objective is not None]
     frame = axes.frame_for(objectives, svg.WIDTH, _HEIGHT, from_zero=False)
-    position, labels = _positions(taken[along], frame)
+    sign = "× " * table.value_words(study, along, 1).startswith("×")
+    position, labels = _positions(taken[along], frame, sign)
+    varied = table.heading(study, along)
     objective = table.objective_name(study)
     parts = [svg.text(0, 7, objective), *frame.grid(), *labels]
-    parts.append(svg.text((frame.left + frame.right) / 2, _HEIGHT + 10, along, "name middle"))
+    parts.append(svg.text((frame.left + frame.right) / 2, _HEIGHT + 10, varied, "name middle"))
     for name, colour in zip(drawn, svg.STRONG, strict=False):
         placed = sorted(((position[s.values[along]], s) for s in lines[name]), key=lambda p: p[0])
         parts += _line(placed, along, frame.y, colour)
     key = svg.legend([(n, colour, "") for n, colour in zip(drawn, svg.STRONG, strict=False) if n])
-    title = f"{objective.capitalize()} against {along}"
+    title = f"{objective.capitalize()} against {varied}"
     remarks = svg.note(
         "A hollow point is not proven optimal." * any(s.status == "feasible" for s in points),
         "A cross marks a scenario without a plan." * any(not s.has_plan for s in points),
@@ -51,7 +61,7 @@ def draw_curve(study: Study) -> tuple[str, Markup]:
 
 
 def draw_parts(study: Study) -> tuple[str, Markup]:
-    """A bar for each scenario. Negative parts, such as the costs in a profit, go left of zero."""
+    """Draw a bar for each scenario. Negative parts, such as costs in a profit, go left of zero."""
     priced = [each for each in study.scenarios if each.has_plan]
     if not priced or len(priced) > _MOST_BARS:
         return "", Markup()
@@ -59,7 +69,7 @@ def draw_parts(study: Study) -> tuple[str, Markup]:
     splits = [each.breakdown or {objective: each.objective or 0.0} for each in priced]
     names = dict.fromkeys(name for split in splits for name in split if split[name])
     colours = dict(zip(names, cycle(svg.SOFT), strict=False))
-    room = svg.label_room((each.name for each in priced), 340)
+    room = svg.label_room((each.label for each in priced), 340)
     x = axes.Scale(
         min(sum(min(0, value) for value in split.values()) for split in splits),
         max(sum(max(0, value) for value in split.values()) for split in splits),
@@ -69,8 +79,8 @@ def draw_parts(study: Study) -> tuple[str, Markup]:
     parts: list[str] = []
     for at, (scenario, split) in enumerate(zip(priced, splits, strict=True)):
         middle = (at + 0.5) * _ROW
-        parts.append(svg.text(room + 2, middle, scenario.name, "name end", room))
-        parts += _stack(scenario.name, split, colours, x, at * _ROW)
+        parts.append(svg.text(room + 2, middle, scenario.label, "name end", room))
+        parts += _stack(scenario.label, split, colours, x, at * _ROW)
         parts.append(
             svg.text(svg.WIDTH, middle, format_number(scenario.objective or 0), "name end")
         )
@@ -84,7 +94,9 @@ def _is_number(value: Cell) -> bool:
     return type(value) in (int, float)
 
 
-def _positions(values: Sequence[Cell], frame: axes.Frame) -> tuple[dict[Cell, float], list[str]]:
+def _positions(
+    values: Sequence[Cell], frame: axes.Frame, sign: str
+) -> tuple[dict[Cell, float], list[str]]:
     """Numbers lie to scale, with a blank apart on the right. Other values are evenly spaced."""
     numbers = [cast(float, each) for each in values if _is_number(each)]
     if len(numbers) < 2:
@@ -100,7 +112,7 @@ def _positions(values: Sequence[Cell], frame: axes.Frame) -> tuple[dict[Cell, fl
         x = axes.Scale(x.low, x.high, x.start, x.end - 90)
     position |= {value: x(value) for value in numbers}
     ticks = x.ticks(10)
-    named += zip(map(x, ticks), axes.tick_labels(ticks), strict=True)
+    named += zip(map(x, ticks), (sign + each for each in axes.tick_labels(ticks)), strict=True)
     return position, [svg.text(at, _HEIGHT - 9, words, "middle") for at, words in named]
 
 
@@ -117,7 +129,7 @@ def _line(
     for at, each in placed:
         if each.objective is None:
             cross = f"M{at - 4:.1f} {y.end - 14:.1f}l8 8m0 -8l-8 8"
-            tip = "\n".join([each.name, each.status, *each.notes])
+            tip = "\n".join([each.label, each.status, *each.notes])
             yield svg.tag("path", d=cross, stroke=colour, class_="curve")
             yield svg.rect(at - 7, y.end - 17, 14, 14, "hover", tip=tip)
         else:
@@ -129,7 +141,7 @@ def _line(
                 fill=colour if each.status == "optimal" else "#fff",
                 stroke=colour,
                 stroke_width=1.5,
-                tip=f"{each.name}\n{format_number(each.objective)} ({each.status})",
+                tip=f"{each.label}\n{format_number(each.objective)} ({each.status})",
             )
 
 

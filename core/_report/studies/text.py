@@ -1,50 +1,38 @@
 """A study as the terminal shows it."""
 
-import shutil
-import textwrap
-from collections.abc import Iterator, Sequence
+from __future__ import annotations
 
-from rich.cells import cell_len
+import shutil
+from typing import TYPE_CHECKING
 
 from lotwright.core._report.studies import table
-from lotwright.core._report.studies.table import ShownColumn
-from lotwright.core._studies.study import Study
+from lotwright.core._report.text import text_table
+
+if TYPE_CHECKING:
+    from lotwright.core._studies.study import Study
 
 _NARROWEST = 60
-_GAP = "  "
 
 
 def study_text(study: Study) -> str:
+    """Give the headline, a table of key figures, a table of objectives, and the notes."""
     width = max(_NARROWEST, shutil.get_terminal_size((120, 24)).columns)
-    lines = [f"{table.headline(study)} ({study.problem}): {table.tally(study)}"]
-    lines += textwrap.wrap(table.baseline_sentence(study), width)
-    columns = table.shown_columns(study)
-    labels = [column.is_number for column in (*columns, ShownColumn("", []))].index(True) - 1
-    for block in _blocks([_aligned(column) for column in columns], labels, width):
-        lines += ["", *(_GAP.join(cells).rstrip() for cells in zip(*block, strict=True))]
-    if notes := table.notes_of(study):
-        lines += ["", "Notes"]
-    for note, about in notes.items():
-        lines += textwrap.wrap(f"- {about}: {note}", width, subsequent_indent=_GAP)
+    opening = f"{table.headline(study)} ({study.problem}): {table.tally(study)}"
+    lines = text_table(
+        [[each] for each in (opening, table.baseline_sentence(study)) if each], width
+    )
+    shown = table.shown_columns(study)
+    for group in filter(None, [shown.figures, shown.outcome + shown.parts + shown.measures]):
+        columns = shown.labels + group
+        lines.append("")
+        lines += text_table(
+            zip(*(each.cells for each in columns), strict=True),
+            width,
+            headings=[each.heading for each in columns],
+            right=[at for at, each in enumerate(columns) if each.is_number],
+            repeated=len(shown.labels),
+        )
+    for number, note in enumerate(table.notes_of(study)):
+        first, *rest = text_table([[note]], width - 2)
+        lines += ["", "Notes"] * (number == 0) + [f"- {first}", *(f"  {line}" for line in rest)]
     return "\n".join(lines)
-
-
-def _aligned(column: ShownColumn) -> list[str]:
-    width = max(map(cell_len, (column.heading, *column.cells)))
-    padded = []
-    for text in (column.heading, "-" * width, *column.cells):
-        space = " " * (width - cell_len(text))
-        padded.append(space + text if column.is_number else text + space)
-    return padded
-
-
-def _blocks(columns: Sequence[list[str]], labels: int, width: int) -> Iterator[list[list[str]]]:
-    """As many columns as fit side by side. Each block repeats the first `labels`."""
-    block = list(columns[:labels])
-    for column in columns[labels:]:
-        needed = sum(len(each[1]) + len(_GAP) for each in block) + len(column[1])
-        if needed > width and len(block) > labels:
-            yield block
-            block = list(columns[:labels])
-        block.append(column)
-    yield block

@@ -1,4 +1,4 @@
-"""Finished scenarios on disk, each in a file named by its fingerprint."""
+"""Finished scenarios on disk, each in a file named by its key."""
 
 import json
 import os
@@ -6,10 +6,12 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, cast
 
-from attrs import asdict, evolve
+from attrs import evolve
 
 from lotwright.core._contract.errors import InputError
+from lotwright.core._contract.sections import Figure
 from lotwright.core._io.whole import write_whole
 from lotwright.core._kernels.compiling import cache_folder
 from lotwright.core._studies.study import Scenario
@@ -18,8 +20,14 @@ _SECONDS_KEPT = 30 * 24 * 3600
 
 
 class Store:
-    def __init__(self, folder: str | os.PathLike[str] | None) -> None:
+    """The scenarios in `folder`, or in the user's cache. With `fresh`, none of them is read."""
+
+    def __init__(self, folder: str | os.PathLike[str] | None, fresh: bool) -> None:
         self._folder = cache_folder() / "scenarios" if folder is None else Path(folder)
+        self._is_cache, self._fresh = folder is None, fresh
+
+    def open(self) -> None:
+        """Make the folder, or say why scenarios cannot be kept in it."""
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self._folder).close()
@@ -28,23 +36,26 @@ class Store:
                 f"{self._folder}: scenarios cannot be kept here ({error.strerror}). "
                 "Name another folder with --store."
             ) from None
-        if folder is None:
+        if self._is_cache:
             self._drop_the_long_unused()
 
     def read(self, key: str) -> Scenario | None:
-        """None if there is none, or if its file is damaged."""
+        """Give the scenario kept under `key`, or None if there is none or its file is damaged."""
+        if self._fresh:
+            return None
         file = self._folder / f"{key}.json"
         try:
             scenario = Scenario(**json.loads(file.read_bytes()))
+            figures = tuple(Figure(**each) for each in cast(Any, scenario.figures))
             file.touch()
         except (OSError, ValueError, TypeError):
             return None
-        return evolve(scenario, notes=tuple(scenario.notes), reused=True)
+        return evolve(scenario, notes=tuple(scenario.notes), figures=figures, reused=True)
 
     def write(self, key: str, scenario: Scenario) -> list[str]:
-        """A full disk costs the means to resume, not the study, so it is only a warning."""
+        """Keep a scenario. A full disk gives only a warning, as the study itself is not lost."""
         try:
-            write_whole(self._folder / f"{key}.json", json.dumps(asdict(scenario, recurse=False)))
+            write_whole(self._folder / f"{key}.json", json.dumps(scenario._as_mapping()))
         except InputError:
             return [f"Some scenarios could not be kept in {self._folder}. Is the disk full?"]
         return []

@@ -11,15 +11,16 @@ from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import NoOptions
 from lotwright.core._contract.sections import Cell
-from lotwright.core._contract.words import value_text
+from lotwright.core._contract.words import listed, value_text
 from lotwright.core._studies.definition.scaling import Scale, parse_scale
 from lotwright.core._tables.cells import CellError, parser
 from lotwright.core._tables.parse import declared_name
-from lotwright.core._tables.schema import ColumnSchema, document_schema, row_schema
+from lotwright.core._tables.schema import ColumnSchema, RowSchema, document_schema, row_schema
 
 MOST_SCENARIOS = 10_000
 
 _RANGE = re.compile(":".join([r"(-?\d*\.?\d+)"] * 3), re.ASCII)
+_PREPOSITIONS = {"period": "in period", "from": "from", "to": "to"}
 _FACTOR = ColumnSchema(
     name="factor",
     attribute="factor",
@@ -33,15 +34,24 @@ _FACTOR = ColumnSchema(
 
 @frozen
 class Axis:
+    """One thing that a sweep varies."""
+
     name: str
+    heading: str
+    """The name in a planner's words."""
     values: tuple[Cell, ...]
     unchanged: Cell
     """The value that leaves the input as it is."""
     scale: Scale | None = None
     """None for a setting."""
 
+    def label(self, value: Cell) -> str:
+        """Say in words that it has this value."""
+        return f"{self.heading} {'×' if self.scale else '='} {value_text(value)}"
+
 
 def parse_axes(vary: Mapping[str, object], problem: Problem) -> list[Axis]:
+    """Read each name and its values, or raise all the mistakes in them."""
     if not vary:
         raise InputError("There is nothing to vary. Give --vary NAME=A,B,C.")
     axes: list[Axis] = []
@@ -65,11 +75,31 @@ def _axis(name: str, given: list[object], problem: Problem) -> Axis:
     if setting is not None:
         values = [None if each in (None, "") else parser(setting)(each) for each in given]
         as_given = problem.settings.get(setting.name, setting.default)
-        return Axis(setting.name, _distinct(values), as_given)
+        return Axis(setting.name, setting.name.replace("_", " "), _distinct(values), as_given)
     scale = parse_scale(name, problem, list(settings.columns))
     chosen = ",".join(f"{column}={n}" for column, names in scale.where.items() for n in names)
     full_name = f"{scale.table}.{scale.column}" + (f"[{chosen}]" if chosen else "")
-    return Axis(full_name, _distinct([parser(_FACTOR)(each) for each in given]), 1.0, scale)
+    factors = _distinct([parser(_FACTOR)(each) for each in given])
+    row = document_schema(problem.kind.problem).tables[scale.table].row
+    return Axis(full_name, _in_words(scale, row), factors, 1.0, scale)
+
+
+def _in_words(scale: Scale, row: RowSchema) -> str:
+    """Say what is scaled, as in `saw's capacity in period 3` or `holding cost`."""
+    figures = [n for n, c in row.columns.items() if c.kind != "text" and not c.declared.key]
+    one = re.sub("s$", "", re.sub("ies$", "y", scale.table))
+    if one == scale.table and figures[0] == scale.column:
+        words = scale.table
+    else:
+        words = scale.column if "_" in scale.column else f"{one} {scale.column}"
+    words = words.replace("_", " ")
+    for column, names in scale.where.items():
+        if row.keys and column == row.keys[0].name and column not in _PREPOSITIONS:
+            words = f"{listed(names)}'s {words}"
+        else:
+            lead = _PREPOSITIONS.get(column, f"for {column.replace('_', ' ')}")
+            words += f" {lead} {listed(names)}"
+    return words
 
 
 def _listed(given: object) -> list[object]:
@@ -83,7 +113,7 @@ def _listed(given: object) -> list[object]:
 
 
 def _spelt_out(item: object) -> list[object]:
-    """`0:10:5` is 0, 5 and 10."""
+    """Spell out a range: `0:10:5` is 0, 5 and 10."""
     if not isinstance(item, str):
         return [item]
     parts = _RANGE.fullmatch(item.strip())

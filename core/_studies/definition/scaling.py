@@ -16,31 +16,40 @@ from lotwright.core._tables.schema import ColumnSchema, RowSchema, TableSchema, 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
 _NAME = re.compile(r"([^.\[]+)(?:\.([^\[]+))?(?:\[(.*)\])?")
+_UNITS = ("quantity", "stock", "backlog", "backorder", "subcontract", "batch")
 _BETWEEN_CONDITIONS = re.compile(r",(?=[\w ]+=)")
 
 
 @frozen
 class Scale:
+    """A column of a table, multiplied by a factor."""
+
     table: str
     column: str
     where: Mapping[str, tuple[str, ...]]
     """A row is scaled if each of these columns holds one of its names."""
     factor: float = 1.0
 
-    def apply(self, schema: RowSchema, rows: Rows, *, whole: bool = False) -> Rows:
-        """With `whole`, cells that were whole numbers stay so."""
+    @property
+    def counts_units(self) -> bool:
+        """Whether the column holds units of product, as opposed to times, costs or shares."""
+        return self.column.rpartition("_")[2] in _UNITS
+
+    def apply(self, schema: RowSchema, rows: Rows, *, whole: bool = False) -> tuple[Rows, bool]:
+        """Give the scaled rows, and whether any was rounded. With `whole`, whole cells stay so."""
         column = schema.columns[self.column]
-        scaled = []
+        scaled, is_rounded = [], False
         for row, value in self.cells(schema, rows):
             if value and self.factor != 1:
                 new = float(f"{value * self.factor:.15g}")
-                rounds = column.kind == "integer" or (whole and value == round(value))
-                row = {**row, self.column: (new + 0.5) // 1 if rounds else new}
+                if new % 1 and (column.kind == "integer" or (whole and value == round(value))):
+                    new, is_rounded = (new + 0.5) // 1, True
+                row = {**row, self.column: new}
             scaled.append(row)
-        return scaled
+        return scaled, is_rounded
 
     def cells(self, schema: RowSchema, rows: Rows) -> list[tuple[Mapping[str, Any], Any]]:
-        """Each row, with the value to scale in it or None.
+        """Give each row, with the value to scale in it or None.
 
         A row that overrides a base row follows it, unless only one of the two is chosen. A period
         that is chosen but has no row of its own gets one.
@@ -71,7 +80,7 @@ class Scale:
 
 
 def parse_scale(name: str, problem: Problem, settings: Sequence[str]) -> Scale:
-    """From `table.column[key=name, ...]`. A table or a column alone does where it is clear."""
+    """Read `table.column[key=name, ...]`. A table or a column alone does where it is clear."""
     parts = _NAME.fullmatch(name.strip())
     if parts is None:
         raise InputError("write a setting, TABLE.COLUMN or TABLE.COLUMN[KEY=NAME].")

@@ -1,4 +1,4 @@
-"""One scenario as work to do: plain data that any process can solve."""
+"""One scenario as work to do, in a form that any process can solve."""
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -9,44 +9,49 @@ from attrs import evolve, field, frozen
 from lotwright.core._contract.errors import InputError, LotwrightError, summarise
 from lotwright.core._contract.json_values import to_plain
 from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import Method
 from lotwright.core._contract.result import Progress, Result
 from lotwright.core._contract.rules import Rule
 from lotwright.core._contract.sections import Cell
+from lotwright.core._contract.words import listed
 from lotwright.core._io.json_form import raw_from_mapping
 from lotwright.core._registry.loading import build_problem
 from lotwright.core._registry.registry import Registry
-from lotwright.core._solving.api import solve
+from lotwright.core._registry.rule_choice import RuleChoice
+from lotwright.core._solving.api import prepare, solve
 from lotwright.core._studies.definition.scaling import Scale
 from lotwright.core._studies.study import Scenario
 from lotwright.core._tables.records import tables_of
 from lotwright.core._tables.schema import document_schema
 
 _MOST_NOTES = 5
-_ROUNDED = "Scaled cells were rounded to whole units."
 
 
 @frozen(kw_only=True)
 class Trial:
+    """An input, the changes to it, and how to solve it."""
+
     document: Mapping[str, Any]
     """The input, which all the trials on it share."""
     settings: Mapping[str, Cell]
     scales: Sequence[Scale] = ()
     method: str
-    options: Mapping[str, object] = field(factory=dict)
-    rule: Rule | None = None
-    time_limit: float
-    gap: float
-    seed: int
+    arguments: Mapping[str, Any]
+    """The arguments of `solve` that are plain data."""
+    rule: Rule | None
+    named_code: Sequence[str] | None
+    """The names by which its rule was chosen, or None if that was given as a function."""
 
     def problem(self, registry: Registry) -> Problem:
-        """The changed input. Where whole units refuse a scaled quantity, it is rounded."""
+        """Give the changed input. Under `whole_units`, scaled quantities are rounded."""
+        is_whole = bool({**self.document["settings"], **self.settings}.get("whole_units"))
         try:
-            return self._build(registry, whole=False)
+            return self._build(registry, lambda scale: is_whole and scale.counts_units)
         except InputError:
-            if not (self.scales and (self.document["settings"] | self.settings).get("whole_units")):
+            if not (is_whole and self.scales):
                 raise
-        rounded = self._build(registry, whole=True)
-        return evolve(rounded, warnings=(_ROUNDED,))
+        # A plugin may count units in a column of any name, and refuse fractions there.
+        return self._build(registry, lambda _: True)
 
     def run(
         self,
@@ -54,19 +59,15 @@ class Trial:
         stop: threading.Event,
         progress: Callable[[Progress], None] | None = None,
     ) -> Scenario:
-        """Whatever goes wrong becomes the scenario's status."""
+        """Solve it. Whatever goes wrong becomes the scenario's status."""
         try:
-            problem = self.problem(registry)
             result = solve(
-                problem,
+                self.problem(registry),
                 self.method,
-                options=self.options,
                 rule=self.rule,
-                time_limit=self.time_limit,
-                gap=self.gap,
-                seed=self.seed,
                 stop=stop,
                 progress=progress,
+                **self.arguments,
             )
         except LotwrightError as error:
             return failure(*str(error).splitlines())
@@ -74,30 +75,66 @@ class Trial:
             return failure(summarise(error))
         if stop.is_set():
             return Scenario(status="unfinished")
-        return scenario_of(result, [*result.explanation, *result.warnings])
+        return scenario_of(result, [*result.warnings, *result.explanation])
 
-    def _build(self, registry: Registry, *, whole: bool) -> Problem:
+    def _build(self, registry: Registry, stays_whole: Callable[[Scale], bool]) -> Problem:
         schema = document_schema(registry.problem(self.document["problem"]).problem)
-        tables = dict(self.document["tables"])
+        tables, rounded = dict(self.document["tables"]), {}
         for scale in self.scales:
-            rows = tables[scale.table]
-            tables[scale.table] = scale.apply(schema.tables[scale.table].row, rows, whole=whole)
+            row, rows = schema.tables[scale.table].row, tables[scale.table]
+            tables[scale.table], is_rounded = scale.apply(row, rows, whole=stays_whole(scale))
+            if is_rounded:
+                rounded[f"{scale.table}.{scale.column}"] = True
         raw = raw_from_mapping({**self.document, "tables": tables}, "input", is_plan=False)
         # The study gives the input's own warnings once, rather than in every row.
-        return evolve(build_problem(raw, None, self.settings, registry), warnings=())
+        told = [f"After scaling, {listed(rounded)} had to be rounded to whole numbers."]
+        return evolve(
+            build_problem(raw, None, self.settings, registry), warnings=told if rounded else ()
+        )
 
 
-def document_of(problem: Problem) -> dict[str, Any]:
-    return {"problem": problem.name, "settings": dict(problem.settings), "tables": problem.tables}
+@frozen
+class Entry:
+    """A row of a study before it is solved. The first three fields are those of `Scenario`."""
+
+    name: str
+    label: str
+    values: Mapping[str, Cell]
+    work: Trial | Scenario
+    """What to solve, or the row itself where nothing needs solving."""
+    is_unchanged: bool = field(default=False, kw_only=True)
+    """Whether it is the input as it stands, and so the baseline unless another is chosen."""
 
 
-def overridden_settings(problem: Problem) -> dict[str, Cell]:
-    """Stated again for each trial, so that its plan records them for `check`."""
-    chosen_rule = problem._rule is not None
-    return {n: v for n, v in problem.overrides.items() if not (n == "rule" and chosen_rule)}
+def takes_a_rule(problem: Problem, method: Method) -> bool:
+    """Say whether a dispatching rule makes a difference to what the method does."""
+    return document_schema(problem.kind.problem).takes_rule or method.default_rule is not None
+
+
+def checked_trial(
+    problem: Problem, method: str, rule: RuleChoice | None, **arguments: Any
+) -> Trial:
+    """Give the trial that solves `problem` as it stands, or raise what `solve` would raise."""
+    ruled, job = prepare(problem, method, rule=rule, began=0.0, **arguments)
+    chosen: Any = problem._rule if rule is None else rule
+    choices = list(chosen) if isinstance(chosen, list | tuple) else [chosen] if chosen else []
+    return Trial(
+        document={
+            "problem": problem.name,
+            "settings": dict(problem.settings),
+            "tables": problem.tables,
+        },
+        # These are stated again, so that each scenario's plan records them for `check`.
+        settings={n: v for n, v in problem.overrides.items() if n != "rule" or not problem._rule},
+        method=method,
+        arguments=arguments | {name: float(arguments[name]) for name in ("time_limit", "gap")},
+        rule=ruled._rule if takes_a_rule(problem, job.method) else None,
+        named_code=choices if all(isinstance(each, str) for each in choices) else None,
+    )
 
 
 def scenario_of(result: Result, notes: Sequence[str]) -> Scenario:
+    """Give what a study keeps of a result."""
     plan = None
     if result.plan is not None:
         made_with = {"problem": result.problem.name, "overrides": result.overrides}
@@ -111,12 +148,14 @@ def scenario_of(result: Result, notes: Sequence[str]) -> Scenario:
         gap=to_plain(result.gap),
         seconds=round(result.seconds, 3) if result.method else None,
         breakdown=dict(result.breakdown),
+        figures=tuple(evolve(each, value=float(each.value)) for each in result.figures),
         notes=_first_few(notes),
         plan=plan,
     )
 
 
 def failure(*causes: str) -> Scenario:
+    """Give the scenario of a trial that ended in an error."""
     return Scenario(status="failed", notes=_first_few(causes))
 
 

@@ -16,9 +16,8 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, cast
 
-from lotwright.core._solving.runner import THREAD_NAME
 from lotwright.core._studies.definition.trial import failure
-from lotwright.core._studies.executors.shipping import Answer, answer
+from lotwright.core._studies.executors.worker import Answer, answer
 
 _POLL_SECONDS = 0.05
 _ATTEMPTS = 2
@@ -26,30 +25,31 @@ _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serv
 
 
 def on_processes(
-    shipment: bytes, keys: Sequence[str], jobs: int | None, stop: threading.Event
+    work: bytes, keys: Sequence[str], jobs: int, stop: threading.Event
 ) -> Iterator[Answer]:
+    """Yield the answer to each key as it comes, from at most `jobs` workers."""
     waiting = deque(keys)
     answers: SimpleQueue[Answer] = SimpleQueue()
-    lanes = [_Lane(shipment, waiting, answers) for _ in range(min(jobs or _cores(), len(keys)))]
+    feeders = [_Feeder(work, waiting, answers) for _ in range(min(jobs, len(keys)))]
     try:
-        for lane in lanes:
-            lane.start()
-        while not stop.is_set() and any(lane.is_alive() for lane in lanes):
+        for feeder in feeders:
+            feeder.start()
+        while not stop.is_set() and any(feeder.is_alive() for feeder in feeders):
             with suppress(Empty):
                 yield answers.get(timeout=_POLL_SECONDS)
     finally:
-        for lane in lanes:
-            lane.close()
+        for feeder in feeders:
+            feeder.close()
     while not answers.empty():
         yield answers.get()
 
 
-class _Lane(threading.Thread):
-    """Feeds one worker at a time, and replaces it when it is lost."""
+class _Feeder(threading.Thread):
+    """A thread that gives keys to one worker, and replaces the worker when it is lost."""
 
-    def __init__(self, shipment: bytes, waiting: deque[str], answers: SimpleQueue[Answer]) -> None:
+    def __init__(self, work: bytes, waiting: deque[str], answers: SimpleQueue[Answer]) -> None:
         super().__init__(daemon=True)
-        self._shipment, self._waiting, self._answers = shipment, waiting, answers
+        self._work, self._waiting, self._answers = work, waiting, answers
         self._worker: subprocess.Popen[bytes] | None = None
         self._closing = False
 
@@ -57,7 +57,7 @@ class _Lane(threading.Thread):
         with suppress(IndexError):
             while not self._closing:
                 self._solve(self._waiting.popleft())
-        self._dismiss()
+        self._end_worker()
 
     def close(self) -> None:
         self._closing = True
@@ -69,29 +69,29 @@ class _Lane(threading.Thread):
     def _solve(self, key: str) -> None:
         for _ in range(_ATTEMPTS):
             try:
-                found, is_spent = self._ask(key)
+                found = self._ask(key)
             except (OSError, EOFError, pickle.UnpicklingError) as error:
-                cause = self._dismiss() or str(error)
+                cause = self._end_worker() or str(error)
                 if self._closing:
                     return
             else:
                 self._answers.put(found)
-                if is_spent:
-                    self._dismiss()
+                if found.must_restart:
+                    self._end_worker()
                 return
         died = f"Its process died twice ({cause}). Look for a lack of memory or a plugin's fault."
         self._answers.put(Answer(key, failure(died)))
 
-    def _ask(self, key: str) -> tuple[Answer, bool]:
+    def _ask(self, key: str) -> Answer:
         messages: list[object] = [key]
         if self._worker is None:
             self._worker = _start_worker()
-            messages.insert(0, self._shipment)
+            messages.insert(0, self._work)
         for message in messages:
             _send(message, cast(IO[bytes], self._worker.stdin))
-        return cast(tuple[Answer, bool], pickle.load(cast(IO[bytes], self._worker.stdout)))
+        return cast(Answer, pickle.load(cast(IO[bytes], self._worker.stdout)))
 
-    def _dismiss(self) -> str | None:
+    def _end_worker(self) -> str | None:
         worker, self._worker = self._worker, None
         if worker is None:
             return None
@@ -101,11 +101,11 @@ class _Lane(threading.Thread):
 
 
 def serve() -> None:
-    """A worker's life: take the shipment, then answer each key until the parent's pipe closes."""
+    """Be a worker: take the work, then answer each key until the parent's pipe closes."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    shipment = pickle.load(requests)
+    work = pickle.load(requests)
     keys: SimpleQueue[str] = SimpleQueue()
 
     def listen() -> None:
@@ -116,10 +116,7 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        found = answer(shipment, keys.get(), threading.Event())
-        # A method that overran is still running, and would slow every later scenario.
-        is_spent = any(thread.name == THREAD_NAME for thread in threading.enumerate())
-        _send((found, is_spent), replies)
+        _send(answer(work, keys.get(), threading.Event()), replies)
 
 
 def _start_worker() -> subprocess.Popen[bytes]:
@@ -138,7 +135,8 @@ def _send(message: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def _cores() -> int:
+def cores() -> int:
+    """Count the cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

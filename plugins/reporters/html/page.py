@@ -5,7 +5,17 @@ from collections.abc import Iterator
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from lotwright.core import TOLERANCE, Curves, Gantt, Loads, Result, Table, format_number, html_page
+from lotwright.core import (
+    TOLERANCE,
+    Curves,
+    Gantt,
+    Loads,
+    Result,
+    Table,
+    format_number,
+    html_page,
+    verdict,
+)
 from lotwright.plugins.reporters import words
 from lotwright.plugins.reporters.html.tables import layout_of, with_even_decimals
 
@@ -29,16 +39,17 @@ def render(result: Result) -> str:
     summary = _filled(
         "summary",
         result=result,
+        verdict=verdict(result),
         about=" · ".join(about),
         tone=_tone(result),
         figures=dict(_figures(result)),
         parts=parts,
         zero_parts=[words.heading(name) for name in result.breakdown if name not in parts],
         largest_part=max(map(abs, parts.values()), default=1),
-        amounts=with_even_decimals(map(words.cell_text, [result.objective, *parts.values()])),
+        amounts=with_even_decimals(map(format_number, [result.objective or 0, *parts.values()])),
         most=_MOST_SENTENCES,
     )
-    return html_page(f"{words.headline(result)}: {about[-1]}", summary, _sections(result))
+    return html_page(f"{verdict(result)[0]}: {about[-1]}", summary, _sections(result))
 
 
 def _tone(result: Result) -> str:

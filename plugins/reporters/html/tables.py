@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from attrs import frozen
 
-from lotwright.core import Table
+from lotwright.core import Table, format_cell
 from lotwright.plugins.reporters.grid import Grid, grid_of
-from lotwright.plugins.reporters.words import cell_text
 
 _MOST_LINES = 1000
 _MOST_CELLS = 12_000
@@ -52,7 +51,7 @@ def _columns_by_block(grid: Grid) -> Iterator[list[int]]:
         yield list(figures)
         return
     widths = [
-        _PADDING + max(len(heading), *(len(cell_text(line[at])) for line in grid.lines))
+        _PADDING + max(len(heading), *(len(format_cell(line[at])) for line in grid.lines))
         for at, heading in enumerate(grid.headings)
     ]
     room = max(_LETTERS_ACROSS // 2, _LETTERS_ACROSS - sum(widths[: grid.labels]))
@@ -75,7 +74,7 @@ def with_even_decimals(numbers: Iterable[str]) -> list[str]:
 def _block(grid: Grid, columns: Sequence[int]) -> Block:
     """In a spread table, a name that several lines share is written on the first."""
     styles = {at: "number" * (grid.is_numeric(at) or 0 < grid.labels <= at) for at in columns}
-    texts = {at: [cell_text(line[at]) for line in grid.lines] for at in columns}
+    texts = {at: [format_cell(line[at]) for line in grid.lines] for at in columns}
     if not grid.labels:
         texts |= {at: with_even_decimals(texts[at]) for at in columns if styles[at]}
     named = max(0, grid.labels - 1)

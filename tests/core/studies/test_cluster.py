@@ -61,6 +61,15 @@ def test_stopping_frees_the_worker_and_keeps_nothing_cut_short(on_cluster, tmp_p
     assert (scenario.status, scenario.reused) == ("feasible", False)
 
 
+@pytest.mark.slow
+def test_a_worker_on_which_a_method_overran_is_restarted(on_cluster, tmp_path):
+    study = on_cluster({"oven_hours": [oven.OVERRUNS]}, time_limit=1)
+    assert (column(study, "objective"), study.warnings) == ([26], ())
+    on_cluster({"oven_hours": [10]})
+    overran, next_ = ((tmp_path / f"began-{cue}").read_text() for cue in (oven.OVERRUNS, 10))
+    assert overran != next_
+
+
 def test_a_scheduler_that_does_not_answer_is_named(sweep, monkeypatch):
     monkeypatch.setattr("lotwright.core._studies.executors.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:

@@ -60,7 +60,5 @@ def test_a_script_needs_no_guard_and_its_second_run_carries_on(tmp_path):
     command = [sys.executable, "script.py", bakery.__file__, oven.__file__]
     for reused in (False, True):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert (done.stdout, done.stderr) == (f"began\n{[(50.0, reused), (32.0, reused)]}\n", "")
-    assert [json.loads(f.read_text())["status"] for f in tmp_path.glob("store/*")] == [
-        "feasible"
-    ] * 2
+        assert (done.stdout, done.stderr) == (f"began\n{[(50.0, False), (32.0, reused)]}\n", "")
+    assert [json.loads(f.read_text())["status"] for f in tmp_path.glob("store/*")] == ["feasible"]

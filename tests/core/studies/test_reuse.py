@@ -1,4 +1,8 @@
+import importlib
+import os
+import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -8,8 +12,7 @@ from lotwright.core import Registry
 from lotwright.plugins import rules
 from tests import bakery
 from tests.core.studies import oven
-from tests.core.studies.support import column
-from tests.support import bakery_with
+from tests.core.studies.support import column, wait_for
 
 HOURS = {"oven_hours": [10]}
 
@@ -67,28 +70,69 @@ def test_an_edit_to_what_a_rule_imports_is_noticed(sweep, tmp_path, monkeypatch)
     assert found == [(32, False), (32, True), (38, False)]
 
 
-@pytest.mark.parametrize(
-    "cell",
-    [
-        "def rule(job): return {}",
-        "SPARE = dict(a={})\ndef rule(job): return [SPARE[name] for name in 'a'][0]",
-        "def inner(): return {}\ndef rule(job): return inner()",
-        "rule = (lambda spare: lambda job: spare)({})",
-        "import functools\nrule = functools.partial(lambda spare, job: spare, {})",
-        "import functools\n@functools.cache\ndef inner(): return {}\nrule = lambda job: inner()",
-        "class Key:\n  def __call__(self, job): return self.n\nrule = Key()\nrule.n = {}",
-        "class Key:\n  @staticmethod\n  def n(): return {}\nrule = lambda job: Key.n()",
-        "import numpy\nSPARE = numpy.array([{}])\nrule = lambda job: float(numpy.sum(SPARE))",
-    ],
-)
-def test_a_rule_from_a_notebook_is_known_by_what_it_does(sweep, cell):
-    found = []
-    for spare in (1, 1, 2):
-        names = {"__name__": "__main__"}
-        exec(cell.format(spare), names)
-        scenario = sweep(HOURS, method="ruled", rule=names["rule"]).scenarios[0]
-        found.append((scenario.objective, scenario.reused))
-    assert found == [(32, False), (32, True), (38, False)]
+RULES = """
+from lotwright.core import Rule, hookimpl
+
+SPARE = 1
+
+class Shop:
+    spare = 0
+
+def key(job):
+    return SPARE + Shop.spare + key.spare
+
+key.spare = 0
+
+@hookimpl
+def lotwright_rules():
+    yield Rule("mine", key)
+"""
+
+
+@pytest.fixture
+def own_rules(tmp_path, monkeypatch):
+    """A module of the user's own, which was written long before it is imported."""
+    (tmp_path / "own_rules.py").write_text(RULES)
+    os.utime(tmp_path / "own_rules.py", (0, 0))
+    monkeypatch.syspath_prepend(tmp_path)
+    yield importlib.import_module("own_rules")
+    del sys.modules["own_rules"]
+
+
+def outcome(study):
+    (scenario,) = study.scenarios
+    return scenario.objective, scenario.reused
+
+
+@pytest.mark.parametrize("jobs", [0, 1])
+@pytest.mark.parametrize("by_name", [False, True])
+def test_a_rule_in_memory_is_seen_as_it_is_now_and_never_reused(sweep, own_rules, by_name, jobs):
+    given = {"rule": own_rules.key}
+    if by_name:
+        registry = Registry(bakery.__file__, oven.__file__, rules, own_rules, installed=False)
+        given = {"rule": "mine", "registry": registry}
+    run = partial(sweep, HOURS, method="ruled", **given)
+    assert [outcome(run()), outcome(run())] == [(32, False)] * 2
+    own_rules.SPARE, own_rules.Shop.spare, own_rules.key.spare = 0, 1, 1
+    assert outcome(run(jobs=jobs)) == (38, False)
+
+
+def test_a_change_in_memory_to_what_a_rule_file_imports_is_noticed(sweep, own_rules, tmp_path):
+    (tmp_path / "rule.py").write_text("import own_rules\nkey = lambda job: own_rules.key(job)\n")
+    run = partial(sweep, HOURS, method="ruled", rule=f"{tmp_path / 'rule.py'}:key")
+    found = [outcome(run()), outcome(run())]
+    own_rules.SPARE = 2
+    found.append(outcome(run(jobs=1)))
+    own_rules.Shop.spare = 1
+    found.append(outcome(run()))
+    assert found == [(32, False), (32, True), (38, False), (44, False)]
+
+
+def test_a_module_that_was_edited_after_its_import_vouches_for_nothing(sweep, own_rules, tmp_path):
+    (tmp_path / "rule.py").write_text("from own_rules import key\n")
+    (tmp_path / "own_rules.py").write_text(RULES.replace("return ", "return 1 + "))
+    assert outcome(sweep(HOURS, method="ruled", rule=f"{tmp_path / 'rule.py'}:key")) == (32, False)
+    assert list((tmp_path / "store").iterdir()) == []
 
 
 def test_a_failure_is_tried_again(sweep):
@@ -100,14 +144,12 @@ def test_a_failure_is_tried_again(sweep):
 
 def test_a_solve_cut_short_is_not_kept(sweep, tmp_path):
     stop = threading.Event()
-
-    def interrupted(data, options, context):
-        context.announce(oven.daily(data))
-        if data.settings.oven_hours == 11:
-            stop.set()
-
-    registry = bakery_with(interrupted, rules)
-    study = sweep({"oven_hours": "10,11,12"}, method="mine", registry=registry, stop=stop)
+    cued = {"method": "cue", "options": {"marks": str(tmp_path)}, "time_limit": 1e6}
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(sweep, {"oven_hours": [10, oven.WAITS, 12]}, stop=stop, **cued)
+        wait_for((tmp_path / f"began-{oven.WAITS}").exists)
+        stop.set()
+    study = running.result()
     assert column(study, "status") == ["feasible", "unfinished", "unfinished"]
     assert len(list((tmp_path / "store").iterdir())) == 1
 

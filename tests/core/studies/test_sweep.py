@@ -1,10 +1,12 @@
 import csv
 import json
+import pickle
 
 import openpyxl
 import pytest
 from attrs import evolve
 
+from lotwright import core
 from lotwright.core import InputError, Mistake, Registry, check, load
 from lotwright.core._studies.definition.scaling import parse_scale
 from lotwright.core._tables.schema import document_schema
@@ -67,7 +69,7 @@ def test_scaling_respects_base_rows_and_their_overrides(week, plugins, name, cos
     problem = load(week, registry=plugins)
     schema = document_schema(problem.kind.problem).tables["breads"].row
     doubled = evolve(parse_scale(name, problem, []), factor=2)
-    week["tables"]["breads"] = doubled.apply(schema, problem.tables["breads"])
+    week["tables"]["breads"], _ = doubled.apply(schema, problem.tables["breads"])
     found = {(b, d): row.batch_cost for b, d, row, _ in load(week, registry=plugins).data.cells()}
     assert {day: (found["rye", day], found["wheat", day]) for day in costs} == costs
 
@@ -132,6 +134,54 @@ def test_values_that_clash_only_together_are_a_row(sweep):
     assert column(study, "status") == ["failed", "feasible", "feasible", "feasible"]
 
 
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("oven_hours", "oven hours = 9"),
+        ("demand", "demand × 2"),
+        ("demand[bread=rye,bread=wheat]", "rye and wheat's demand × 2"),
+        ("batch_cost[bread=rye,day=Mon]", "rye's batch cost for day Mon × 2"),
+        ("breads.hours", "bread hours × 2"),
+    ],
+)
+def test_a_scenario_is_named_in_words(sweep, name, words):
+    study = sweep({name: words[-1]}, method="cue", settings={"oven_hours": 20}, baseline=words)
+    assert column(study, "label") == [words]
+    assert str(study).splitlines()[3].startswith(words[:-4])
+
+
+@pytest.mark.parametrize("problem", ["process-plan", "crashing"])
+def test_under_whole_units_less_demand_is_rounded_and_costs_less(problem, tmp_path):
+    tables = {
+        "periods": [{"period": "1"}],
+        "products": [{"product": "A", "lost_sale_cost": 100}],
+        "demand": [{"product": "A", "period": "1", "quantity": 7}],
+    }
+    if problem == "crashing":
+        tables["products"][0]["unit_cost"] = 1
+        tables["operations"] = [{"product": "A", "step": 1, "machine": "M", "time": 1}]
+    else:
+        step = {"design": "d", "feature": "f", "resource": "M", "time": 1, "cost": 1}
+        tables["operations"] = [{"product": "A", **step}]
+        tables["capacity"] = [{"resource": "M", "time": 10}]
+    source = {"problem": problem, "settings": {"whole_units": True}, "tables": tables}
+    vary = {"demand": [0.8, 1], "lost_sale_cost": [1.005]}
+    study = core.sweep(source, vary, jobs=0, store=tmp_path)
+    assert column(study, "objective") == [6, 7]
+    told = "After scaling, demand.quantity had to be rounded to whole numbers."
+    assert [[n for n in each.notes if "round" in n] for each in study.scenarios] == [[told], []]
+
+
+def test_a_study_pickles_and_gives_a_frame_and_a_fragment(sweep):
+    study = sweep({"demand": [1, 1.5]}, method="daily")
+    again = pickle.loads(pickle.dumps(study))
+    assert (again, str(again)) == (study, str(study))
+    assert "<td>× 1.5</td><td>feasible</td><td>26</td>" in study._repr_html_()
+    pytest.importorskip("pandas")
+    frame = study.to_frame()
+    assert frame[["demand.quantity", "objective"]].to_numpy().tolist() == [[1, 26], [1.5, 26]]
+
+
 def test_every_file_holds_the_same_figures(sweep, week, tmp_path):
     week = json.loads(json.dumps(week).replace("rye", "<b>=1+1"))
     study = sweep({"signature": ["<b>=1+1"], "oven_hours": [3, 5, 10]}, week)
@@ -151,7 +201,7 @@ def test_every_file_holds_the_same_figures(sweep, week, tmp_path):
     assert json.loads((tmp_path / "out.json").read_text()) == study.to_json()
     assert (tmp_path / "out.txt").read_text() == f"{study}\n"
     page = (tmp_path / "out.html").read_text(encoding="utf-8")
-    assert "Cost against oven_hours" in page
+    assert "Cost against oven hours" in page
     assert (page.count("<circle"), page.count("<b>")) == (2, 0)
 
 

@@ -99,7 +99,9 @@ def test_the_summary_says_what_is_proven(solved):
     assert "bread day Mon Tue rye stock 4 0" in words_of(page)
     assert not re.search(r"src=|href=\"(?!#)|url\((?!#)|@import|<script", page)
     stopped = evolve(solved, status="feasible", stopped_by="time_limit", bound=19, gap=0.05)
-    assert "less than 19, so this one is within 5.00%" in words_of(render(stopped, "html"))
+    assert "less than 19, so at most 1 (5% of this plan's cost)" in words_of(
+        render(stopped, "html")
+    )
 
 
 def test_an_infeasible_problem_shows_why_and_a_checked_plan_what_it_breaks(plugins):
