@@ -38,6 +38,8 @@ from lotwright.core._registry.registry import PluginInfo, Registry
 from lotwright.core._registry.saving import check_output, render, save
 from lotwright.core._registry.scaffold import new_plugin
 from lotwright.core._report.html import html_page
+from lotwright.core._report.text import text_table
+from lotwright.core._report.words import format_cell, verdict
 from lotwright.core._solving.api import check, solve
 from lotwright.core._solving.context import Context
 from lotwright.core._solving.export import export
@@ -92,6 +94,7 @@ __all__ = [
     "example",
     "exceeds",
     "export",
+    "format_cell",
     "format_number",
     "generate",
     "hookimpl",
@@ -107,5 +110,7 @@ __all__ = [
     "save",
     "solve",
     "sweep",
+    "text_table",
+    "verdict",
     "workbook_bytes",
 ]
