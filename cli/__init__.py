@@ -10,7 +10,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 def main() -> None:
     """Run the command line, and exit with its status."""
-    # Every method uses one core, and idle BLAS threads only slow its start.
+    # Methods share out the cores themselves, and idle BLAS threads only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # At the usual 700, searching freshly imported modules for garbage slows every start.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 2, 2)

@@ -54,5 +54,6 @@ for _command in (
     _studies.compare,
     _studies.sweep,
     _roll.roll,
+    _plugins.compile_,
 ):
-    app.command()(with_clear_errors(_command))
+    app.command(_command.__name__.strip("_").replace("_", "-"))(with_clear_errors(_command))

@@ -35,6 +35,42 @@ RuleName = Annotated[
         help="A dispatching rule: a name, FILE.py:FUNCTION, A,B to break ties, or best.",
     ),
 ]
+RuleOptions = Annotated[
+    list[str] | None,
+    Option("--rule-option", metavar="NAME=VALUE", help="Set an option of the rule. Repeatable."),
+]
+Constraints = Annotated[
+    list[str] | None,
+    Option(
+        "--constraint",
+        metavar="NAME",
+        help="Keep a rule of your plant's: a name, or FILE.py:FUNCTION. Repeatable.",
+    ),
+]
+Threads = Annotated[
+    int | None,
+    Option("--threads", metavar="N", help="Threads to use; by default the cores, up to 8."),
+]
+MemoryLimit = Annotated[
+    float | None,
+    Option(
+        "--memory-limit", metavar="MB", help="SCIP's memory in all; by default half the machine's."
+    ),
+]
+ScipParameters = Annotated[
+    list[str] | None,
+    Option("--scip", metavar="NAME=VALUE", help="Set one of SCIP's parameters. Repeatable."),
+]
+Verbosity = Annotated[
+    int,
+    Option(
+        "--verbose",
+        "-v",
+        count=True,
+        show_default=False,
+        help="Show stages, plans and bounds; -vv adds SCIP's log.",
+    ),
+]
 TimeLimit = Annotated[
     float, Option("--time-limit", metavar="SECONDS", help="Stop with the best plan after this.")
 ]

@@ -42,6 +42,16 @@ def describe(
         rule = f" Takes --rule ({method['default_rule']})." if method["default_rule"] else ""
         terminal.print_columns([(f"{method['name']}:", method["description"] + rule)], indent=2)
         _print_columns(method["options"], indent=4)
+    if facts["decisions"]:
+        able = ", ".join(each["name"] for each in facts["methods"] if each["takes_constraints"])
+        print(f"\nDECISIONS (for --constraint FILE.py:FUNCTION, with {able or 'check'})")
+        rows = [
+            (f"{d['name']}[{', '.join(d['keys'])}]", d["description"]) for d in facts["decisions"]
+        ]
+        terminal.print_columns(rows, indent=2)
+    if facts["constraints"]:
+        print("\nCONSTRAINTS (--constraint NAME)")
+        terminal.print_columns(((c["name"], c["description"]) for c in facts["constraints"]), 2)
     if facts["generator"]:
         print(f"\nGENERATOR (lotwright generate {problem} --option NAME=VALUE)")
         _print_columns(facts["generator"], indent=2)

@@ -81,6 +81,8 @@ def export(
     example: arguments.ExampleName = None,
     settings: arguments.Settings = None,
     rule: arguments.RuleName = None,
+    rule_options: arguments.RuleOptions = None,
+    constraints: arguments.Constraints = None,
     plugin_files: arguments.PluginFiles = None,
     disabled: arguments.Disabled = None,
 ) -> None:
@@ -90,7 +92,13 @@ def export(
     registry = arguments.registry_of(plugin_files, disabled)
     problem = arguments.problem_of(source, example, settings, registry)
     terminal.warn(problem.warnings)
-    core.export(problem, output, rule=rule)
+    core.export(
+        problem,
+        output,
+        rule=rule,
+        rule_options=arguments.pairs("--rule-option", rule_options),
+        constraints=constraints or (),
+    )
     terminal.tell(f"Wrote {output}")
 
 

@@ -56,6 +56,25 @@ def new_plugin(
     print(f"  cd {shlex.quote(str(folder))}\n  python -m pip install -e .\n  python -m pytest")
 
 
+def compile_(
+    problems: Annotated[
+        list[str] | None, typer.Argument(metavar="[PROBLEM]...", help="By default, all of them.")
+    ] = None,
+    plugin_files: arguments.PluginFiles = None,
+    disabled: arguments.Disabled = None,
+) -> None:
+    """Compile the searches now, so that no first solve waits for it."""
+    from lotwright import core
+
+    registry = arguments.registry_of(plugin_files, disabled)
+    terminal.warn(registry.warnings)
+    for name in [registry.problem(n).name for n in problems or ()] or [
+        kind.name for kind in registry.problems()
+    ]:
+        has_kernels = core.precompile([name], registry=registry)
+        print(f"{name}: {'compiled' if has_kernels else 'nothing to compile'}", flush=True)
+
+
 def _row(provided: dict[str, Any], own_problems: set[str]) -> tuple[str, str, str]:
     problem = provided["problem"]
     scope = "" if problem is None or problem in own_problems else f"For {problem}. "

@@ -1,9 +1,11 @@
 """A line on the terminal that follows a long solve."""
 
+import logging
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from lotwright.core import Progress, format_number
 
@@ -11,9 +13,31 @@ _QUIET_SECONDS = 0.8
 
 
 @contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
+def _log_on_stderr(verbosity: int) -> Iterator[None]:
+    logger, handler, began = logging.getLogger("lotwright"), logging.StreamHandler(), time.time()
+
+    def timed(record: logging.LogRecord) -> bool:
+        record.seconds = record.created - began
+        return True
+
+    handler.addFilter(timed)
+    handler.setFormatter(logging.Formatter("%(seconds)6.1f s  %(message)s"))
+    level = logger.level
+    logger.setLevel(logging.INFO if verbosity == 1 else logging.DEBUG)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+@contextmanager
+def live_progress(verbosity: int) -> Iterator[Callable[[Progress], None] | None]:
+    """Give the function that draws the line; or show the log instead, or in a pipe nothing."""
+    if verbosity or not sys.stderr.isatty():
+        with _log_on_stderr(verbosity) if verbosity else nullcontext():
+            yield None
         return
     drawn = 0
 

@@ -27,11 +27,17 @@ def roll(
     settings: arguments.Settings = None,
     options: arguments.Options = None,
     rule: arguments.RuleName = None,
+    rule_options: arguments.RuleOptions = None,
+    constraints: arguments.Constraints = None,
     time_limit: arguments.TimeLimit = 60.0,
     gap: arguments.Gap = 1e-6,
     seed: arguments.Seed = 0,
+    threads: arguments.Threads = None,
+    memory_limit: arguments.MemoryLimit = None,
+    scip: arguments.ScipParameters = None,
     outputs: arguments.Outputs = None,
     as_json: arguments.Json = False,
+    verbosity: arguments.Verbosity = 0,
     plugin_files: arguments.PluginFiles = None,
     disabled: arguments.Disabled = None,
 ) -> None:
@@ -42,7 +48,7 @@ def roll(
 
     problem = load_for_solving(source, example, settings, plugin_files, disabled, outputs, [])
     with terminal.ctrl_c_as_stop() as stop:
-        with terminal.stray_output_to_stderr(), live_progress() as progress:
+        with terminal.stray_output_to_stderr(), live_progress(verbosity) as progress:
             result = core.roll(
                 problem,
                 method,
@@ -55,5 +61,10 @@ def roll(
                 seed=seed,
                 progress=progress,
                 stop=stop,
+                rule_options=arguments.pairs("--rule-option", rule_options),
+                constraints=constraints or (),
+                threads=threads,
+                memory_limit=memory_limit,
+                scip=arguments.pairs("--scip", scip),
             )
         deliver(result, outputs or (), as_json)

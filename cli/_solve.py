@@ -22,9 +22,14 @@ def solve(
     settings: arguments.Settings = None,
     options: arguments.Options = None,
     rule: arguments.RuleName = None,
+    rule_options: arguments.RuleOptions = None,
+    constraints: arguments.Constraints = None,
     time_limit: arguments.TimeLimit = 60.0,
     gap: arguments.Gap = 1e-6,
     seed: arguments.Seed = 0,
+    threads: arguments.Threads = None,
+    memory_limit: arguments.MemoryLimit = None,
+    scip: arguments.ScipParameters = None,
     start: Annotated[
         Path | None, typer.Option("--start", metavar="PLAN", help="Improve on this saved plan.")
     ] = None,
@@ -38,6 +43,7 @@ def solve(
     ] = None,
     outputs: arguments.Outputs = None,
     as_json: arguments.Json = False,
+    verbosity: arguments.Verbosity = 0,
     plugin_files: arguments.PluginFiles = None,
     disabled: arguments.Disabled = None,
 ) -> None:
@@ -49,7 +55,7 @@ def solve(
     plans = [plan for plan in (start, keep) if plan is not None]
     problem = load_for_solving(source, example, settings, plugin_files, disabled, outputs, plans)
     with terminal.ctrl_c_as_stop() as stop:
-        with terminal.stray_output_to_stderr(), live_progress() as progress:
+        with terminal.stray_output_to_stderr(), live_progress(verbosity) as progress:
             result = core.solve(
                 problem,
                 method,
@@ -63,6 +69,11 @@ def solve(
                 until=until,
                 progress=progress,
                 stop=stop,
+                rule_options=arguments.pairs("--rule-option", rule_options),
+                constraints=constraints or (),
+                threads=threads,
+                memory_limit=memory_limit,
+                scip=arguments.pairs("--scip", scip),
             )
         deliver(result, outputs or (), as_json)
 
@@ -75,6 +86,8 @@ def check(
     example: arguments.ExampleName = None,
     settings: arguments.Settings = None,
     rule: arguments.RuleName = None,
+    rule_options: arguments.RuleOptions = None,
+    constraints: arguments.Constraints = None,
     outputs: arguments.Outputs = None,
     as_json: arguments.Json = False,
     plugin_files: arguments.PluginFiles = None,
@@ -94,7 +107,13 @@ def check(
         _confirm_input(problem, outputs or (), as_json)
         return
     with terminal.stray_output_to_stderr():
-        result = core.check(problem, plan, rule=rule)
+        result = core.check(
+            problem,
+            plan,
+            rule=rule,
+            rule_options=arguments.pairs("--rule-option", rule_options),
+            constraints=constraints or (),
+        )
     deliver(result, outputs or (), as_json)
 
 

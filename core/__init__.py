@@ -1,5 +1,12 @@
 """Lotwright's public names. SCIP helpers are in `lotwright.core.scip`."""
 
+from lotwright.core._contract.constraints import (
+    Constraint,
+    Decision,
+    Decisions,
+    LinearRequirement,
+    Requirement,
+)
 from lotwright.core._contract.declare import Column, Mistake, Rows
 from lotwright.core._contract.errors import InputError, LotwrightError, PluginError
 from lotwright.core._contract.hooks import hookimpl
@@ -31,7 +38,9 @@ from lotwright.core._contract.sections import (
 )
 from lotwright.core._contract.words import listed
 from lotwright.core._io.sheets.writing import csv_bytes, workbook_bytes
-from lotwright.core._kernels.compiling import compile_kernels, compiled, kernel
+from lotwright.core._kernels.background import compile_kernels, precompile
+from lotwright.core._kernels.compiling import compiled, kernel
+from lotwright.core._kernels.switch import KernelSwitch
 from lotwright.core._registry.describe import describe
 from lotwright.core._registry.loading import example, generate, load
 from lotwright.core._registry.registry import PluginInfo, Registry
@@ -41,9 +50,10 @@ from lotwright.core._report.html import html_page
 from lotwright.core._report.text import text_table
 from lotwright.core._report.words import format_cell, verdict
 from lotwright.core._solving.api import check, solve
-from lotwright.core._solving.context import Context
+from lotwright.core._solving.context import Context, current_context
 from lotwright.core._solving.export import export
 from lotwright.core._solving.roll import roll
+from lotwright.core._solving.stages import Stage
 from lotwright.core._studies import Scenario, Study, compare, sweep
 from lotwright.core._tables.changeovers import Changeovers
 from lotwright.core._tables.lookup import RowIndex
@@ -54,14 +64,19 @@ __all__ = [
     "Cell",
     "Changeovers",
     "Column",
+    "Constraint",
     "Context",
     "Curves",
+    "Decision",
+    "Decisions",
     "Evaluation",
     "Example",
     "Figure",
     "Gantt",
     "InputError",
     "Job",
+    "KernelSwitch",
+    "LinearRequirement",
     "Loads",
     "LotwrightError",
     "Method",
@@ -73,6 +88,7 @@ __all__ = [
     "Progress",
     "Registry",
     "Reporter",
+    "Requirement",
     "Result",
     "Rolling",
     "RowIndex",
@@ -81,6 +97,7 @@ __all__ = [
     "Scenario",
     "ScipPlugin",
     "Section",
+    "Stage",
     "Study",
     "Table",
     "Window",
@@ -90,6 +107,7 @@ __all__ = [
     "compile_kernels",
     "compiled",
     "csv_bytes",
+    "current_context",
     "describe",
     "example",
     "exceeds",
@@ -105,6 +123,7 @@ __all__ = [
     "listed",
     "load",
     "new_plugin",
+    "precompile",
     "render",
     "roll",
     "save",

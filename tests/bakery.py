@@ -12,6 +12,7 @@ from lotwright.core import (
     Column,
     Context,
     Curves,
+    Decision,
     Evaluation,
     Example,
     Method,
@@ -167,7 +168,10 @@ def build(bakery, context):
         baked = {(batch.bread, batch.day) for batch in plan.batches if batch.quantity > 0}
         return [(variable, float(key in baked)) for key, variable in fire.items()]
 
-    return ScipModel(model, decode, encode=encode, limits=limits)
+    days = [[fire[key] for key in fire if key[1] == day] for day in hours]
+    return ScipModel(
+        model, decode, encode=encode, limits=limits, decisions={"baked": bake}, groups={"day": days}
+    )
 
 
 def solve_exactly(bakery, options, context: Context):
@@ -269,6 +273,15 @@ BAKERY = ProblemType(
     generate=generate,
     generate_options=Size,
     model=build,
+    decisions=[
+        Decision(
+            name="baked",
+            keys=("bread", "day"),
+            description="Loaves baked.",
+            combinations=lambda bakery: [(name, day) for name, day, *_ in bakery.cells()],
+            values=lambda bakery, plan: {(b.bread, b.day): b.quantity for b in plan.batches},
+        )
+    ],
     rolling=Rolling(horizon=lambda bakery: [row.day for row in bakery.days], window=window),
 )
 

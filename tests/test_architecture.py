@@ -44,7 +44,10 @@ def test_the_core_knows_no_plugin_and_no_command():
 LAYERS = "_contract _tables _io _registry _solving _kernels _studies _report scip columns testing"
 # These import a later layer when they are called, as `Study.save` does the reports.
 SHORT_CUTS = {
-    "_solving/explain.py": {"scip"},
+    **{
+        f"_solving/{name}.py": {"scip"}
+        for name in ("context", "explain", "export", "job", "request")
+    },
     "_studies/study.py": {"_report"},
 }
 

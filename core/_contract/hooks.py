@@ -1,10 +1,11 @@
-"""The five hooks. A plugin implements any of them, each marked with `@hookimpl`."""
+"""The six hooks. A plugin implements any of them, each marked with `@hookimpl`."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pluggy
 
+from lotwright.core._contract.constraints import Constraint
 from lotwright.core._contract.records import Method, ProblemType, Reporter, ScipPlugin
 from lotwright.core._contract.rules import Rule
 
@@ -15,6 +16,7 @@ RECORDS: Mapping[str, type[Any]] = {
     "lotwright_problems": ProblemType,
     "lotwright_methods": Method,
     "lotwright_rules": Rule,
+    "lotwright_constraints": Constraint,
     "lotwright_reporters": Reporter,
     "lotwright_scip_plugins": ScipPlugin,
 }
@@ -33,6 +35,11 @@ def lotwright_methods() -> Iterable[Method] | None:
 @_hookspec
 def lotwright_rules() -> Iterable[Rule] | None:
     """Yield dispatching rules."""
+
+
+@_hookspec
+def lotwright_constraints() -> Iterable[Constraint] | None:
+    """Yield a plant's own rules, which apply where they are asked for by name."""
 
 
 @_hookspec

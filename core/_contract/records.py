@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from attrs import field, frozen
 
+from lotwright.core._contract.constraints import Decision
 from lotwright.core._contract.declare import Mistake
 from lotwright.core._contract.sections import Figure, Section, Table
 
@@ -107,6 +108,10 @@ class ProblemType(Generic[ProblemT, PlanT]):
     """Gives a few key figures of a plan, which may break rules."""
     scope: Callable[[ProblemT], str] | None = None
     """Gives the words that limit a proof or a bound, such as `under the rule edd`, or none."""
+    decisions: Sequence[Decision] = ()
+    """What a plant's own rules may be written over. The model must give the same ones."""
+    admit: Callable[[ProblemT, PlanT], Iterable[str]] | None = None
+    """`admit(problem, plan)` yields any rules broken that bind a method, though not `check`."""
 
 
 def maximises(kind: ProblemType[Any, Any], data: Any) -> bool:
@@ -125,6 +130,17 @@ class Method:
     options: type[Any] = NoOptions
     default_rule: str | None = None
     """Set by a method that dispatches by `context.rule`."""
+    takes_constraints: bool = False
+    """Whether it finds plans that keep `context.requirements`, as `optimise` does on a model with
+    decisions. Otherwise constraints are refused, unless this is `auto`: then the core runs it
+    without them, and goes on from its plan with the problem's model."""
+    warm_ups: Sequence[str] = ()
+    """The `"package.module:function"` of each warm-up of its kernels, for `lotwright compile`."""
+
+
+def keeps_constraints(method: Method, kind: ProblemType[Any, Any]) -> bool:
+    by_the_core = method.name == "auto" and kind.model is not None
+    return bool(kind.decisions) and (method.takes_constraints or by_the_core)
 
 
 @frozen(kw_only=True)

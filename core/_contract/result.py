@@ -10,7 +10,9 @@ from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.sections import Cell, Figure, Section, Table
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
-StoppedBy: TypeAlias = Literal["proof", "gap", "time_limit", "interrupt", "finished"]
+StoppedBy: TypeAlias = Literal[
+    "proof", "gap", "time_limit", "interrupt", "finished", "memory_limit"
+]
 
 
 @frozen(kw_only=True)

@@ -3,12 +3,17 @@
 from typing import Any
 
 from lotwright.core._contract.json_values import to_plain
+from lotwright.core._contract.records import keeps_constraints
 from lotwright.core._registry.registry import Registry
 from lotwright.core._tables.schema import DocumentSchema, RowSchema, document_schema, row_schema
 
 
 def describe(problem: str, *, registry: Registry | None = None) -> dict[str, Any]:
-    """Settings, tables, plan tables, methods, examples and generator options, as JSON data."""
+    """Give the declarations of the `problem` of this name, as JSON data.
+
+    They are its settings, tables, plan tables, methods, decisions, named constraints, examples and
+    generator options. `registry` holds the plugins; by default, the installed ones.
+    """
     registry = registry or Registry()
     kind = registry.problem(problem)
     schema = document_schema(kind.problem)
@@ -24,8 +29,17 @@ def describe(problem: str, *, registry: Registry | None = None) -> dict[str, Any
                 "description": method.description,
                 "options": _columns(row_schema(method.options)),
                 "default_rule": method.default_rule,
+                "takes_constraints": keeps_constraints(method, kind),
             }
             for method in registry.methods(kind.name)
+        ],
+        "decisions": [
+            {"name": each.name, "keys": list(each.keys), "description": each.description}
+            for each in kind.decisions
+        ],
+        "constraints": [
+            {"name": each.name, "description": each.description}
+            for each in registry.constraints(kind.name)
         ],
         "examples": [{"name": e.name, "description": e.description} for e in kind.examples],
         "generator": _columns(row_schema(kind.generate_options)) if kind.generate else None,

@@ -16,13 +16,15 @@ from lotwright.core._contract.errors import InputError, PluginError, suggest, su
 from lotwright.core._contract.records import Method, ProblemType
 from lotwright.core._tables.schema import document_schema, row_schema
 
+FILE_MODULE_PREFIX = "_lotwright_file_"
+
 
 def import_file(path: Path) -> ModuleType:
     """Run a Python file that the user named on the command line or in Python."""
     if not path.is_file() or path.suffix != ".py":
         raise InputError(f"{path}: there is no such Python file. Give the path of a .py file.")
     digest = hashlib.sha256(bytes(path.resolve())).hexdigest()[:12]
-    spec = spec_from_file_location(f"_lotwright_file_{digest}", path.resolve())
+    spec = spec_from_file_location(f"{FILE_MODULE_PREFIX}{digest}", path.resolve())
     assert spec is not None
     module = module_from_spec(spec)
     sys.modules[spec.name] = module
@@ -33,6 +35,26 @@ def import_file(path: Path) -> ModuleType:
         del sys.modules[spec.name]
         raise PluginError(f"{path} failed to load: {summarise(error)}") from error
     return module
+
+
+def names_file(choice: str) -> bool:
+    """Whether the user wrote `FILE.py:FUNCTION` rather than a registered name."""
+    return ":" in choice or choice.strip().endswith(".py")
+
+
+def function_in_file(choice: str, flag: str, record: type[Any]) -> Any:
+    """Give the function, or the `record`, that `FILE.py:NAME` names after a `flag`."""
+    path, _, name = choice.rpartition(":")
+    if choice.endswith(".py"):
+        raise InputError(f"{flag} {choice}: name the function too, as {choice}:my_rule.")
+    module = import_file(Path(path))
+    found = getattr(module, name, None)
+    if not callable(found) and not isinstance(found, record):
+        own = [
+            n for n, f in vars(module).items() if getattr(f, "__module__", "") == module.__name__
+        ]
+        raise InputError(f"{path}: there is no function '{name}'. {suggest(name, own)}")
+    return found
 
 
 def collect_records(plugin: object, name: str) -> list[Any]:

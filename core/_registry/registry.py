@@ -2,25 +2,29 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal, TypeVar
 
 from attrs import frozen
 
+from lotwright.core._contract.constraints import Constraint
 from lotwright.core._contract.errors import InputError, PluginError, suggest, summarise
 from lotwright.core._contract.records import Method, ProblemType, Reporter, ScipPlugin
 from lotwright.core._contract.rules import Rule
 from lotwright.core._registry.plugin_loading import collect_records, import_file
 from lotwright.core._tables.cells import quote
 
-RecordT = TypeVar("RecordT", ProblemType[Any, Any], Method, Rule, Reporter, ScipPlugin)
+RecordT = TypeVar("RecordT", ProblemType[Any, Any], Method, Rule, Constraint, Reporter, ScipPlugin)
 
 _DISABLE_VARIABLE = "LOTWRIGHT_DISABLE"
 _NOUNS = {
     ProblemType: "problem",
     Method: "method",
     Rule: "rule",
+    Constraint: "constraint",
     Reporter: "reporter",
     ScipPlugin: "SCIP plugin",
 }
@@ -33,7 +37,9 @@ class PluginInfo:
     version: str | None = None
     state: Literal["loaded", "failed", "disabled"]
     error: str | None = None
-    provides: Sequence[ProblemType[Any, Any] | Method | Rule | Reporter | ScipPlugin] = ()
+    provides: Sequence[
+        ProblemType[Any, Any] | Method | Rule | Constraint | Reporter | ScipPlugin
+    ] = ()
 
 
 class Registry:
@@ -56,6 +62,11 @@ class Registry:
         off = {*disable, *os.environ.get(_DISABLE_VARIABLE, "").replace(",", " ").split()}
         infos = [_installed(entry, entry.name in off) for entry in found]
         self.plugins: Sequence[PluginInfo] = (*infos, *map(_given, plugins))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle how the registry was made, as its records hold functions."""
+        plugins, installed, disable = self._recipe
+        return _rebuilt, (list(map(_portable, plugins)), installed, disable)
 
     @property
     def warnings(self) -> list[str]:
@@ -90,6 +101,10 @@ class Registry:
     def rules(self) -> list[Rule]:
         return self._all(Rule)
 
+    def constraints(self, problem: str) -> list[Constraint]:
+        """Give the named constraints for the `problem` of this name."""
+        return [each for each in self._all(Constraint) if each.problem == problem]
+
     def reporters(self, problem: str) -> list[Reporter]:
         """Those for every problem, unless one for this problem has the same name, and its own."""
         own = [each for each in self._all(Reporter) if each.problem == problem]
@@ -104,6 +119,15 @@ class Registry:
 
     def rule(self, name: str) -> Rule:
         return self._named(self.rules(), name, "rule")
+
+    def constraint(self, problem: str, name: str) -> Constraint:
+        """Give a `problem`'s constraint by `name`, or raise `InputError` with the likely fix."""
+        if not (known := self.constraints(problem)):
+            raise InputError(
+                f"There is no {problem} constraint {quote(name)}. To use a function in a file, "
+                "write FILE.py:FUNCTION."
+            )
+        return self._named(known, name, f"{problem} constraint")
 
     def reporter(self, problem: str, name: str) -> Reporter:
         return self._named(self.reporters(problem), name, "reporter")
@@ -172,3 +196,19 @@ def _records(load: Callable[[], object], name: str) -> list[Any]:
         raise
     except (Exception, SystemExit) as error:
         raise PluginError(summarise(error)) from error
+
+
+@frozen
+class _ModuleName:
+    name: str
+
+
+def _portable(plugin: object) -> object:
+    if isinstance(plugin, str | os.PathLike):
+        return Path(plugin).resolve()
+    return _ModuleName(plugin.__name__) if isinstance(plugin, ModuleType) else plugin
+
+
+def _rebuilt(plugins: Sequence[object], installed: bool, disable: Sequence[str]) -> Registry:
+    given = (import_module(p.name) if isinstance(p, _ModuleName) else p for p in plugins)
+    return Registry(*given, installed=installed, disable=disable)

@@ -1,14 +1,11 @@
 """Replanning from a point on, without touching what is already done."""
 
-import time
-from typing import Any
-
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.result import Result
 from lotwright.core._io.plans import PlanSource, build_plan, raw_plan
 from lotwright.core._solving.job import SolveJob
-from lotwright.core._solving.ledger import Ledger, evaluate
-from lotwright.core._solving.results import solved_result, status_of
+from lotwright.core._solving.ledger import Ledger
+from lotwright.core._solving.results import status_of
 from lotwright.core._solving.windows import horizon_of
 
 
@@ -26,7 +23,7 @@ def replan(problem: Problem, job: SolveJob, keep: PlanSource, until: object) -> 
             "Give the same --set or --rule to carry on under them."
         )
 
-    broken = _offer(ledger, earlier)
+    broken = ledger.offer(earlier)
     stopped_by = job.stopped_by(ledger)
     if point >= horizon.length:
         ledger.notes.append("The whole plan is kept.")
@@ -35,20 +32,13 @@ def replan(problem: Problem, job: SolveJob, keep: PlanSource, until: object) -> 
         stopped_by = job.stopped_by(rest)
         ledger.warnings += rest.warnings
         ledger.notes.append(_what_was_done(horizon.stretch(point, horizon.length), rest))
-        broken = [] if joined is None else _offer(ledger, joined)
+        broken = [] if joined is None else ledger.offer(joined)
         if ledger.best is None and rest.verdict == "infeasible":
             ledger.explanation += ["No plan can follow what is kept. Keep less.", *rest.explanation]
     if ledger.best is None and broken:
         ledger.explanation += ["What is kept breaks the rules as they now stand.", *broken]
     stopped_by = "finished" if stopped_by == "proof" else stopped_by
-    return solved_result(problem, job.method.name, ledger, stopped_by, time.monotonic() - job.began)
-
-
-def _offer(ledger: Ledger, plan: Any) -> list[str]:
-    evaluation = evaluate(ledger.kind, ledger.data, plan)
-    if not evaluation.violations:
-        ledger.add_plan(plan, evaluation)
-    return list(evaluation.violations)
+    return job.result(problem, ledger, stopped_by)
 
 
 def _what_was_done(stretch: str, rest: Ledger) -> str:

@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lotwright.core._contract.errors import InputError, LotwrightError, PluginError, summarise
+from lotwright.core._contract.errors import (
+    InputError,
+    PluginError,
+    blaming,
+)
 from lotwright.core._contract.numbers import TOLERANCE
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import Evaluation
@@ -11,6 +15,7 @@ from lotwright.core._contract.result import Result, Status, StoppedBy
 from lotwright.core._contract.sections import Table
 from lotwright.core._io.plans import build_plan, raw_plan
 from lotwright.core._solving.ledger import Ledger
+from lotwright.core._solving.requirements import TABLE as REQUIREMENTS
 from lotwright.core._tables.records import tables_of
 
 
@@ -53,14 +58,12 @@ def plan_fields(
     own = tables_of(plan)
     derived = {table.name: table for table in evaluation.tables}
     kind = problem.kind
-    try:
+    with blaming(f"The {problem.name} report"):
         figures = tuple(kind.figures(problem.data, plan)) if kind.figures else ()
         given = {**derived, **from_method}
         sections = list(kind.report(problem.data, plan, given) if kind.report else derived.values())
-    except LotwrightError:
-        raise
-    except Exception as error:
-        raise PluginError(f"The {problem.name} report failed: {summarise(error)}") from error
+    if kind.report is not None and REQUIREMENTS in derived:
+        sections.insert(0, derived[REQUIREMENTS])
     if kind.report is None:
         sections[:0] = [Table(name, rows) for name, rows in own.items() if name not in derived]
     shown = {section.name: section for section in sections if isinstance(section, Table)}

@@ -11,13 +11,15 @@ from attrs import Factory, define
 from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.result import Progress, Result
 from lotwright.core._contract.sections import Cell, Table
+from lotwright.core._registry.constraint_choice import ConstraintChoice
 from lotwright.core._registry.loading import Source, load
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import RuleChoice
-from lotwright.core._solving.api import prepare
 from lotwright.core._solving.job import SolveJob
-from lotwright.core._solving.ledger import Ledger, evaluate
-from lotwright.core._solving.results import solved_result, status_of
+from lotwright.core._solving.ledger import Ledger
+from lotwright.core._solving.request import prepare
+from lotwright.core._solving.results import status_of
+from lotwright.core._solving.runner import ctrl_c_sets
 from lotwright.core._solving.windows import Horizon, horizon_of
 
 _MOST_WINDOWS = 10_000
@@ -38,12 +40,17 @@ def roll(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
     registry: Registry | None = None,
+    constraints: ConstraintChoice = (),
+    rule_options: Mapping[str, object] | None = None,
+    threads: int | None = None,
+    memory_limit: float | None = None,
+    scip: Mapping[str, object] | None = None,
 ) -> Result:
     """Solve `window` periods (or units of time), keep the first `step`, move on, and repeat.
 
     `step` is by default one period, or half the window where time has no periods. The windows share
     `time_limit`. The result is one plan for the whole problem, with no bound unless the window
-    spans the horizon.
+    spans the horizon. `problem`, `method` and the other arguments are those of `solve`.
     """
     began = time.monotonic()
     loaded, job = prepare(
@@ -57,17 +64,24 @@ def roll(
         progress=progress,
         stop=stop,
         began=began,
+        constraints=constraints,
+        rule_options=rule_options,
+        threads=threads,
+        memory_limit=memory_limit,
+        scip=scip,
     )
     horizon = horizon_of(loaded, job)
     if step is None:
         step = window / 2 if horizon.periods is None else 1
     _check_sizes(horizon, window, step)
-    ledger = None if window >= horizon.length else _Roller(horizon, job, window, step).run()
-    if ledger is None:
-        ledger = job.run(loaded.data)
-        if window < horizon.length:
-            ledger.notes.append("Short windows led to no plan, so the horizon was solved whole.")
-    return solved_result(loaded, method, ledger, job.stopped_by(ledger), time.monotonic() - began)
+    with ctrl_c_sets(job.controls.stop):
+        ledger = None if window >= horizon.length else _Roller(horizon, job, window, step).run()
+        if ledger is None:
+            ledger = job.run(loaded.data)
+            if window < horizon.length:
+                note = "Short windows led to no plan, so the horizon was solved whole."
+                ledger.notes.append(note)
+        return job.result(loaded, ledger)
 
 
 @define
@@ -124,14 +138,14 @@ class _Roller:
         ledger = self.job.new_ledger(self.horizon.problem.data)
         ledger.warnings += self.warnings
         plan = self.plans_before[-1]
-        if plan is not None:
-            evaluation = evaluate(ledger.kind, ledger.data, plan)
-            if complete or not evaluation.violations:
-                ledger.add_plan(plan, evaluation)
+        if complete:
+            ledger.add_plan(plan)
+        elif plan is not None:
+            ledger.offer(plan)
         if not complete:
             ledger.warnings.append("The run ended before the last window was planned.")
         note = "Each status is of that window alone, given what was kept before it."
-        ledger.tables["windows"] = Table("windows", self.rows, note=note)
+        ledger.tables["windows"] = Table("windows", self.rows, note=note, technical=True)
         return ledger
 
 

@@ -1,6 +1,5 @@
 """Running a method in a thread of its own, so that the deadline and Ctrl-C always hold."""
 
-import atexit
 import signal
 import threading
 import time
@@ -11,15 +10,15 @@ from typing import Any
 from lotwright.core._contract.errors import LotwrightError, PluginError, summarise
 from lotwright.core._contract.result import Progress
 from lotwright.core._solving.context import Context, Stopped
-from lotwright.core._solving.ledger import Ledger
-
-THREAD_NAME = "lotwright-method"
+from lotwright.core._solving.ledger import LOG, Ledger
+from lotwright.core._solving.threads import METHODS, leave_behind, left_behind
+from lotwright.core._solving.threads import THREAD_NAME as THREAD_NAME
 
 _POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 0.2
 _GRACE_SECONDS = 0.5
 _GRACE_SHARE = 0.03
-_WAIT_AT_EXIT_SECONDS = 10.0
+_GRACE_AFTER_CTRL_C_SECONDS = 0.3
 
 
 def run_watched(
@@ -30,39 +29,29 @@ def run_watched(
 ) -> None:
     """Wait for `work`, but only a little past the deadline or Ctrl-C; then leave it behind."""
     ledger, controls = context._ledger, context._controls
-    finished = threading.Event()
-    errors: list[BaseException] = []
-
-    def guarded_work() -> None:
+    if stuck := left_behind(stuck=True):
+        context.warn(
+            f"Methods that ignored their time limits are still running in this process ({stuck}), "
+            "and may slow it down. Restart it to end them."
+        )
+    with ctrl_c_sets(controls.stop):
+        task = METHODS.start(work)
         try:
-            work()
-        except Stopped:
-            pass
-        except KeyboardInterrupt:
-            controls.stop.set()
-        except BaseException as error:
-            errors.append(error)
-        finally:
-            finished.set()
-
-    thread = threading.Thread(target=guarded_work, name=THREAD_NAME, daemon=True)
-    with _ctrl_c_sets(controls.stop):
-        thread.start()
-        try:
-            _wait(finished, context, began, progress)
+            _wait(task.done, context, began, progress)
         except BaseException:
             controls.stop.set()
             raise
     ledger.close()
-    if finished.is_set():
-        thread.join()
-    else:
-        # Python cannot shut down cleanly around a thread that is inside SCIP.
-        atexit.register(thread.join, _WAIT_AT_EXIT_SECONDS)
-    if errors:
-        if isinstance(errors[0], LotwrightError):
-            raise errors[0]
-        raise PluginError(f"{ledger.author} failed: {summarise(errors[0])}") from errors[0]
+    error = task.error
+    if not task.done.is_set():
+        LOG.warning("%s overran its time, and was left behind.", ledger.author)
+        leave_behind(task)
+    elif isinstance(error, KeyboardInterrupt):
+        controls.stop.set()
+    elif isinstance(error, LotwrightError):
+        raise error
+    elif error is not None and not isinstance(error, Stopped):
+        raise PluginError(f"{ledger.author} failed: {summarise(error)}") from error
 
 
 def _wait(
@@ -76,17 +65,15 @@ def _wait(
     next_report = time.monotonic() + _PROGRESS_SECONDS
     while not finished.wait(_POLL_SECONDS) and (now := time.monotonic()) < give_up:
         if controls.stop.is_set():
-            give_up = min(give_up, now + _GRACE_SECONDS)
-            for interrupt in list(controls.interrupters):
-                interrupt()
+            give_up = min(give_up, now + _GRACE_AFTER_CTRL_C_SECONDS)
         if progress is not None and now >= next_report:
             next_report = now + _PROGRESS_SECONDS
             progress(_progress(context._ledger, now - began))
 
 
 @contextmanager
-def _ctrl_c_sets(stop: threading.Event) -> Iterator[None]:
-    """Unless the program handles Ctrl-C in a way of its own."""
+def ctrl_c_sets(stop: threading.Event) -> Iterator[None]:
+    """Make Ctrl-C set `stop`, unless the program has its own handler."""
     in_main = threading.current_thread() is threading.main_thread()
     if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
@@ -100,3 +87,6 @@ def _ctrl_c_sets(stop: threading.Event) -> Iterator[None]:
 
 def _progress(ledger: Ledger, seconds: float) -> Progress:
     return Progress(seconds=seconds, objective=ledger.objective, bound=ledger.bound, gap=ledger.gap)
+
+
+_ctrl_c_sets = ctrl_c_sets

@@ -8,10 +8,8 @@ from attrs import evolve, frozen
 
 from lotwright.core._contract.errors import (
     InputError,
-    LotwrightError,
-    PluginError,
+    blaming,
     suggest,
-    summarise,
 )
 from lotwright.core._contract.names import fold_item
 from lotwright.core._contract.numbers import format_number
@@ -19,8 +17,10 @@ from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import Rolling
 from lotwright.core._contract.result import Progress
 from lotwright.core._registry.rule_choice import BEST
+from lotwright.core._solving.context import CURRENT, Context, Stopped
 from lotwright.core._solving.job import SolveJob
 from lotwright.core._solving.ledger import Ledger
+from lotwright.core._solving.requirements import for_window
 from lotwright.core._tables.cells import CellError, parse_text, quote
 
 
@@ -54,9 +54,23 @@ class Horizon:
 
     def solve(self, job: SolveJob, plan: Any, start: float, end: float) -> tuple[Any, Ledger]:
         """The plan so far with this window's joined on, or None, and the window's own record."""
-        window = self._call(self.rolling.window, self.problem.data, plan, start, end)
-        ledger = evolve(job, progress=_gap_only(job.progress)).run(window.problem)
-        return None if ledger.best is None else self._call(window.join, ledger.best[0]), ledger
+        data, rows = self.problem.data, job.requirements
+        nothing = job.new_ledger(data)
+        token = CURRENT.set(Context(Ledger(job.kind, data, "Rolling"), job.controls, job.deadline))
+        try:
+            window = self._call(self.rolling.window, data, plan, start, end)
+            if rows:
+                rest = window
+                if end < self.length:
+                    rest = self._call(self.rolling.window, data, plan, start, self.length)
+                rows = self._call(for_window, rows, job.kind, data, window, rest.problem)
+            own = evolve(job, progress=_gap_only(job.progress), requirements=rows)
+            ledger = own.run(window.problem)
+            return None if ledger.best is None else self._call(window.join, ledger.best[0]), ledger
+        except Stopped:
+            return None, nothing
+        finally:
+            CURRENT.reset(token)
 
     def _time(self, text: str) -> float:
         try:
@@ -78,13 +92,8 @@ class Horizon:
         return float(self._call(self.rolling.moment, self.problem.data, moment))
 
     def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
+        with blaming(f"Making a {self.problem.name} window"):
             return function(*arguments)
-        except LotwrightError:
-            raise
-        except Exception as error:
-            name = self.problem.name
-            raise PluginError(f"Making a {name} window failed: {summarise(error)}") from error
 
 
 def horizon_of(problem: Problem, job: SolveJob) -> Horizon:

@@ -28,6 +28,8 @@ _failures: WeakKeyDictionary[Model, BaseException] = WeakKeyDictionary()
 
 class _GuardedModel(Model):
     has_pricer = False
+    preparation: Any = None
+    """What `optimise` added on its first call, and must not add again."""
 
 
 def _guarding(include: str) -> Callable[..., Any]:
@@ -43,10 +45,14 @@ for _kind in ("Branchrule", "Conshdlr", "Eventhdlr", "Heur", "Presol", "Pricer",
 
 
 def new_model() -> Model:
-    """An empty model that prints nothing, and whose callbacks' errors `optimise` raises."""
+    """Give an empty model that prints nothing, and whose callbacks' errors `optimise` raises."""
     model = _GuardedModel()
     model.hideOutput()
     return model
+
+
+def can_be_solved_again(model: Model) -> bool:
+    return isinstance(model, _GuardedModel)
 
 
 def has_pricer(model: Model) -> bool:

@@ -15,6 +15,8 @@ from lotwright.core.scip._optimise import optimise
 
 @frozen
 class LeastChange:
+    """What `least_change` found."""
+
     amounts: Mapping[Any, float]
     """How much each limit must give, by name. Limits that need not give are left out."""
     proven: bool
@@ -26,9 +28,16 @@ def least_change(
 ) -> LeastChange | None:
     """Let `limits` give as little as they can, by weight. None if no such change was found.
 
-    The model, which must not have been solved, is used up. Its other constraints and its
-    variables' bounds must leave room for the limits to give.
+    The `model`, which must not have been solved, is used up. Its other constraints and its
+    variables' bounds must leave room for the limits to give. The `context` gives the deadline.
     """
+    return ease(model, limits, context)[0]
+
+
+def ease(
+    model: Model, limits: Sequence[Limit], context: Context[Any]
+) -> tuple[LeastChange | None, bool]:
+    """Give the least change, and whether it is proven that no change of these limits is enough."""
     slacks: list[tuple[Limit, Variable]] = []
     for limit in limits:
         sides = ((-1.0, model.getRhs(limit.constraint)), (1.0, model.getLhs(limit.constraint)))
@@ -40,12 +49,11 @@ def least_change(
     model.setObjective(quicksum(limit.weight * slack for limit, slack in slacks), "minimize")
     elastic: ScipModel[Any] = ScipModel(model, lambda _: None, name="least-change")
     run = optimise(elastic, context._exacting(), proves=False)
+    context._controls.scip_events.unproven_change |= run.status == "stopped"
     if run.values is None:
-        return None
+        return None, run.status == "infeasible"
     amounts: dict[Hashable, float] = defaultdict(float)
     for limit, slack in slacks:
         amounts[limit.name] += run.values(slack)
-    return LeastChange(
-        {name: amount for name, amount in amounts.items() if amount > TOLERANCE},
-        proven=run.status == "solved",
-    )
+    giving = {name: amount for name, amount in amounts.items() if amount > TOLERANCE}
+    return LeastChange(giving, proven=run.status == "solved"), False

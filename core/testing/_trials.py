@@ -12,8 +12,9 @@ from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.result import Result
 from lotwright.core._registry.loading import example, generate
 from lotwright.core._registry.registry import Registry
-from lotwright.core._solving.api import prepare, solve
+from lotwright.core._solving.api import solve
 from lotwright.core._solving.context import Context
+from lotwright.core._solving.request import prepare
 from lotwright.core._tables.schema import row_schema
 
 _SECONDS_BEFORE_THE_STOP = 0.25
