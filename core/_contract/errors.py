@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from traceback import walk_tb
 
-_OURS = ("lotwright.core", "contextlib")
+_OURS = ("lotwright.core", "contextlib", "pyscipopt")
 _MOST_CHOICES_LISTED = 12
 
 

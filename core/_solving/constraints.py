@@ -9,7 +9,7 @@ from lotwright.core._contract.constraints import Constraint, LinearRequirement, 
 from lotwright.core._contract.errors import PluginError, blaming, place_of, suggest, summarise
 from lotwright.core._contract.lazy_mapping import LazyMapping
 from lotwright.core._contract.records import ProblemType
-from lotwright.core._solving.linear import NotLinearError, Sum, number
+from lotwright.core._solving.linear import NotLinearError, SumOfDecisions, number
 
 _SCIP_INFINITY = 1e20
 
@@ -18,7 +18,7 @@ def rows_of(
     constraints: Sequence[Constraint], kind: ProblemType[Any, Any], data: Any
 ) -> tuple[LinearRequirement, ...]:
     """Give the rows that the constraints add to a model."""
-    return _rows(constraints, kind, data, lambda name, key: Sum(decision=(name, key)))
+    return _rows(constraints, kind, data, lambda name, key: SumOfDecisions(decision=(name, key)))
 
 
 def rows_at(
@@ -113,7 +113,7 @@ def _linear(requirement: object, constraint: str) -> Iterator[LinearRequirement]
         raise TypeError(f"it gave a {type(requirement).__name__}. Yield Requirement records")
 
     def row(value: Any, **limits: float) -> LinearRequirement:
-        terms, constant = (Sum() + value).expand()
+        terms, constant = (SumOfDecisions() + value).expand()
         if any(abs(each) >= _SCIP_INFINITY for each in (constant, *terms.values())):
             raise ValueError(f"'{requirement.text}' holds a number of 1e20 or more. Scale it down")
         return LinearRequirement(
@@ -128,7 +128,7 @@ def _linear(requirement: object, constraint: str) -> Iterator[LinearRequirement]
 
     fixed = {}
     for side, limit in (("at_least", requirement.at_least), ("at_most", requirement.at_most)):
-        if isinstance(limit, Sum):
+        if isinstance(limit, SumOfDecisions):
             yield row(requirement.value - limit, **{side: 0.0})
         elif limit is not None:
             fixed[side] = number(limit)

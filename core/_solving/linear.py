@@ -10,14 +10,14 @@ class NotLinearError(TypeError):
     """A constraint did something to a decision that no row of a model can express."""
 
 
-class Sum:
+class SumOfDecisions:
     """A decision, or a weighted sum of other sums. Adding copies nothing, so `sum` stays quick."""
 
     __slots__ = ("constant", "decision", "parts")
 
     def __init__(
         self,
-        parts: tuple[tuple[float, Sum], ...] = (),
+        parts: tuple[tuple[float, SumOfDecisions], ...] = (),
         constant: float = 0.0,
         decision: tuple[str, Any] | None = None,
     ) -> None:
@@ -35,34 +35,34 @@ class Sum:
             waiting += [(factor * weight, part) for weight, part in reversed(each.parts)]
         return {decision: factor for decision, factor in terms.items() if factor}, constant
 
-    def __add__(self, other: Any) -> Sum:
-        if isinstance(other, Sum):
-            return Sum(((1.0, self), (1.0, other)))
-        return Sum(((1.0, self),), _finite(other))
+    def __add__(self, other: Any) -> SumOfDecisions:
+        if isinstance(other, SumOfDecisions):
+            return SumOfDecisions(((1.0, self), (1.0, other)))
+        return SumOfDecisions(((1.0, self),), _finite(other))
 
-    def __mul__(self, other: Any) -> Sum:
-        if isinstance(other, Sum):
+    def __mul__(self, other: Any) -> SumOfDecisions:
+        if isinstance(other, SumOfDecisions):
             raise NotLinearError("multiplies one decision by another")
-        return Sum(((_finite(other), self),))
+        return SumOfDecisions(((_finite(other), self),))
 
-    def __truediv__(self, other: Any) -> Sum:
-        if isinstance(other, Sum):
+    def __truediv__(self, other: Any) -> SumOfDecisions:
+        if isinstance(other, SumOfDecisions):
             self.__rtruediv__(other)
         return self * (1 / _finite(other))
 
     def __rtruediv__(self, other: Any) -> NoReturn:
         raise NotLinearError("divides by a decision")
 
-    def __neg__(self) -> Sum:
+    def __neg__(self) -> SumOfDecisions:
         return self * -1.0
 
-    def __pos__(self) -> Sum:
+    def __pos__(self) -> SumOfDecisions:
         return self
 
-    def __sub__(self, other: Any) -> Sum:
+    def __sub__(self, other: Any) -> SumOfDecisions:
         return self.__add__(-other)
 
-    def __rsub__(self, other: Any) -> Sum:
+    def __rsub__(self, other: Any) -> SumOfDecisions:
         return (-self).__add__(other)
 
     def _tested(self, *_: object) -> NoReturn:
@@ -73,7 +73,8 @@ class Sum:
 
     __radd__, __rmul__ = __add__, __mul__
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _tested
-    __abs__ = __float__ = __int__ = __round__ = __pow__ = __rpow__ = _bent
+    # With `__float__` or `__int__`, PySCIPOpt's `quicksum` would take a sum for a number.
+    __abs__ = __round__ = __pow__ = __rpow__ = _bent
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _bent
 
 

@@ -157,9 +157,11 @@ def _best_plan(
         return None, None, None
     plan = built.decode(_values(model))
     if plan is not None and context.evaluate(plan).violations and not has_pricer(model):
-        if not _repair(model, context):
+        usual = model.getParam("numerics/feastol")
+        plan = built.decode(_values(model)) if _repair(model, context) else None
+        model.setParam("numerics/feastol", usual)
+        if plan is None:
             return None, None, None
-        plan = built.decode(_values(model))
     return plan, float(model.getSolObjVal(model.getBestSol())), _values(model)
 
 
@@ -169,7 +171,6 @@ def _repair(model: Model, context: Context[Any]) -> bool:
     integers = [v for v in model.getVars() if v.vtype() != "CONTINUOUS"]
     rounded = [(v, round(value(v)), round(value(v))) for v in integers]
     free = [(v, v.getLbOriginal(), v.getUbOriginal()) for v in integers]
-    usual = model.getParam("numerics/feastol")
     for bounds in (rounded, free):
         model.freeTransform()
         model.setParam("numerics/feastol", _REPAIR_TOLERANCE)
@@ -177,6 +178,5 @@ def _repair(model: Model, context: Context[Any]) -> bool:
             set_bounds(model, variable, lower, upper)
         run_scip(model, context, at_least=_REPAIR_SECONDS)
         if model.getNSols():
-            break
-    model.setParam("numerics/feastol", usual)
-    return bool(model.getNSols())
+            return True
+    return False
