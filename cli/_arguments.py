@@ -87,6 +87,7 @@ Outputs = Annotated[
         help="Write .xlsx, .html, .json, .txt, or a CSV folder (no extension). Repeatable.",
     ),
 ]
+Full = Annotated[bool, Option("--full", help="Print the whole report, as a pipe gets it.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 PluginFiles = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE.py", help="Load an unpackaged plugin.")

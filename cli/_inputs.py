@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,7 +10,7 @@ from lotwright.cli import _arguments as arguments
 from lotwright.cli import _terminal as terminal
 
 if TYPE_CHECKING:
-    from lotwright.core import Problem
+    from lotwright.core import Problem, ProblemType
 
 _ProblemOutputs = Annotated[
     list[Path] | None,
@@ -32,7 +32,7 @@ def example(
     plugin_files: arguments.PluginFiles = None,
     disabled: arguments.Disabled = None,
 ) -> None:
-    """List the examples, or write one as a template for your own data."""
+    """List the problems and their examples, or write one as a template for your own data."""
     from lotwright.core import InputError
 
     with terminal.stray_output_to_stderr():
@@ -49,7 +49,10 @@ def example(
         rows = [{"problem": p, "name": e.name, "description": e.description} for p, e in listed]
         terminal.print_json({"examples": rows})
     else:
-        terminal.print_columns((f"{problem}:{e.name}", e.description) for problem, e in listed)
+        print("WHICH PROBLEM IS YOURS")
+        terminal.print_columns(((kind.name, _suits(kind)) for kind in registry.problems()), 2)
+        print("\nEXAMPLES")
+        terminal.print_columns(((f"{problem}:{e.name}", e.description) for problem, e in listed), 2)
         print("\nSolve one:  lotwright solve --example PROBLEM[:NAME]")
         print("Write one:  lotwright example PROBLEM[:NAME] -o mine.xlsx")
 
@@ -100,6 +103,13 @@ def export(
         constraints=constraints or (),
     )
     terminal.tell(f"Wrote {output}")
+
+
+def _suits(kind: "ProblemType[Any, Any]") -> str:
+    from lotwright.core import listed
+
+    features = listed(kind.features, most=len(kind.features))
+    return kind.description + (f" For a plant with {features}." if features else "")
 
 
 def _write(problem: "Problem", outputs: Sequence[Path] | None) -> None:

@@ -36,6 +36,7 @@ def roll(
     memory_limit: arguments.MemoryLimit = None,
     scip: arguments.ScipParameters = None,
     outputs: arguments.Outputs = None,
+    full: arguments.Full = False,
     as_json: arguments.Json = False,
     verbosity: arguments.Verbosity = 0,
     plugin_files: arguments.PluginFiles = None,
@@ -67,4 +68,4 @@ def roll(
                 memory_limit=memory_limit,
                 scip=arguments.pairs("--scip", scip),
             )
-        deliver(result, outputs or (), as_json)
+        deliver(result, outputs or (), as_json, full)

@@ -1,5 +1,6 @@
 """`solve` and `check`."""
 
+import shutil
 import sys
 import time
 from collections.abc import Sequence
@@ -42,6 +43,7 @@ def solve(
         typer.Option("--until", metavar="PERIOD", help="The last period (or the time) to keep."),
     ] = None,
     outputs: arguments.Outputs = None,
+    full: arguments.Full = False,
     as_json: arguments.Json = False,
     verbosity: arguments.Verbosity = 0,
     plugin_files: arguments.PluginFiles = None,
@@ -75,7 +77,7 @@ def solve(
                 memory_limit=memory_limit,
                 scip=arguments.pairs("--scip", scip),
             )
-        deliver(result, outputs or (), as_json)
+        deliver(result, outputs or (), as_json, full)
 
 
 def check(
@@ -89,11 +91,12 @@ def check(
     rule_options: arguments.RuleOptions = None,
     constraints: arguments.Constraints = None,
     outputs: arguments.Outputs = None,
+    full: arguments.Full = False,
     as_json: arguments.Json = False,
     plugin_files: arguments.PluginFiles = None,
     disabled: arguments.Disabled = None,
 ) -> None:
-    """Validate an input, or price a plan and list what it breaks.
+    """Show how an input is read, or price a plan and list what it breaks.
 
     Without a plan, -o converts the input to another form. With one, it writes the plan's report.
     """
@@ -114,7 +117,7 @@ def check(
             rule_options=arguments.pairs("--rule-option", rule_options),
             constraints=constraints or (),
         )
-    deliver(result, outputs or (), as_json)
+    deliver(result, outputs or (), as_json, full)
 
 
 def load_for_solving(
@@ -142,8 +145,8 @@ def time_left(time_limit: float, began: float) -> float:
     return max(time_limit - (time.monotonic() - began), min(time_limit, 0.2))
 
 
-def deliver(result: "Result", outputs: Sequence[Path], as_json: bool) -> None:
-    """Write the files and print the result. A file that fails costs neither the rest nor that."""
+def deliver(result: "Result", outputs: Sequence[Path], as_json: bool, full: bool) -> None:
+    """Write the files and print the result, even if some of the files cannot be written."""
     from lotwright import core
 
     terminal.warn(result.warnings)
@@ -156,7 +159,7 @@ def deliver(result: "Result", outputs: Sequence[Path], as_json: bool) -> None:
                 written.append(f"Wrote {path}")
             except core.LotwrightError as error:
                 failures.append(error)
-        report = None if as_json else _text_report(result)
+    report = None if as_json else _text_report(result, full)
     if report is None:
         terminal.print_json(result.to_json())
     else:
@@ -169,11 +172,11 @@ def deliver(result: "Result", outputs: Sequence[Path], as_json: bool) -> None:
         raise typer.Exit(terminal.NO_PLAN)
 
 
-def _text_report(result: "Result") -> str | None:
+def _text_report(result: "Result", full: bool) -> str | None:
     from lotwright import core
 
     try:
-        return str(core.render(result, "text"))
+        return terminal.report_for(result, full)
     except core.LotwrightError as error:
         terminal.warn([f"{error} Here is the result as JSON."])
         return None
@@ -189,9 +192,22 @@ def _confirm_input(problem: "Problem", outputs: Sequence[Path], as_json: bool) -
     counts = {name: len(rows) for name, rows in problem.tables.items() if rows}
     if as_json:
         unpriced: dict[str, object] = {"objective": None, "breakdown": {}, "violations": []}
-        terminal.print_json(
-            {"problem": problem.name, **unpriced, "rows": counts, "warnings": [*problem.warnings]}
-        )
+        read = {"rows": counts, "reading": [*problem.reading.rows], "warnings": [*problem.warnings]}
+        terminal.print_json({"problem": problem.name, **unpriced, **read})
     else:
-        listed = ", ".join(f"{name} {count:,}" for name, count in counts.items())
-        print(f"This is a valid {problem.name} input. Rows: {listed}.")
+        print(f"This is a valid {problem.name} input. It was read as follows.\n")
+        _print_reading(problem)
+
+
+def _print_reading(problem: "Problem") -> None:
+    from lotwright.core import format_cell, text_table
+
+    rows = problem.reading.rows
+    names = [name for name in (rows[0] if rows else ()) if any(row[name] for row in rows)]
+    lines = text_table(
+        ([format_cell(row[name]) for name in names] for row in rows),
+        shutil.get_terminal_size((120, 0)).columns,
+        headings=[name.replace("_", " ") for name in names],
+        right=[at for at, name in enumerate(names) if name == "rows"],
+    )
+    print("\n".join(lines))

@@ -58,6 +58,8 @@ from lotwright.core._studies import Scenario, Study, compare, sweep
 from lotwright.core._tables.changeovers import Changeovers
 from lotwright.core._tables.lookup import RowIndex
 
+__version__ = "0.2.0"
+
 __all__ = [
     "TOLERANCE",
     "Bar",

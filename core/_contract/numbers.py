@@ -7,7 +7,7 @@ TOLERANCE = 1e-6
 
 
 def exceeds(value: float, limit: float) -> bool:
-    """Whether `value` is above `limit` by more than the tolerance."""
+    """Say whether `value` is above `limit` by more than the tolerance."""
     return value > limit + TOLERANCE * max(1.0, abs(limit))
 
 
@@ -16,7 +16,7 @@ def relative_gap(objective: float, bound: float) -> float:
 
 
 def format_number(value: float) -> str:
-    """`1,673.4`: thousands marked, two decimals or four significant digits, no trailing zeros."""
+    """Write a `value` for a reader, as `1,673.4`: with two decimals or four significant digits."""
     if not math.isfinite(value):
         return str(value)
     if abs(value) < 1e-9:

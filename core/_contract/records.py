@@ -32,6 +32,7 @@ class Evaluation:
     """What `evaluate` says of a plan."""
 
     objective: float
+    """The plan's cost, or its profit if the problem maximises."""
     breakdown: Mapping[str, float] = field(factory=dict)
     """Named parts that add up to the objective. In a profit, costs are negative."""
     violations: Sequence[str] = ()
@@ -45,7 +46,9 @@ class Example:
     """A ready problem. A problem type's first example is its default."""
 
     name: str
+    """What `--example PROBLEM:NAME` calls it."""
     description: str
+    """A sentence on what it holds, and where its data come from."""
     source: Path | Mapping[str, Any]
     """A file, or `{"settings": ..., "tables": ...}`."""
 
@@ -55,8 +58,9 @@ class Window(Generic[ProblemT, PlanT]):
     """A stretch of the horizon as a problem of its own, which starts from what was kept."""
 
     problem: ProblemT
+    """The stretch as a record of the problem's own type."""
     join: Callable[[PlanT], PlanT]
-    """From a plan of the window to a plan of the whole: what was kept, then the window's."""
+    """`join(plan)` turns a plan of the window into one of the whole: what was kept, then that plan."""
 
 
 @frozen(kw_only=True)
@@ -64,13 +68,13 @@ class Rolling(Generic[ProblemT, PlanT]):
     """Lets a problem be planned a window at a time, and replanned from a point on."""
 
     horizon: Callable[[ProblemT], Sequence[str] | float]
-    """The periods' names, or the horizon's length where time has no periods."""
+    """`horizon(problem)` gives the periods' names, or its length where time has no periods."""
     window: Callable[[ProblemT, PlanT | None, float, float], Window[ProblemT, PlanT]]
     """`window(problem, plan, start, end)` keeps what `plan` does before `start` and poses the rest
     up to `end`, both counted in periods (or units of time) from the beginning. `plan` is None at
     the beginning. It may stop short of the horizon, or have been made for older data."""
     moment: Callable[[ProblemT, Any], float] | None = None
-    """Where time has no periods, turns a date that the user gave into units of time."""
+    """Where time has no periods, `moment(problem, date)` turns a date into units of time."""
 
 
 @frozen(kw_only=True)
@@ -78,40 +82,54 @@ class ProblemType(Generic[ProblemT, PlanT]):
     """A kind of planning problem, from `lotwright_problems`."""
 
     name: str
+    """What files and commands call it, such as `mixed-lots`."""
     description: str
+    """A sentence on what it decides."""
     problem: type[ProblemT]
     """The attrs class of the input: settings and tables. If it has a field `rule: Rule` and a
     setting `rule`, the core fills the field with the dispatching rule chosen."""
     plan: type[PlanT]
+    """The attrs class of a plan, which has a field for each of its tables."""
     evaluate: Callable[[ProblemT, PlanT], Evaluation]
-    """Plain arithmetic, sharing no code with a model. Names in the plan are already checked."""
+    """`evaluate(problem, plan)` prices a plan by plain arithmetic that shares no code with a model.
+    The names in the plan are already checked."""
     maximise: bool | Callable[[ProblemT], bool] = False
+    """Whether the objective is a profit; or a function that says so of a given problem."""
     validate: Callable[[ProblemT], Iterable[Mistake]] | None = None
-    """Checks that the declarations cannot express. It runs once they hold."""
+    """`validate(problem)` yields the mistakes that declarations cannot catch, once those hold."""
     report: Callable[[ProblemT, PlanT, Mapping[str, Table]], Iterable[Section]] | None = None
-    """What a reader sees, in order, given the tables of `evaluate` and of the method by name. The
-    plan may break rules. A method's tables follow unless one of the same name is yielded. A table
-    named like a plan table shows in its stead. Without `report`, all tables are shown."""
+    """`report(problem, plan, tables)` yields what a reader sees, in order. `tables` holds those of
+    `evaluate` and of the method, by name. The plan may break rules. The method's tables and the
+    plan's follow, unless a yielded table has their name or `replaces` them. Without `report`, all
+    tables are shown."""
     examples: Sequence[Example] = ()
+    """Ready problems, of which the first is the template."""
     generate: Callable[[Any, int], Mapping[str, Any]] | None = None
     """`generate(options, seed)` gives `{"settings": ..., "tables": ...}`."""
     generate_options: type[Any] = NoOptions
+    """The attrs class of the generator's options."""
     model: Callable[[ProblemT, Context[PlanT]], ScipModel[PlanT]] | None = None
-    """A SCIP model that is complete without callbacks, for `export`. Without `explain`, its
-    `limits` explain an infeasible problem."""
+    """`model(problem, context)` builds an exact SCIP model that needs no callbacks, for `export`
+    and for constraints. Without `explain`, its `limits` explain an infeasible problem."""
     explain: Callable[[ProblemT, Context[PlanT]], Iterable[str]] | None = None
-    """Once infeasibility is proven, says the least that must change. See `least_change`."""
+    """`explain(problem, context)` yields sentences on the least that must change, once it is proven
+    that there is no plan. See `least_change`."""
     adapt_start: Callable[[ProblemT, PlanT], PlanT] | None = None
-    """Brings a start plan into line with the problem as now stated, before it is evaluated."""
+    """`adapt_start(problem, plan)` brings a start plan into line with the problem as now stated."""
     rolling: Rolling[ProblemT, PlanT] | None = None
+    """How to cut the horizon into windows, for `roll` and `--keep`."""
     figures: Callable[[ProblemT, PlanT], Iterable[Figure]] | None = None
-    """Gives a few key figures of a plan, which may break rules."""
+    """`figures(problem, plan)` yields a few key figures of a plan, which may break rules."""
     scope: Callable[[ProblemT], str] | None = None
-    """Gives the words that limit a proof or a bound, such as `under the rule edd`, or none."""
+    """`scope(problem)` gives any words that limit a proof, such as `under the rule edd`."""
     decisions: Sequence[Decision] = ()
     """What a plant's own rules may be written over. The model must give the same ones."""
     admit: Callable[[ProblemT, PlanT], Iterable[str]] | None = None
     """`admit(problem, plan)` yields any rules broken that bind a method, though not `check`."""
+    model_names: Sequence[str] = ()
+    """The names of its methods' `ScipModel`s. A `ScipPlugin` for another name draws a warning."""
+    features: Sequence[str] = ()
+    """What a plant that it suits may have, such as `shifts`. `lotwright example` lists them."""
 
 
 def maximises(kind: ProblemType[Any, Any], data: Any) -> bool:
@@ -123,13 +141,17 @@ class Method:
     """A way to solve a problem, from `lotwright_methods`. The default is named `auto`."""
 
     name: str
+    """What `--method` calls it."""
     problem: str
+    """The name of the problem that it solves."""
     description: str
+    """A sentence on how it works, for `describe`."""
     solve: Callable[[Any, Any, Context[Any]], Any]
     """`solve(problem, options, context)` announces plans and bounds, and may return a plan."""
     options: type[Any] = NoOptions
+    """The attrs class of its options, declared as the columns of a table are."""
     default_rule: str | None = None
-    """Set by a method that dispatches by `context.rule`."""
+    """The name of the rule to use if the user names none, for a method that reads `context.rule`."""
     takes_constraints: bool = False
     """Whether it finds plans that keep `context.requirements`, as `optimise` does on a model with
     decisions. Otherwise constraints are refused, unless this is `auto`: then the core runs it
@@ -148,11 +170,13 @@ class Reporter:
     """An output format, from `lotwright_reporters`."""
 
     name: str
+    """What `render` calls it."""
     extension: str
     """Such as `.html`, or `""` for a folder."""
     description: str
+    """A sentence on what it writes."""
     render: Callable[[Result], str | bytes | Mapping[str, str | bytes]]
-    """The file's content, or a folder's by file name. The core writes it whole or not at all."""
+    """`render(result)` gives the file's content, or a folder's by file name. The core writes it."""
     problem: str | None = None
     """The one problem that it is for. There it takes the place of a general reporter."""
 
@@ -162,12 +186,15 @@ class ScipPlugin:
     """Speeds up a SCIP model without changing what is feasible, from `lotwright_scip_plugins`."""
 
     name: str
+    """What `lotwright plugins` and results call it."""
     problem: str
+    """The name of the problem whose models it is for."""
     description: str
+    """A sentence on what it does."""
     attach: Callable[[ScipModel[Any], Any, Context[Any]], None]
     """`attach(scip_model, problem, context)` runs just before the model is solved."""
     model: str | None = None
-    """The name of the one `ScipModel` that it is for."""
+    """The name of the one `ScipModel` that it is for; by default, it is for all of them."""
 
 
 @frozen
@@ -180,7 +207,7 @@ class _Lazy:
 
 
 def lazy(target: str) -> Callable[..., Any]:
-    """The function `"package.module:name"`, imported when first called.
+    """Stand in for the function `target`, as `"package.module:name"`, until it is first called.
 
     Every command loads every plugin, so hooks name their NumPy and SCIP code this way.
     """

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
-from attrs import asdict, field, frozen
+from attrs import asdict, field, fields_dict, frozen
 
 from lotwright.core._contract.json_values import FORMAT, to_plain
 from lotwright.core._contract.problem import Problem
+from lotwright.core._contract.records import lazy
 from lotwright.core._contract.sections import Cell, Figure, Section, Table
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -20,9 +21,13 @@ class Progress:
     """The state of a running solve. What is not yet known is None."""
 
     seconds: float
+    """The time since the solve began."""
     objective: float | None
+    """The objective of the best plan so far."""
     bound: float | None
+    """The best bound so far."""
     gap: float | None
+    """The distance between the two, as a share of the objective."""
 
 
 @frozen(kw_only=True)
@@ -30,15 +35,25 @@ class Result:
     """A checked plan and what is proven of it. What is not known is None."""
 
     problem: Problem = field(repr=False)
+    """The problem, with any overrides applied."""
     method: str | None
     """None for a plan that was only checked."""
     status: Status
+    """`optimal`, `feasible`, `infeasible`, `unbounded`, or `unknown` where nothing is proven and
+    there is no valid plan."""
     stopped_by: StoppedBy | None = None
+    """`proof`, `gap`, `time_limit`, `interrupt`, `memory_limit`, or `finished` for a method that
+    came to its end without a proof."""
     objective: float | None = None
+    """The plan's cost or profit, as the problem's `evaluate` gives it."""
     bound: float | None = None
+    """No plan has a better objective than this."""
     gap: float | None = None
+    """|objective − bound| / max(1, |objective|)."""
     seconds: float = 0.0
+    """How long it took, reading included."""
     breakdown: Mapping[str, float] = field(factory=dict)
+    """Named parts that add up to the objective."""
     plan: Any = field(default=None, repr=False)
     """The problem type's plan record. It has an attribute for each plan table."""
     tables: Mapping[str, Sequence[Mapping[str, Cell]]] = field(factory=dict, repr=False)
@@ -50,7 +65,9 @@ class Result:
     explanation: Sequence[str] = ()
     """What must change for an infeasible problem to have a plan."""
     notes: Sequence[str] = ()
+    """Remarks on how the plan was reached."""
     warnings: Sequence[str] = ()
+    """What the user should look at, in the input or in the run."""
     figures: Sequence[Figure] = ()
     """The plan's key figures."""
     constraints: Sequence[str] = ()
@@ -61,8 +78,23 @@ class Result:
         """The settings and rule that were changed from the input's."""
         return self.problem.overrides
 
+    def to_frame(self, table: str, library: Literal["pandas", "polars"] = "pandas") -> Any:
+        """Give one of `tables`, by its name `table`, as a data frame of that `library`.
+
+        An empty table keeps its columns. Without a plan, the plan's own tables are empty.
+        """
+        return lazy("lotwright.core._solving.results:table_as_frame")(self, table, library)
+
+    def _repr_html_(self) -> str:
+        return str(lazy("lotwright.core._report.notebook:result_html")(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave the plan's record out, as its class may come from a file that is loaded anew."""
+        values = {name: getattr(self, name) for name in fields_dict(Result) if name != "plan"}
+        return lazy("lotwright.core._solving.results:unpickled"), (values, self.plan is not None)
+
     def to_json(self) -> dict[str, Any]:
-        """The result as `--json` prints it."""
+        """Give the result as `--json` prints it."""
         charts = [
             {"kind": type(section).__name__.lower(), **asdict(section)}
             for section in self.sections

@@ -29,8 +29,9 @@ def import_file(path: Path) -> ModuleType:
     module = module_from_spec(spec)
     sys.modules[spec.name] = module
     try:
-        # Compiled afresh, since a cached version can outlive a quick edit.
-        exec(compile(path.read_bytes(), path.resolve(), "exec"), vars(module))
+        # Compiled afresh, since a cached version can outlive a quick edit. Studies key on the text.
+        source = vars(module)["__source__"] = path.read_bytes()
+        exec(compile(source, path.resolve(), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         del sys.modules[spec.name]
         raise PluginError(f"{path} failed to load: {summarise(error)}") from error

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 from attrs import frozen
 
 from lotwright.core._contract.constraints import Constraint
-from lotwright.core._contract.errors import InputError, PluginError, suggest, summarise
+from lotwright.core._contract.errors import InputError, PluginError, closest, suggest, summarise
 from lotwright.core._contract.records import Method, ProblemType, Reporter, ScipPlugin
 from lotwright.core._contract.rules import Rule
 from lotwright.core._registry.plugin_loading import collect_records, import_file
@@ -32,21 +32,34 @@ _NOUNS = {
 
 @frozen(kw_only=True)
 class PluginInfo:
+    """One plugin of a `Registry`, and how its loading went."""
+
     name: str
+    """The name of its entry point, module or file."""
     package: str | None = None
+    """The installed package that it comes from."""
     version: str | None = None
+    """That package's version."""
     state: Literal["loaded", "failed", "disabled"]
+    """`loaded`, `failed` or `disabled`."""
     error: str | None = None
+    """Why it failed to load."""
     provides: Sequence[
         ProblemType[Any, Any] | Method | Rule | Constraint | Reporter | ScipPlugin
     ] = ()
+    """The records that its hooks yielded."""
 
 
 class Registry:
-    """The installed plugins, and any more given as modules, objects or paths of `.py` files.
+    """The plugins in use. Its attribute `plugins` holds a `PluginInfo` for each.
 
-    An installed plugin that fails to load becomes a warning; one given here raises. Those named
-    in `disable`, or in the environment variable LOTWRIGHT_DISABLE, are never imported.
+    An installed plugin that fails to load becomes a warning; one given here raises. A method that
+    looks a record up by name raises `InputError` with the likely fix if there is none.
+
+    Args:
+        plugins: More plugins, as modules, objects or paths of `.py` files.
+        installed: Whether to load those that packages name in the entry-point group `lotwright`.
+        disable: Installed plugins never to import, besides those in LOTWRIGHT_DISABLE.
     """
 
     def __init__(
@@ -70,16 +83,16 @@ class Registry:
 
     @property
     def warnings(self) -> list[str]:
-        """One for each plugin that failed to load."""
+        """A sentence for each plugin that failed to load, and each record that can never apply."""
+        failed = [plugin for plugin in self.plugins if plugin.state == "failed"]
         return [
-            f"The plugin {plugin.name} failed to load: {plugin.error}"
-            for plugin in self.plugins
-            if plugin.state == "failed"
+            *(f"The plugin {plugin.name} failed to load: {plugin.error}" for plugin in failed),
+            *filter(None, (self._never_applies(r, p) for p in self.plugins for r in p.provides)),
         ]
 
     @property
     def conflicts(self) -> list[str]:
-        """One for each name with two providers. Using such a name is an error."""
+        """A sentence for each name with two providers. Using such a name is an error."""
         providers: dict[tuple[type[Any], str | None, str], list[PluginInfo]] = {}
         for plugin in self.plugins:
             for record in plugin.provides:
@@ -93,12 +106,15 @@ class Registry:
         ]
 
     def problems(self) -> list[ProblemType[Any, Any]]:
+        """Give all problem types."""
         return self._all(ProblemType)
 
     def methods(self, problem: str) -> list[Method]:
+        """Give the methods for the `problem` of this name."""
         return [method for method in self._all(Method) if method.problem == problem]
 
     def rules(self) -> list[Rule]:
+        """Give all dispatching rules."""
         return self._all(Rule)
 
     def constraints(self, problem: str) -> list[Constraint]:
@@ -106,22 +122,25 @@ class Registry:
         return [each for each in self._all(Constraint) if each.problem == problem]
 
     def reporters(self, problem: str) -> list[Reporter]:
-        """Those for every problem, unless one for this problem has the same name, and its own."""
+        """Give a `problem`'s own reporters, and the general ones whose names those do not take."""
         own = [each for each in self._all(Reporter) if each.problem == problem]
         general = [each for each in self._all(Reporter) if each.problem is None]
         return [each for each in general if each.name not in {r.name for r in own}] + own
 
     def problem(self, name: str) -> ProblemType[Any, Any]:
+        """Give the problem type of this `name`."""
         return self._named(self.problems(), name, "problem")
 
     def method(self, problem: str, name: str) -> Method:
+        """Give a `problem`'s method by `name`."""
         return self._named(self.methods(problem), name, f"{problem} method")
 
     def rule(self, name: str) -> Rule:
+        """Give the dispatching rule of this `name`."""
         return self._named(self.rules(), name, "rule")
 
     def constraint(self, problem: str, name: str) -> Constraint:
-        """Give a `problem`'s constraint by `name`, or raise `InputError` with the likely fix."""
+        """Give a `problem`'s constraint by `name`."""
         if not (known := self.constraints(problem)):
             raise InputError(
                 f"There is no {problem} constraint {quote(name)}. To use a function in a file, "
@@ -130,7 +149,27 @@ class Registry:
         return self._named(known, name, f"{problem} constraint")
 
     def reporter(self, problem: str, name: str) -> Reporter:
+        """Give a `problem`'s reporter by `name`."""
         return self._named(self.reporters(problem), name, "reporter")
+
+    def _never_applies(self, record: Any, plugin: PluginInfo) -> str | None:
+        problem = getattr(record, "problem", None)
+        if not isinstance(problem, str):
+            return None
+        kinds = {kind.name: kind for kind in self.problems()}
+        named = f"The {_NOUNS.get(type(record), 'record')} {record.name} of {plugin.name} is for"
+        if problem not in kinds:
+            may_be_off = any(each.state != "loaded" for each in self.plugins)
+            if may_be_off and closest(problem, kinds) is None:
+                return None
+            return (
+                f"{named} {quote(problem)}, and there is no such problem. {suggest(problem, kinds)}"
+            )
+        models = kinds[problem].model_names
+        if isinstance(record, ScipPlugin) and models and record.model not in (None, *models):
+            fix = suggest(str(record.model), models)
+            return f"{named} the model {quote(record.model)}, which {problem} does not have. {fix}"
+        return None
 
     def _reporter_for(self, problem: str, path: Path) -> Reporter:
         reporters = self.reporters(problem)

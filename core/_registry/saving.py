@@ -3,20 +3,33 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from lotwright.core._contract.errors import LotwrightError, PluginError, summarise
+from lotwright.core._contract.errors import (
+    InputError,
+    PluginError,
+    blaming,
+)
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import Reporter
 from lotwright.core._contract.result import Result
+
+if TYPE_CHECKING:
+    from lotwright.core._studies.study import Study
 from lotwright.core._io.forms import render_input
 from lotwright.core._io.whole import refuse_unwritable, write_whole
 
 
-def save(what: Problem | Result, path: str | os.PathLike[str]) -> None:
-    """Write a problem or a result, whole or not at all, in the form that the extension names.
+def save(what: "Problem | Result | Study", path: str | os.PathLike[str]) -> None:
+    """Write `what` (a problem, a result or a study) to `path`, whole or not at all.
 
-    A path without an extension is a folder of CSV files.
+    The extension names the form. A path without one is a folder of CSV files.
     """
+    if not isinstance(what, Problem | Result):
+        if not hasattr(what, "scenarios"):
+            raise InputError(f"A {type(what).__name__} cannot be saved. `load` it first.")
+        what.save(path)
+        return
     path = Path(path)
     if isinstance(what, Problem):
         content = render_input(what, path)
@@ -33,7 +46,7 @@ def check_output(
     *,
     inputs: Iterable[str | os.PathLike[str]] = (),
 ) -> None:
-    """Raise now, before a long solve, if its result could not be saved at `path`.
+    """Raise now, before a long solve, if the `problem`'s result could not be saved at `path`.
 
     Neither the problem's own file nor any of `inputs` may be overwritten.
     """
@@ -43,17 +56,13 @@ def check_output(
 
 
 def render(result: Result, reporter: str = "text") -> str | bytes | Mapping[str, str | bytes]:
-    """What the reporter of this name makes of a result."""
+    """Give what the `reporter` of this name makes of a `result`: text, bytes or a folder's files."""
     return _render(result.problem.registry.reporter(result.problem.name, reporter), result)
 
 
 def _render(reporter: Reporter, result: Result) -> str | bytes | Mapping[str, str | bytes]:
-    try:
+    with blaming(f"The reporter {reporter.name}"):
         content: object = reporter.render(result)
-    except LotwrightError:
-        raise
-    except Exception as error:
-        raise PluginError(f"The reporter {reporter.name} failed: {summarise(error)}") from error
     if isinstance(content, str | bytes) and reporter.extension:
         return content
     if isinstance(content, Mapping) and not reporter.extension:

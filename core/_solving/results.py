@@ -1,22 +1,25 @@
 """Assembling results: the status that is proven, and the tables and pictures of a plan."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from lotwright.core._contract.errors import (
     InputError,
     PluginError,
     blaming,
+    suggest,
 )
 from lotwright.core._contract.numbers import TOLERANCE
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import Evaluation
 from lotwright.core._contract.result import Result, Status, StoppedBy
 from lotwright.core._contract.sections import Table
+from lotwright.core._io.frames import to_frame
 from lotwright.core._io.plans import build_plan, raw_plan
 from lotwright.core._solving.ledger import Ledger
 from lotwright.core._solving.requirements import TABLE as REQUIREMENTS
-from lotwright.core._tables.records import tables_of
+from lotwright.core._tables.records import plan_from_tables, tables_of
+from lotwright.core._tables.schema import document_schema
 
 
 def solved_result(
@@ -68,6 +71,9 @@ def plan_fields(
         sections[:0] = [Table(name, rows) for name, rows in own.items() if name not in derived]
     shown = {section.name: section for section in sections if isinstance(section, Table)}
     sections += [table for name, table in from_method.items() if name not in shown]
+    if kind.report is not None:
+        covered = {name for table in shown.values() for name in (table.name, *table.replaces)}
+        sections += [Table(name, rows) for name, rows in own.items() if name not in covered]
     others = {**derived, **from_method, **shown}
     return {
         "objective": float(evaluation.objective),
@@ -77,6 +83,28 @@ def plan_fields(
         "tables": own | {name: table.rows for name, table in others.items() if name not in own},
         "sections": tuple(sections),
     }
+
+
+def table_as_frame(result: Result, name: str, library: Literal["pandas", "polars"]) -> Any:
+    declared = document_schema(result.problem.kind.plan).tables
+    known = {**dict.fromkeys(declared, ()), **result.tables}
+    if name not in known:
+        raise InputError(f"The result has no table '{name}'. {suggest(name, known)}")
+    shown = [each for each in result.sections if isinstance(each, Table) and each.name == name]
+    columns = (
+        declared[name].row.columns
+        if name in declared
+        else shown and getattr(shown[0], "columns", ())
+    )
+    return to_frame(known[name], list(columns), library)
+
+
+def unpickled(values: Mapping[str, Any], has_plan: bool) -> Result:
+    problem, plan = values["problem"], None
+    if has_plan:
+        own = {name: values["tables"][name] for name in document_schema(problem.kind.plan).tables}
+        plan = plan_from_tables(problem.kind.plan, problem.data, own)
+    return Result(**values, plan=plan)
 
 
 def _refuse_unreadable(problem: Problem, ledger: Ledger) -> None:

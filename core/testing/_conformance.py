@@ -36,6 +36,7 @@ class Conformance:
     """
 
     problem: ClassVar[str]
+    """The name of the problem to test."""
     method: ClassVar[str | None] = None
     """Try only this method, against `auto`. By default, the problem and all its methods."""
     plugins: ClassVar[Sequence[object]] = ()
@@ -43,6 +44,7 @@ class Conformance:
     optima: ClassVar[Mapping[str, float]] = {}
     """The known optimum of any example, by name."""
     seeds: ClassVar[range] = range(3)
+    """The seeds of the generated problems."""
     time_limit: ClassVar[float] = 10.0
     """For each solve, and the longest that a method may take to notice the stop flag."""
 
@@ -160,6 +162,16 @@ class Conformance:
             elif found == "optimal" and result.status == "optimal":
                 same = _agree(model.getObjVal(), result.objective)
                 assert same, f"{case}: the exported model gives {model.getObjVal()}."
+
+    def test_the_decisions_of_a_plan_and_of_its_model_agree(self) -> None:
+        trials = self._trials_of_the_problem()
+        if not trials.kind.decisions or trials.kind.model is None:
+            pytest.skip(f"{self.problem} has no decisions, or no model.")
+        from lotwright.core.testing._decisions import disagreements
+
+        for case, problem in trials.small.items():
+            for sentence in disagreements(problem, self.time_limit):
+                pytest.fail(f"{case}: {sentence}")
 
     def test_short_windows_give_valid_plans(self) -> None:
         trials = self._trials_of_the_problem()

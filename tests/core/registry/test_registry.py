@@ -3,7 +3,17 @@ from types import SimpleNamespace
 import pytest
 from attrs import evolve, frozen
 
-from lotwright.core import PluginError, Registry, Reporter, Rule, hookimpl, render, solve
+from lotwright.core import (
+    Method,
+    PluginError,
+    Registry,
+    Reporter,
+    Rule,
+    ScipPlugin,
+    hookimpl,
+    render,
+    solve,
+)
 from tests import bakery
 from tests.support import mistakes_of, plugin
 
@@ -96,3 +106,27 @@ def test_registries_share_nothing():
 def test_a_plugin_file_is_loaded_by_its_path(tmp_path):
     assert Registry(bakery.__file__, installed=False).problem("bakery").name == "bakery"
     assert "no such Python file" in mistakes_of(Registry, tmp_path / "absent.py")[0]
+
+
+@pytest.mark.parametrize(
+    ("hooks", "words"),
+    [
+        (
+            {"methods": [Method(name="m", problem="Bakery_", description="", solve=print)]},
+            "The method m of extra is for 'Bakery_', and there is no such problem. "
+            "Did you mean 'bakery'?",
+        ),
+        (
+            {
+                "scip_plugins": [
+                    ScipPlugin(name="s", problem="bakery", description="", attach=print, model="mp")
+                ]
+            },
+            "The SCIP plugin s of extra is for the model 'mp', which bakery does not have. "
+            "Did you mean 'mip'?",
+        ),
+    ],
+)
+def test_a_record_that_can_never_apply_is_a_warning(hooks, words):
+    own = plugin("own", problems=[evolve(bakery.BAKERY, model_names=["mip"])])
+    assert Registry(own, plugin(**hooks), installed=False).warnings == [words]

@@ -147,3 +147,13 @@ def test_a_window_that_forgets_the_past_is_caught():
 
     with pytest.raises(PluginError, match="breaks the rules"):
         suite(rolling=evolve(BAKERY.rolling, window=window)).test_short_windows_give_valid_plans()
+
+
+def test_decisions_that_differ_between_plan_and_model_are_caught():
+    def model(problem, context):
+        built = bakery.build(problem, context)
+        doubled = {key: 2 * each for key, each in built.decisions["baked"].items()}
+        return evolve(built, decisions={"baked": doubled})
+
+    with pytest.raises(pytest.fail.Exception, match=r"baked.* in the model, and .* in its plan"):
+        suite(model=model).test_the_decisions_of_a_plan_and_of_its_model_agree()
