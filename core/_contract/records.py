@@ -60,7 +60,7 @@ class Window(Generic[ProblemT, PlanT]):
     problem: ProblemT
     """The stretch as a record of the problem's own type."""
     join: Callable[[PlanT], PlanT]
-    """`join(plan)` turns a plan of the window into one of the whole: what was kept, then that plan."""
+    """`join(plan)` turns the window's plan into one of the whole: what was kept, then that."""
 
 
 @frozen(kw_only=True)
@@ -112,8 +112,8 @@ class ProblemType(Generic[ProblemT, PlanT]):
     """`model(problem, context)` builds an exact SCIP model that needs no callbacks, for `export`
     and for constraints. Without `explain`, its `limits` explain an infeasible problem."""
     explain: Callable[[ProblemT, Context[PlanT]], Iterable[str]] | None = None
-    """`explain(problem, context)` yields sentences on the least that must change, once it is proven
-    that there is no plan. See `least_change`."""
+    """`explain(problem, context)` yields sentences on the least that must change, once it is
+    proven that there is no plan. See `least_change`."""
     adapt_start: Callable[[ProblemT, PlanT], PlanT] | None = None
     """`adapt_start(problem, plan)` brings a start plan into line with the problem as now stated."""
     rolling: Rolling[ProblemT, PlanT] | None = None

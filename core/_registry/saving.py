@@ -56,7 +56,7 @@ def check_output(
 
 
 def render(result: Result, reporter: str = "text") -> str | bytes | Mapping[str, str | bytes]:
-    """Give what the `reporter` of this name makes of a `result`: text, bytes or a folder's files."""
+    """Give what the `reporter` of this name makes of a `result`: text, bytes or files."""
     return _render(result.problem.registry.reporter(result.problem.name, reporter), result)
 
 

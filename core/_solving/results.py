@@ -90,13 +90,11 @@ def table_as_frame(result: Result, name: str, library: Literal["pandas", "polars
     known = {**dict.fromkeys(declared, ()), **result.tables}
     if name not in known:
         raise InputError(f"The result has no table '{name}'. {suggest(name, known)}")
-    shown = [each for each in result.sections if isinstance(each, Table) and each.name == name]
-    columns = (
-        declared[name].row.columns
-        if name in declared
-        else shown and getattr(shown[0], "columns", ())
-    )
-    return to_frame(known[name], list(columns), library)
+    columns = list(declared[name].row.columns) if name in declared else []
+    for section in result.sections:
+        if isinstance(section, Table) and section.name == name and name not in declared:
+            columns = list(getattr(section, "columns", ()))
+    return to_frame(known[name], columns, library)
 
 
 def unpickled(values: Mapping[str, Any], has_plan: bool) -> Result:

@@ -56,7 +56,7 @@ def test_solve_prints_a_report_and_check_reads_its_file():
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
-        ("check week.json", 0, "valid bakery input. Rows: days 2, breads 2, demand 4."),
+        ("check week.json", 0, "demand  list       4  quantity 26"),
         ("solve --example bakery --set oven_hours=3", 1, "Oven time is 3 short."),
         ("check week.json empty.json", 1, "The plan breaks 4 rules"),
         ("solve", 2, "either an input file or --example"),

@@ -83,7 +83,8 @@ def test_the_memory_limit_is_named_when_it_ends_a_run(bakery):
 
 
 def test_scips_parameters_are_set_and_checked(bakery, week):
-    assert solve(week, scip={"limits/totalnodes": "0"}, registry=bakery).status == "unknown"
+    result = solve(week, scip={"limits/time": "0"}, registry=bakery)
+    assert (result.status, result.stopped_by) == ("unknown", "finished")
     wrong = {"limits/node": 1, "limits/gap": "wide"}
     unknown, malformed = mistakes_of(solve, week, scip=wrong, registry=bakery)
     assert "Did you mean 'limits/nodes'?" in unknown
