@@ -21,6 +21,11 @@ _VARY = re.compile(r"([^=\[]+(?:\[.*\])?)\s*=(.*)")
 TimeLimit = Annotated[
     float, Option("--time-limit", metavar="SECONDS", help="The time for each scenario.")
 ]
+Threads = Annotated[int, Option("--threads", metavar="N", help="The threads for each scenario.")]
+MemoryLimit = Annotated[
+    float | None,
+    Option("--memory-limit", metavar="MB", help="SCIP's memory for each scenario."),
+]
 Baseline = Annotated[
     str | None,
     Option("--baseline", metavar="SCENARIO", help="Measure savings from this name or row number."),
@@ -43,7 +48,7 @@ Outputs = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write .csv, .xlsx, .html or .json. Repeatable.",
+        help="Write .csv, .xlsx, .html, .json or .txt. Repeatable.",
     ),
 ]
 
@@ -67,9 +72,14 @@ def compare(
     baseline: Baseline = None,
     settings: arguments.Settings = None,
     options: arguments.Options = None,
+    rule_options: arguments.RuleOptions = None,
+    constraints: arguments.Constraints = None,
     time_limit: TimeLimit = 60.0,
     gap: arguments.Gap = 1e-6,
     seed: arguments.Seed = 0,
+    threads: Threads = 1,
+    memory_limit: MemoryLimit = None,
+    scip: arguments.ScipParameters = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     store: Store = None,
@@ -96,9 +106,14 @@ def compare(
             plans=plans or (),
             settings=arguments.pairs("--set", settings),
             options=arguments.pairs("--option", options),
+            rule_options=arguments.pairs("--rule-option", rule_options),
+            constraints=constraints or (),
             time_limit=time_limit,
             gap=gap,
             seed=seed,
+            threads=threads,
+            memory_limit=memory_limit,
+            scip=arguments.pairs("--scip", scip),
             baseline=baseline,
             jobs=jobs,
             scheduler=scheduler,
@@ -126,9 +141,14 @@ def sweep(
     settings: arguments.Settings = None,
     options: arguments.Options = None,
     rule: arguments.RuleName = None,
+    rule_options: arguments.RuleOptions = None,
+    constraints: arguments.Constraints = None,
     time_limit: TimeLimit = 60.0,
     gap: arguments.Gap = 1e-6,
     seed: arguments.Seed = 0,
+    threads: Threads = 1,
+    memory_limit: MemoryLimit = None,
+    scip: arguments.ScipParameters = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     store: Store = None,
@@ -158,9 +178,14 @@ def sweep(
             method=method,
             options=arguments.pairs("--option", options),
             rule=rule,
+            rule_options=arguments.pairs("--rule-option", rule_options),
+            constraints=constraints or (),
             time_limit=time_limit,
             gap=gap,
             seed=seed,
+            threads=threads,
+            memory_limit=memory_limit,
+            scip=arguments.pairs("--scip", scip),
             baseline=baseline,
             jobs=jobs,
             scheduler=scheduler,
@@ -188,7 +213,7 @@ def _varied(given: Sequence[str]) -> dict[str, str]:
 def _studying(
     outputs: Sequence[Path], inputs: Sequence[Path]
 ) -> Iterator[Callable[[int, int], None]]:
-    """Makes sure that the files can be written, then shows a progress bar on a terminal."""
+    """Make sure that the files can be written, then show a progress bar on a terminal."""
     from rich import progress
     from rich.console import Console
 

@@ -10,11 +10,13 @@ from typing import Any, TypeAlias
 
 from lotwright.core._contract.errors import InputError, suggest
 from lotwright.core._contract.problem import Problem
-from lotwright.core._contract.records import Method
+from lotwright.core._contract.records import Method, keeps_constraints
 from lotwright.core._io.plans import PlanSource, build_plan, raw_plan
+from lotwright.core._registry.constraint_choice import ConstraintChoice, choose_constraints
 from lotwright.core._registry.loading import Source, load
 from lotwright.core._registry.registry import Registry
-from lotwright.core._registry.rule_choice import RuleChoice
+from lotwright.core._registry.rule_choice import RuleChoice, _listed
+from lotwright.core._registry.rule_options import unknown_option
 from lotwright.core._solving.api import check
 from lotwright.core._studies.cache.store import Store
 from lotwright.core._studies.definition.trial import (
@@ -52,36 +54,56 @@ def compare(
     progress: Callable[[int, int], None] | None = None,
     stop: threading.Event | None = None,
     registry: Registry | None = None,
+    constraints: ConstraintChoice = (),
+    rule_options: Mapping[str, object] | None = None,
+    threads: int = 1,
+    memory_limit: float | None = None,
+    scip: Mapping[str, object] | None = None,
 ) -> Study:
-    """Solve each input by each method under each rule, and price the saved `plans` beside them.
+    """Solve each of `inputs` by each method under each rule, and price saved `plans` beside them.
 
-    One input alone is solved by all its problem's methods. An option goes to the methods that have
-    it. `baseline` is a scenario's name or its number from 1; by default, the first with a plan.
-    The other arguments are those of `sweep`.
+    One input alone is solved by all its problem's methods. Each of `options` goes to the `methods`
+    that have it, and each of `rule_options` to the `rules` that have it. Saved plans are checked
+    under the `constraints` too. `baseline` is a scenario's name or its number from 1; by default,
+    the first with a plan. The other arguments are those of `sweep`. Returns a `Study`.
     """
     if any(isinstance(each, str | os.PathLike) for each in (methods, rules, plans)):
         raise InputError("Give methods, rules and plans as lists, such as methods=['auto'].")
     problems, saved = _problems_and_plans(inputs, plans, settings, registry)
-    chosen = _methods(problems, methods, bool(rules), len(saved))
-    if rules and not any(takes_a_rule(problems[0], method) for method in chosen):
-        raise InputError(f"None of these {problems[0].name} methods takes a rule. Drop --rule.")
+    chosen = _methods(problems, methods, bool(rules), bool(constraints), len(saved))
+    if (rules or rule_options) and not any(takes_a_rule(problems[0], method) for method in chosen):
+        flag = "--rule" if rules else "--rule-option"
+        raise InputError(f"None of these {problems[0].name} methods takes a rule. Drop {flag}.")
     own_options = _options_by_method(chosen, options or {})
-    limits = {"time_limit": time_limit, "gap": gap, "seed": seed}
+    ruled = _options_by_rule(rules, rule_options or {}, problems[0].registry)
+    limits = {
+        "time_limit": time_limit,
+        "gap": gap,
+        "seed": seed,
+        "threads": threads,
+        "memory_limit": memory_limit,
+        "scip": dict(scip or {}),
+    }
     rows: list[_Row] = []
     for number, problem in enumerate(problems, 1):
         origin = _label(problem.source, f"input {number}")
         for position, plan in enumerate(saved, 1):
             label = _label(plan, f"plan {position}")
-            rows.append(({"input": origin, "plan": label}, _priced(problem, plan)))
+            rows.append(({"input": origin, "plan": label}, _priced(problem, plan, constraints)))
         for method in chosen:
-            for rule in rules if rules and takes_a_rule(problem, method) else [None]:
+            for rule, its_options in ruled if takes_a_rule(problem, method) else [(None, {})]:
                 given = own_options[method.name]
-                trial = checked_trial(problem, method.name, rule, options=given, **limits)
+                trial = checked_trial(
+                    problem, method.name, rule, its_options, constraints, options=given, **limits
+                )
                 named = trial.rule.name if trial.rule else None
                 rows.append(({"input": origin, "method": method.name, "rule": named}, trial))
     files = [Path(each) for each in saved if isinstance(each, str | os.PathLike)]
     empty = Study(
-        kind="compare", problem=problems[0].name, inputs=(*(p.source for p in problems), *files)
+        kind="compare",
+        problem=problems[0].name,
+        constraints=tuple(each.name for each in choose_constraints(constraints, problems[0])),
+        inputs=(*(p.source for p in problems), *files),
     )
     executor = Executor(jobs, scheduler, stop or threading.Event())
     entries = _entries(rows)
@@ -123,12 +145,18 @@ def _is_plan(source: PlanSource, problem: Problem) -> bool:
 
 
 def _methods(
-    problems: Sequence[Problem], names: Sequence[str], has_rules: bool, plans: int
+    problems: Sequence[Problem],
+    names: Sequence[str],
+    has_rules: bool,
+    has_constraints: bool,
+    plans: int,
 ) -> list[Method]:
     problem = problems[0]
     if names:
         return [problem.registry.method(problem.name, name) for name in names]
     every = sorted(problem.registry.methods(problem.name), key=lambda each: each.name != "auto")
+    if has_constraints:
+        every = [each for each in every if keeps_constraints(each, problem.kind)] or every
     if has_rules:
         return [method for method in every if takes_a_rule(problem, method)][:1]
     if plans > 1:
@@ -154,9 +182,21 @@ def _options_by_method(
     return own
 
 
-def _priced(problem: Problem, plan: PlanSource) -> Scenario:
-    result = check(problem, plan)
-    return scenario_of(result, [*result.notes, *result.violations])
+def _options_by_rule(
+    rules: Sequence[RuleChoice], options: Mapping[str, object], registry: Registry
+) -> list[tuple[RuleChoice | None, Mapping[str, object]]]:
+    """Give each rule with the options that it has. Without rules, they are for the one in force."""
+    chains = [_listed(rule, registry) if options else [] for rule in rules]
+    own = [{n: v for n, v in options.items() if any(n in r.options for r in c)} for c in chains]
+    if rules and (unused := [name for name in options if not any(name in each for each in own)]):
+        raise InputError(*(unknown_option(name, [r for c in chains for r in c]) for name in unused))
+    return list(zip(rules, own, strict=True)) or [(None, options)]
+
+
+def _priced(problem: Problem, plan: PlanSource, constraints: ConstraintChoice) -> Scenario:
+    result = check(problem, plan, constraints=constraints)
+    warnings = [each for each in result.warnings if each not in problem.warnings]
+    return scenario_of(result, [*result.notes, *result.violations, *warnings])
 
 
 def _label(source: object, otherwise: str) -> str:

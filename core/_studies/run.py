@@ -8,7 +8,7 @@ from attrs import evolve
 
 from lotwright.core._contract.errors import InputError, suggest
 from lotwright.core._contract.problem import Problem
-from lotwright.core._solving.runner import _ctrl_c_sets
+from lotwright.core._solving.runner import ctrl_c_sets
 from lotwright.core._studies.cache.keys import keys_of
 from lotwright.core._studies.cache.sources import Sources
 from lotwright.core._studies.cache.store import Store
@@ -75,12 +75,15 @@ def _solve(
     warnings: list[str] = []
     progress(len(done), total)
     answers = executor.answers(waiting, problem.registry, sources)
-    with _ctrl_c_sets(executor.stop), closing(answers):
+    with ctrl_c_sets(executor.stop), closing(answers):
         for answer in answers:
             warnings += answer.warnings
             if answer.scenario.status == "unfinished":
                 continue
-            if answer.key in to_keep and answer.scenario.status != "failed" and not answer.warnings:
+            may_do_better = (
+                answer.scenario.status == "failed" or answer.scenario.stopped_by == "memory_limit"
+            )
+            if answer.key in to_keep and not may_do_better and not answer.warnings:
                 warnings += store.write(answer.key, answer.scenario)
             done[answer.key] = answer.scenario
             progress(len(done), total)

@@ -74,6 +74,8 @@ class Study:
     """The name of the scenario that savings are measured from."""
     warnings: Sequence[str] = ()
     """Doubts about the input, and troubles with the workers or the cache."""
+    constraints: Sequence[str] = ()
+    """The names of the plant's own rules, under which every scenario was solved or checked."""
     _inputs: Sequence[Path | None] = field(default=(), repr=False)
     _headings: Mapping[str, tuple[str, bool]] = field(factory=dict, repr=False)
     """For each name that is varied: its words, and whether its values are factors."""
@@ -95,6 +97,7 @@ class Study:
             "kind": self.kind,
             "problem": self.problem,
             "baseline": self.baseline,
+            "constraints": list(self.constraints),
             "warnings": list(self.warnings),
             "scenarios": [to_plain(each._as_mapping()) for each in self.scenarios],
         }

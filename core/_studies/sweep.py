@@ -13,6 +13,7 @@ from attrs import evolve
 from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.sections import Cell
 from lotwright.core._contract.words import value_text
+from lotwright.core._registry.constraint_choice import ConstraintChoice
 from lotwright.core._registry.loading import Source, load
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import RuleChoice
@@ -43,8 +44,13 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
     stop: threading.Event | None = None,
     registry: Registry | None = None,
+    constraints: ConstraintChoice = (),
+    rule_options: Mapping[str, object] | None = None,
+    threads: int = 1,
+    memory_limit: float | None = None,
+    scip: Mapping[str, object] | None = None,
 ) -> Study:
-    """Solve every combination of the values in `vary`, each within `time_limit` seconds.
+    """Solve `problem` for every combination of the values in `vary`, each in `time_limit` seconds.
 
     A name is a setting, or a column to multiply: `demand.quantity`, `capacity.time[resource=R1]`.
     `baseline` is a scenario's name or its number from 1; by default, the unchanged input.
@@ -52,7 +58,11 @@ def sweep(
     The work runs on `jobs` processes (0: in this one), or on the Dask `scheduler`, an address or a
     client. Each finished scenario is kept in the folder `store`, and is not solved again unless
     `fresh`. `progress(done, total)` is called as they finish. Ctrl-C, or setting `stop`, leaves the
-    rest `unfinished`. Raises `InputError` before anything is solved.
+    rest `unfinished`.
+
+    `method`, `settings`, `options`, `rule`, `rule_options`, `constraints`, `gap`, `seed`,
+    `threads`, `memory_limit`, `scip` and `registry` are as in `solve`, and hold for each scenario.
+    Returns a `Study`. Raises `InputError` before anything is solved.
     """
     loaded = load(problem, settings=settings, registry=registry)
     axes = parse_axes(vary, loaded)
@@ -60,7 +70,18 @@ def sweep(
     if count > MOST_SCENARIOS:
         raise InputError(f"That is {count:,} scenarios. Keep to {MOST_SCENARIOS:,} in one sweep.")
     plain = checked_trial(
-        loaded, method, rule, options=dict(options or {}), time_limit=time_limit, gap=gap, seed=seed
+        loaded,
+        method,
+        rule,
+        rule_options,
+        constraints,
+        options=dict(options or {}),
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+        memory_limit=memory_limit,
+        scip=dict(scip or {}),
     )
     if plain.rule is not None and any(axis.name == "rule" for axis in axes):
         raise InputError("--vary rule: --rule would overrule it. Give one of the two.")
@@ -69,6 +90,7 @@ def sweep(
     empty = Study(
         kind="sweep",
         problem=loaded.name,
+        constraints=tuple(each.name for each in plain.constraints),
         inputs=[loaded.source],
         headings={axis.name: (axis.heading, axis.scale is not None) for axis in axes},
     )

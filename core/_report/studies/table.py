@@ -10,7 +10,7 @@ from attrs import frozen
 
 from lotwright.core._contract.numbers import format_number
 from lotwright.core._contract.sections import Cell, Figure, Table
-from lotwright.core._contract.words import value_text
+from lotwright.core._contract.words import listed, value_text
 
 if TYPE_CHECKING:
     from lotwright.core._studies.study import Scenario, Study
@@ -115,7 +115,8 @@ def headline(study: Study) -> str:
     """Give a headline such as `Sweep of 5 scenarios`."""
     count = len(study.scenarios)
     noun = "Sweep" if study.kind == "sweep" else "Comparison"
-    return f"{noun} of {count:,} scenario{'s' * (count != 1)}"
+    rules = f" with the constraint{'s' * (len(study.constraints) > 1)} {listed(study.constraints)}"
+    return f"{noun} of {count:,} scenario{'s' * (count != 1)}" + rules * bool(study.constraints)
 
 
 def tally(study: Study) -> str:

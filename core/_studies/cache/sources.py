@@ -11,11 +11,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-from lotwright.core._contract.errors import InputError
+from lotwright.core._registry.plugin_loading import FILE_MODULE_PREFIX
 from lotwright.core._registry.registry import PluginInfo, Registry
 from lotwright.core._registry.rule_options import split_rules
 
-_FILE_MODULE = "_lotwright_file_"
 _IMPORT = re.compile(rb"^\s*(?:from\s+(\w+)|import\s+([\w., ]+))", re.MULTILINE)
 
 
@@ -26,7 +25,7 @@ class Sources:
         self.packages: dict[str, str] = {}
         """The digest of each importable package or module."""
         self.files: dict[str, tuple[str, bytes]] = {}
-        """The path and text of each file given by its path, under its module's name."""
+        """The path of each file given by its path, and its text when loaded, by module."""
         loaded = {each.name for each in registry.plugins if each.state == "loaded"}
         installed = [each.module for each in entry_points(group="lotwright") if each.name in loaded]
         given = [module for module, _ in given_plugins(registry) if module]
@@ -37,9 +36,9 @@ class Sources:
     def _add(self, module: str) -> None:
         """Take in a module's file or its whole package, and the user's modules that it imports."""
         package = ".".join(module.split(".")[: 2 if module.startswith("lotwright.") else 1])
-        if module.startswith(_FILE_MODULE):
-            self.files[module] = (str(sys.modules[module].__file__), _text(sys.modules[module]))
-            texts = [self.files[module][1]]
+        if module.startswith(FILE_MODULE_PREFIX):
+            texts = [sys.modules[module].__source__]
+            self.files[module] = (str(sys.modules[module].__file__), texts[0])
         elif package not in self.packages:
             self.packages[package] = digest_of(package)
             texts = [file.read_bytes() for file in files_of(package) if is_users_own(package, file)]
@@ -65,7 +64,8 @@ def given_plugins(registry: Registry) -> Iterator[tuple[str | None, PluginInfo]]
 
 def modules_named(choice: str) -> list[str]:
     """Give the modules of the files that a choice such as `rules.py:rush,edd` has loaded."""
-    paths = (name.rpartition(":")[0] for name, _ in split_rules(choice))
+    names = dict.fromkeys([choice, *(name for name, _ in split_rules(choice))])
+    paths = (name.rpartition(":")[0] for name in names)
     return [module for path in paths if path for module in _modules_at(path)]
 
 
@@ -102,12 +102,5 @@ def _places(package: str) -> list[Path]:
 def _modules_at(path: str) -> Iterator[str]:
     whole = str(Path(path).resolve())
     for name, module in list(sys.modules.items()):
-        if name.startswith(_FILE_MODULE) and module.__file__ == whole:
+        if name.startswith(FILE_MODULE_PREFIX) and module.__file__ == whole:
             yield name
-
-
-def _text(module: ModuleType) -> bytes:
-    try:
-        return Path(module.__file__ or "").read_bytes()
-    except OSError as error:
-        raise InputError(f"{module.__file__}: it cannot be read now ({error.strerror}).") from None

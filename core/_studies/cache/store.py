@@ -13,7 +13,7 @@ from attrs import evolve
 from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.sections import Figure
 from lotwright.core._io.whole import write_whole
-from lotwright.core._kernels.compiling import cache_folder
+from lotwright.core._kernels.cache import cache_folder
 from lotwright.core._studies.study import Scenario
 
 _SECONDS_KEPT = 30 * 24 * 3600

@@ -1,11 +1,12 @@
 """One scenario as work to do, in a form that any process can solve."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from attrs import evolve, field, frozen
 
+from lotwright.core._contract.constraints import Constraint
 from lotwright.core._contract.errors import InputError, LotwrightError, summarise
 from lotwright.core._contract.json_values import to_plain
 from lotwright.core._contract.problem import Problem
@@ -15,10 +16,12 @@ from lotwright.core._contract.rules import Rule
 from lotwright.core._contract.sections import Cell
 from lotwright.core._contract.words import listed
 from lotwright.core._io.json_form import raw_from_mapping
+from lotwright.core._registry.constraint_choice import ConstraintChoice, choose_constraints
 from lotwright.core._registry.loading import build_problem
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import RuleChoice
-from lotwright.core._solving.api import prepare, solve
+from lotwright.core._solving.api import solve
+from lotwright.core._solving.request import prepare
 from lotwright.core._studies.definition.scaling import Scale
 from lotwright.core._studies.study import Scenario
 from lotwright.core._tables.records import tables_of
@@ -39,8 +42,9 @@ class Trial:
     arguments: Mapping[str, Any]
     """The arguments of `solve` that are plain data."""
     rule: Rule | None
+    constraints: Sequence[Constraint]
     named_code: Sequence[str] | None
-    """The names by which its rule was chosen, or None if that was given as a function."""
+    """The names by which its rule and constraints were chosen; None if any came as a function."""
 
     def problem(self, registry: Registry) -> Problem:
         """Give the changed input. Under `whole_units`, scaled quantities are rounded."""
@@ -65,6 +69,7 @@ class Trial:
                 self.problem(registry),
                 self.method,
                 rule=self.rule,
+                constraints=self.constraints,
                 stop=stop,
                 progress=progress,
                 **self.arguments,
@@ -112,12 +117,27 @@ def takes_a_rule(problem: Problem, method: Method) -> bool:
 
 
 def checked_trial(
-    problem: Problem, method: str, rule: RuleChoice | None, **arguments: Any
+    problem: Problem,
+    method: str,
+    rule: RuleChoice | None,
+    rule_options: Mapping[str, object] | None,
+    constraints: ConstraintChoice,
+    **arguments: Any,
 ) -> Trial:
     """Give the trial that solves `problem` as it stands, or raise what `solve` would raise."""
-    ruled, job = prepare(problem, method, rule=rule, began=0.0, **arguments)
-    chosen: Any = problem._rule if rule is None else rule
-    choices = list(chosen) if isinstance(chosen, list | tuple) else [chosen] if chosen else []
+    house = choose_constraints(constraints, problem)
+    ruled, job = prepare(
+        problem,
+        method,
+        rule=rule,
+        rule_options=rule_options,
+        constraints=house,
+        began=0.0,
+        **arguments,
+    )
+    choices = [*_each(problem._rule if rule is None else rule), *_each(constraints)]
+    # An option's value shows in the rule's name, and so in the key, only if it is plain.
+    is_plain = all(isinstance(v, str | int | float | None) for v in (rule_options or {}).values())
     return Trial(
         document={
             "problem": problem.name,
@@ -129,8 +149,15 @@ def checked_trial(
         method=method,
         arguments=arguments | {name: float(arguments[name]) for name in ("time_limit", "gap")},
         rule=ruled._rule if takes_a_rule(problem, job.method) else None,
-        named_code=choices if all(isinstance(each, str) for each in choices) else None,
+        constraints=house,
+        named_code=choices if is_plain and all(isinstance(each, str) for each in choices) else None,
     )
+
+
+def _each(choice: Any) -> list[Any]:
+    if choice is None:
+        return []
+    return [choice] if isinstance(choice, str) or not isinstance(choice, Iterable) else list(choice)
 
 
 def scenario_of(result: Result, notes: Sequence[str]) -> Scenario:
@@ -138,7 +165,8 @@ def scenario_of(result: Result, notes: Sequence[str]) -> Scenario:
     plan = None
     if result.plan is not None:
         made_with = {"problem": result.problem.name, "overrides": result.overrides}
-        plan = to_plain({**made_with, "tables": tables_of(result.plan)})
+        constraints = {"constraints": result.constraints} if result.constraints else {}
+        plan = to_plain({**made_with, **constraints, "tables": tables_of(result.plan)})
     return Scenario(
         status="invalid" if result.violations else result.status,
         stopped_by=result.stopped_by,

@@ -4,10 +4,11 @@ import threading
 from collections.abc import Generator, Mapping
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from lotwright.core._contract.errors import InputError
 from lotwright.core._registry.registry import Registry
+from lotwright.core._solving.machine import default_memory_limit, default_threads
 from lotwright.core._studies.cache.sources import Sources
 from lotwright.core._studies.definition.trial import Trial
 from lotwright.core._studies.executors.worker import Answer, pack
@@ -36,14 +37,25 @@ class Executor:
                 if not self.stop.is_set():
                     yield Answer(key, trial.run(registry, self.stop))
             return
-        work = pack(trials, registry, sources)
         if self.scheduler is None:
             from lotwright.core._studies.executors.processes import cores, on_processes
 
-            threads = max(trial.arguments.get("threads", 1) for trial in trials.values())
-            jobs = self.jobs or max(1, cores() // threads)
+            threads = max(
+                each.arguments["threads"] or default_threads() for each in trials.values()
+            )
+            jobs = min(len(trials), self.jobs or max(1, cores() // threads))
+            work = pack(
+                {key: _sharing_memory(t, jobs) for key, t in trials.items()}, registry, sources
+            )
             yield from on_processes(work, list(trials), jobs, self.stop)
         else:
             from lotwright.core._studies.executors.cluster import on_cluster
 
+            work = pack(trials, registry, sources)
             yield from on_cluster(work, list(trials), self.scheduler, self.stop)
+
+
+def _sharing_memory(trial: Trial, jobs: int) -> Trial:
+    """Give a trial that has no memory limit its share of the default for the whole machine."""
+    limit = trial.arguments["memory_limit"] or default_memory_limit() / jobs
+    return evolve(trial, arguments={**trial.arguments, "memory_limit": limit})

@@ -27,10 +27,10 @@ _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serv
 def on_processes(
     work: bytes, keys: Sequence[str], jobs: int, stop: threading.Event
 ) -> Iterator[Answer]:
-    """Yield the answer to each key as it comes, from at most `jobs` workers."""
+    """Yield the answer to each key as it comes, from `jobs` workers."""
     waiting = deque(keys)
     answers: SimpleQueue[Answer] = SimpleQueue()
-    feeders = [_Feeder(work, waiting, answers) for _ in range(min(jobs, len(keys)))]
+    feeders = [_Feeder(work, waiting, answers) for _ in range(jobs)]
     try:
         for feeder in feeders:
             feeder.start()

@@ -15,7 +15,7 @@ from lotwright.core._contract.errors import InputError, summarise
 from lotwright.core._contract.result import Progress
 from lotwright.core._contract.rules import Rule
 from lotwright.core._registry.registry import PluginInfo, Registry, _given
-from lotwright.core._solving.runner import THREAD_NAME
+from lotwright.core._solving.threads import left_behind
 from lotwright.core._studies.cache.sources import Sources, digest_of, given_plugins, is_users_own
 from lotwright.core._studies.definition.trial import Trial, failure
 from lotwright.core._studies.study import Scenario
@@ -53,13 +53,13 @@ def pack(trials: Mapping[str, Trial], registry: Registry, sources: Sources) -> b
         return pickle.dumps((sources, plugins, _with_current_rules(trials, registry)))
     except Exception as error:
         raise InputError(
-            f"A plugin or rule cannot be sent to other processes ({error}). "
+            f"A plugin, rule or constraint cannot be sent to other processes ({error}). "
             "Put it in a file and give its path, or solve in this process with --jobs 0."
         ) from error
 
 
 def _with_current_rules(trials: Mapping[str, Trial], registry: Registry) -> bytes:
-    """Pickle the user's rules with their code and globals, since an import would reset those."""
+    """Pickle the user's rules and constraints with their globals, which an import would reset."""
     import cloudpickle
 
     with ExitStack() as stack:
@@ -102,8 +102,7 @@ def answer(
         if _digest_as_first_seen(name) not in (digest, "")
     ]
     scenario = trials[key].run(registry, stop, progress)
-    overran = any(thread.name == THREAD_NAME for thread in threading.enumerate())
-    return Answer(key, scenario, warnings, must_restart=overran)
+    return Answer(key, scenario, warnings, must_restart=left_behind() > 0)
 
 
 @lru_cache(maxsize=1)
@@ -111,7 +110,7 @@ def _unpack(work: bytes) -> tuple[Sources, Registry, Mapping[str, Trial]]:
     sources, plugins, rest = pickle.loads(work)
     for name, (path, text) in sources.files.items():
         module = sys.modules[name] = ModuleType(name)
-        module.__file__ = path
+        vars(module).update(__file__=path, __source__=text)
         exec(compile(text, path, "exec"), vars(module))
     installed, given = pickle.loads(plugins)
     here = entry_points(group="lotwright").names

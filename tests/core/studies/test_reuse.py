@@ -34,6 +34,9 @@ def test_only_new_scenarios_are_solved(sweep):
         {"time_limit": 59},
         {"gap": 0.1},
         {"seed": 1},
+        {"threads": 2},
+        {"memory_limit": 500},
+        {"scip": {"limits/nodes": 5}},
     ],
 )
 def test_another_request_is_solved_again(sweep, change):
@@ -56,6 +59,28 @@ def test_an_edited_plugin_is_solved_again(sweep, tmp_path):
         scenario = sweep(HOURS, method="cue", registry=registry).scenarios[0]
         found.append((scenario.objective, scenario.reused))
     assert found == [(26, False), (26, True), (32, False)]
+
+
+def test_an_edited_constraint_is_solved_again(sweep, tmp_path):
+    file, found = tmp_path / "house, new.py", []
+    for most in (6, 6, 10):
+        file.write_text(
+            "from lotwright.core import Requirement\n"
+            "def rye(bakery, decisions):\n"
+            f"    yield Requirement('rye', decisions['baked']['rye', 'Mon'], at_most={most})\n"
+        )
+        found.append(outcome(sweep(HOURS, constraints=f"{file}:rye")))
+    assert found == [(26, False), (26, True), (20, False)]
+
+
+def test_a_plugin_that_was_edited_after_its_loading_is_kept_under_its_old_text(sweep, tmp_path):
+    file, text = tmp_path / "mine.py", Path(oven.__file__).read_text()
+    file.write_text(text)
+    old = Registry(bakery.__file__, file, installed=False)
+    file.write_text(text.replace("spare=0", "spare=1"))
+    assert outcome(sweep(HOURS, method="cue", registry=old)) == (26, False)
+    new = Registry(bakery.__file__, file, installed=False)
+    assert outcome(sweep(HOURS, method="cue", registry=new)) == (32, False)
 
 
 def test_an_edit_to_what_a_rule_imports_is_noticed(sweep, tmp_path, monkeypatch):
