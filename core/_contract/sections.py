@@ -35,6 +35,8 @@ class Table:
     each of the column's values, and prints each list on a page of its own."""
     technical: bool = field(default=False, kw_only=True)
     """Whether it is about the solver rather than the plant. Such tables come last, folded away."""
+    columns: Sequence[str] = field(default=(), kw_only=True)
+    """Its columns, for a table that may have no rows."""
     replaces: Sequence[str] = field(default=(), kw_only=True)
     """The names of the plan's tables that it stands in for. A report also shows each table of the
     plan that no table replaces or is named after."""

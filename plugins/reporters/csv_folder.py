@@ -7,7 +7,7 @@ from lotwright.plugins.reporters.workbook import plan_columns, sheets_of
 
 
 def render(result: Result) -> dict[str, bytes]:
-    """Tables keep a row for each record, which is how other programs want them."""
+    """Give each file by its name. Tables keep a row for each record, as other programs want."""
     columns = plan_columns(result)
     return {
         re.sub(r'[\\/:*?"<>|]', "_", table.name) + ".csv": csv_bytes(

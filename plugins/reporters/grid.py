@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from typing import cast
 
 from attrs import evolve, frozen
 
 from lotwright.core import Cell, Table, format_cell
 from lotwright.plugins.reporters.words import heading
+
+_WHOLE_FROM = 10_000
 
 
 @frozen
@@ -27,6 +30,8 @@ class Grid:
     def texts(self, column: int) -> list[str]:
         """Give a column rounded for the eye. Among other times of day, midnight is 00:00."""
         cells = [line[column] for line in self.lines]
+        if not self.labels and self.is_numeric(column):
+            cells = _rounded_alike(cast(list[float | None], cells))
         texts = list(map(format_cell, cells))
         moments = [at for at, cell in enumerate(cells) if isinstance(cell, datetime)]
         if any(" " in texts[at] for at in moments):
@@ -37,6 +42,13 @@ class Grid:
     def corner(self, lines: int, columns: int) -> "Grid":
         """Give the first lines and columns."""
         return Grid(self.headings[:columns], [e[:columns] for e in self.lines[:lines]], self.labels)
+
+
+def _rounded_alike(numbers: Sequence[float | None]) -> list[Cell]:
+    """Beside a number so large that it shows whole, drop the decimals of the others too."""
+    if all(abs(each) < _WHOLE_FROM for each in numbers if each):
+        return list(numbers)
+    return [round(each) if each and 1 <= abs(each) < _WHOLE_FROM else each for each in numbers]
 
 
 def grid_of(table: Table) -> Grid:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import evolve
 
-from lotwright.core import Cell, Result, Table, describe, verdict, workbook_bytes
+from lotwright.core import Cell, Figure, Result, Table, describe, verdict, workbook_bytes
 from lotwright.plugins.reporters import words
 from lotwright.plugins.reporters.grid import grid_of
 
@@ -15,13 +15,14 @@ _WIDEST_SPREAD = 500
 
 
 def render(result: Result) -> bytes:
+    """Give the .xlsx file."""
     editable = plan_columns(result)
     sheets = [each if each.name in editable else _spread(each) for each in sheets_of(result)]
     return workbook_bytes(sheets, editable=editable)
 
 
 def plan_columns(result: Result) -> dict[str, dict[str, str]]:
-    """The help on each column of each table of the plan, if there is one."""
+    """Give the help on each column of each table of the plan, if there is one."""
     if result.plan is None:
         return {}
     declared = describe(result.problem.name, registry=result.problem.registry)["plan"]
@@ -29,6 +30,7 @@ def plan_columns(result: Result) -> dict[str, dict[str, str]]:
 
 
 def sheets_of(result: Result) -> list[Table]:
+    """Give every table of a workbook or a folder, each under a name of its own."""
     plan = [Table(name, result.tables[name]) for name in plan_columns(result)]
     taken = {_MADE_WITH, *(table.name.lower() for table in plan)}
 
@@ -40,10 +42,14 @@ def sheets_of(result: Result) -> list[Table]:
 
     summary = unique("summary")
     derived = [evolve(table, name=unique(table.name)) for table in _derived(result, plan)]
-    lines = [*_verdict(result), *_contents(plan, derived)]
+    lines: list[tuple[Cell, ...]] = [
+        (*line, None) for line in (*_verdict(result), *_contents(plan, derived))
+    ]
+    lines[1:1] = map(_figure, result.figures)
+    columns = ("item", "value", "detail")[: 2 + any(each.detail for each in result.figures)]
     made_with = {"problem": result.problem.name, "format": _FORMAT, **result.overrides}
     return [
-        Table(summary, [{"item": item, "value": value} for item, value in lines]),
+        Table(summary, [dict(zip(columns, line, strict=False)) for line in lines]),
         *plan,
         *derived,
         Table(_MADE_WITH, [{"setting": n, "value": value} for n, value in made_with.items()]),
@@ -51,13 +57,22 @@ def sheets_of(result: Result) -> list[Table]:
 
 
 def _derived(result: Result, plan: Sequence[Table]) -> Iterator[Table]:
-    """The report's tables in its order, then those that it does not show."""
+    """Give the report's tables in its order, those that it does not show, and the solver's."""
     tables = {each.name: each for each in result.sections if isinstance(each, Table)}
     tables |= {
         name: Table(name, rows) for name, rows in result.tables.items() if name not in tables
     }
     own: Mapping[str, list[Mapping[str, Cell]]] = {each.name: [*each.rows] for each in plan}
-    return (each for each in tables.values() if each.rows and [*each.rows] != own.get(each.name))
+    technical = words.contents_of(result).technical
+    for table in (*(each for each in tables.values() if not each.technical), *technical):
+        if table.rows and (table.per or [*table.rows] != own.get(table.name)):
+            yield evolve(table, title=words.title(table))
+
+
+def _figure(figure: Figure) -> tuple[str, Cell, Cell]:
+    unit = f" ({figure.unit})" * bool(figure.unit)
+    value = figure.value * (100 if figure.unit == "%" else 1)
+    return words.capital(figure.name) + unit, value, figure.detail or None
 
 
 def _verdict(result: Result) -> Iterator[tuple[str, Cell]]:
@@ -76,6 +91,7 @@ def _verdict(result: Result) -> Iterator[tuple[str, Cell]]:
         yield "Seconds", round(result.seconds, 2)
     yield from (("Changed from the input", each) for each in words.changes(result))
     for label, sentences in (
+        ("Constraint", result.constraints),
         ("Broken rule", result.violations),
         ("Why", result.explanation),
         ("Note", result.notes),
@@ -97,9 +113,10 @@ def _contents(plan: Sequence[Table], derived: Sequence[Table]) -> Iterator[tuple
 
 
 def _spread(table: Table) -> Table:
-    if table.across is None:
+    if table.across is None or table.per:
         return table
     grid = grid_of(table)
     if not len(grid.headings) == len(set(grid.headings)) <= _WIDEST_SPREAD:
         return table
-    return Table(table.name, [dict(zip(grid.headings, line, strict=True)) for line in grid.lines])
+    rows = [dict(zip(grid.headings, line, strict=True)) for line in grid.lines]
+    return Table(table.name, rows, title=table.title)

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
+from itertools import accumulate
 from numbers import Integral, Real
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from lotwright.core._contract.sections import Cell, Table
 
@@ -22,6 +23,8 @@ class Heading:
 
 @frozen
 class Page:
+    """One table, with what a workbook needs to show and print it."""
+
     name: str
     headings: Sequence[Heading]
     lines: Sequence[Sequence[Cell]]
@@ -29,11 +32,16 @@ class Page:
     """Its numbers show as they are, so that none that is typed in looks rounded."""
     choices: Mapping[tuple[int, int], Sequence[str]] = field(factory=dict, kw_only=True)
     """Lists for single cells, by line and column."""
+    title: str = field(default="", kw_only=True)
+    """What a printed page is headed with, if not the name."""
+    breaks: Sequence[int] = field(default=(), kw_only=True)
+    """The lines that begin a new printed page."""
 
 
 def page_of(table: Table, notes: Mapping[str, str] | None = None) -> Page:
-    """`notes` are on the columns of a table that a planner may edit."""
-    columns = list(dict.fromkeys([*(notes or ()), *(name for row in table.rows for name in row)]))
+    """Give a table as a page. It has `notes` on its columns if a planner may edit it."""
+    named = [name for row in table.rows for name in row] or table.columns
+    columns = list(dict.fromkeys([*(notes or ()), *named]))
     lines = [[_plain(row.get(column)) for column in columns] for row in table.rows]
     headings = [
         Heading(
@@ -43,11 +51,18 @@ def page_of(table: Table, notes: Mapping[str, str] | None = None) -> Page:
         )
         for at, column in enumerate(columns)
     ]
-    return Page(table.name, headings, lines, editable=notes is not None)
+    return Page(table.name, headings, lines, editable=notes is not None, title=table.title)
+
+
+def page_of_lists(table: Table) -> Page:
+    """Give a table of lists of work as a page on which each list begins a printed page."""
+    lists = list(table.lists().values())
+    page = page_of(evolve(table, rows=[row for rows in lists for row in rows]))
+    return evolve(page, breaks=list(accumulate(map(len, lists[:-1]))))
 
 
 def cell_text(cell: Cell) -> str:
-    """A cell as text that reads back to the same value."""
+    """Give a cell as text that reads back to the same value."""
     if cell is None:
         return ""
     if isinstance(cell, bool):
@@ -60,7 +75,7 @@ def cell_text(cell: Cell) -> str:
 
 
 def _plain(value: object) -> Cell:
-    """A plugin's cell, which may be NumPy's, as one of Python's."""
+    """Turn a plugin's cell, which may be NumPy's, into one of Python's."""
     if value is None or isinstance(value, str | bool | datetime):
         return value
     if isinstance(value, float | Real):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from lotwright.core._contract.sections import Cell, Table
-from lotwright.core._io.sheets.page import Page, cell_text, page_of
+from lotwright.core._io.sheets.page import Page, cell_text, page_of, page_of_lists
 from lotwright.core._io.sheets.sheet import Verbatim
 
 LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -23,11 +23,19 @@ def workbook_bytes(
     """Return an .xlsx file with a sheet for each of `tables`, with widths and number formats.
 
     `editable` names the tables that a planner may change, with a note for each of their columns.
-    These keep their headings even without rows.
+    These keep their headings even without rows. Each list of a table with `per` prints apart.
     """
     from lotwright.core._io.sheets.xlsx_writing import pages_as_workbook
 
-    return pages_as_workbook([page_of(each, (editable or {}).get(each.name)) for each in tables])
+    notes = editable or {}
+    return pages_as_workbook(
+        [
+            page_of_lists(each)
+            if each.per and each.name not in notes
+            else page_of(each, notes.get(each.name))
+            for each in tables
+        ]
+    )
 
 
 def csv_bytes(table: Table, *, columns: Sequence[str] = ()) -> bytes:

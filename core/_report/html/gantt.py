@@ -1,4 +1,7 @@
-"""Gantt charts. A crowded one is cut into stretches of time, one below the other."""
+"""Gantt charts as still pictures, for print and for readers without scripts.
+
+A crowded chart is cut into stretches of time, one below the other.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,12 +10,20 @@ from statistics import median
 from attrs import frozen
 from markupsafe import Markup
 
-from lotwright.core._contract.numbers import format_number
 from lotwright.core._contract.sections import Bar, Gantt
-from lotwright.core._report.html import axes, svg
-from lotwright.core._report.html.lanes import CROWD, Lane, arranged, bars_by_lane, thinned
+from lotwright.core._report.html import axes, svg, viewer
+from lotwright.core._report.html.clock import Clock
+from lotwright.core._report.html.lanes import (
+    CROWD,
+    Lane,
+    arranged,
+    bars_by_lane,
+    breaks_of,
+    thinned,
+)
 
 _MOST_LANES = 300
+_MOST_LANES_IN_VIEWER = 5000
 _MOST_BARS = 6000
 _MOST_MARKS = 120
 _MOST_STRETCHES = 6
@@ -29,6 +40,7 @@ class _Canvas:
     """What all the pictures of one chart share."""
 
     gantt: Gantt
+    clock: Clock
     colours: Mapping[str, str]
     label_room: float
     track_height: float
@@ -39,18 +51,21 @@ class _Canvas:
 
 
 def draw_gantt(gantt: Gantt) -> Markup:
+    """Give the legend, the viewer that a screen shows, and the still pictures."""
     every = bars_by_lane(gantt.bars)
     if not every:
         return svg.note("Nothing is scheduled.")
-    lanes = [arranged(name, every[name]) for name in list(every)[:_MOST_LANES]]
-    bars = [bar for lane in lanes for bar in every[lane.name]]
+    all_lanes = [arranged(name, every[name]) for name in list(every)[:_MOST_LANES_IN_VIEWER]]
+    bars = _bars_of(all_lanes)
     low, high = _extent(bars, gantt.marks)
-    tracks = sum(len(lane.tracks) for lane in lanes)
+    tracks = sum(len(lane.tracks) for lane in all_lanes[:_MOST_LANES])
     stretches = _stretches(bars, high - low, tracks)
-    lanes = _few_enough(lanes, (high - low) / stretches / svg.WIDTH)
+    pixel = (high - low) / stretches / svg.WIDTH
+    lanes = _few_enough(all_lanes[:_MOST_LANES], pixel, _MOST_BARS)
     labels = (bar.label for bar in bars if bar.kind != "setup")
     canvas = _Canvas(
         gantt,
+        Clock.of(gantt, low, high),
         svg.colours_for(labels, svg.SOFT) | {CROWD: _NEUTRAL},
         svg.label_room(lane.name for lane in lanes),
         32 if tracks * stretches <= 12 else 24 if tracks * stretches <= 40 else 17,
@@ -63,13 +78,25 @@ def draw_gantt(gantt: Gantt) -> Markup:
     )
     remarks = svg.note(
         f"Time runs on through {stretches} stretches, one below the other." * (stretches > 1),
-        f"These are the first {len(lanes)} of {len(every):,} lanes." * (len(lanes) < len(every)),
+        _first_of(len(lanes), len(every)),
     )
-    return _legend(canvas, _bars_of(lanes)) + svg.join(pictures) + remarks
+    in_viewer = _few_enough(all_lanes, pixel / 16, viewer.MOST_BARS)
+    # The viewer has fewer crowds than the pictures, so it has a legend of its own.
+    moving = [
+        _legend(canvas, _bars_of(in_viewer)),
+        viewer.viewer(gantt, in_viewer, (low, high), canvas.clock, canvas.colours),
+        svg.note(_first_of(len(in_viewer), len(every))),
+    ]
+    still = [_legend(canvas, _bars_of(lanes)), *pictures, remarks]
+    return svg.tag("div", *moving, class_="with-script") + svg.tag("div", *still, class_="still")
+
+
+def _first_of(shown: int, count: int) -> str:
+    return f"These are the first {shown:,} of {count:,} lanes." * (shown < count)
 
 
 def _extent(bars: Sequence[Bar], marks: Sequence[tuple[float, str]]) -> tuple[float, float]:
-    """Zero and the marks are taken in, unless they are so far off that the bars would shrink."""
+    """Give the time shown, with zero and the marks unless they would make the bars shrink."""
     low, high = min(bar.start for bar in bars), max(bar.end for bar in bars)
     reach = (high - low) or max(1.0, abs(high))
     near = [at for at in (0, *(at for at, _ in marks)) if low - reach <= at <= high + reach]
@@ -85,9 +112,9 @@ def _stretches(bars: Sequence[Bar], length: float, tracks: int) -> int:
     return max(1, min(math.ceil(wanted), _TRACKS_IN_ALL_STRETCHES // tracks))
 
 
-def _few_enough(lanes: list[Lane], pixel: float) -> list[Lane]:
+def _few_enough(lanes: list[Lane], pixel: float, most: int) -> list[Lane]:
     fewer, grain = lanes, 2 * pixel
-    while len(_bars_of(fewer)) > _MOST_BARS and grain < 8 * svg.WIDTH * pixel:
+    while len(_bars_of(fewer)) > most and grain < 128 * svg.WIDTH * pixel:
         fewer, grain = [thinned(lane, grain) for lane in lanes], 2 * grain
     return fewer
 
@@ -116,6 +143,7 @@ def _legend(canvas: _Canvas, bars: Sequence[Bar]) -> Markup:
     ]
     kinds = {bar.kind for bar in bars}
     entries += [(words, _NEUTRAL, kind) for kind, words in _KINDS.items() if kind in kinds]
+    entries += [("not working", "", "break")] * any(canvas.gantt.breaks.values())
     entries += [("critical", "#fff", "critical")] * any(bar.critical for bar in bars)
     return svg.legend(entries)
 
@@ -125,7 +153,8 @@ def _picture(canvas: _Canvas, lanes: Sequence[Lane], low: float, high: float) ->
     marks = sorted((at, str(name)) for at, name in canvas.gantt.marks if low <= at <= high)
     head = top = 20.0 if marks else 4.0
     behind: list[str] = []
-    by_label: dict[str, list[str]] = {}
+    by_job: dict[str, list[str]] = {}
+    breaks: list[str] = []
     for number, lane in enumerate(lanes):
         height = canvas.height_of(lane)
         if number % 2 == 0:
@@ -136,23 +165,36 @@ def _picture(canvas: _Canvas, lanes: Sequence[Lane], low: float, high: float) ->
             for bar in track:
                 if bar.start <= high and (bar.end > low or bar.start >= low):
                     drawn = _bar(canvas, bar, x, top + 1 + level * each, each)
-                    by_label.setdefault(bar.label, []).extend(drawn)
+                    by_job.setdefault(bar.job or bar.label, []).extend(drawn)
+        breaks += _breaks(breaks_of(canvas.gantt, lane.name, low, high), x, top, height)
         top += height
     parts = [
         *behind,
-        *_time_axis(x, head, top, canvas.gantt.unit),
-        *_marks(marks[:: math.ceil(len(marks) / _MOST_MARKS) or 1], x, top),
-        svg.tag("g", *(svg.tag("g", *group) for group in by_label.values()), class_="bars"),
+        *_time_axis(x, head, top, canvas.clock),
+        *_marks(marks[:: math.ceil(len(marks) / _MOST_MARKS) or 1], x, top, canvas.clock),
+        svg.tag("g", *(svg.tag("g", *group) for group in by_job.values()), class_="bars"),
+        # Breaks lie over the bars, since work may pause through them.
+        svg.tag("path", d="".join(breaks), class_="break") if breaks else "",
     ]
     return svg.picture(canvas.gantt.title, svg.WIDTH, top + 34, parts)
+
+
+def _breaks(
+    breaks: Sequence[tuple[float, float]], x: axes.Scale, top: float, height: float
+) -> Iterator[str]:
+    """Give the outline of each break that is wide enough to see."""
+    for start, end in breaks:
+        if x(end) - x(start) >= 1:
+            yield f"M{x(start):.1f} {top:g}v{height:g}H{x(end):.1f}V{top:g}z"
 
 
 def _bar(canvas: _Canvas, bar: Bar, x: axes.Scale, top: float, height: float) -> Iterator[str]:
     left, right = x(max(bar.start, x.low)), x(min(bar.end, x.high))
     width = max(1.2, right - left)
     inset = height * (0.36 if bar.kind == "wait" else 0.08)
-    what = f"{bar.label} ({_KINDS[bar.kind]})" if bar.kind in _KINDS else bar.label
-    when = f"{bar.lane}: {format_number(bar.start)} to {format_number(bar.end)}"
+    what = ", ".join(dict.fromkeys(str(name) for name in (bar.job, bar.label) if name))
+    what += f" ({_KINDS[bar.kind]})" if bar.kind in _KINDS else ""
+    when = f"{bar.lane}: {canvas.clock.words(bar.start)} to {canvas.clock.words(bar.end)}"
     tip = "\n".join(map(str, filter(None, [what, when, bar.detail, "Critical" * bar.critical])))
     style = bar.kind + " critical" * bar.critical if width > 3 or bar.kind != "work" else ""
     colour = "" if bar.kind == "setup" else canvas.colours.get(bar.label, _NEUTRAL)
@@ -160,26 +202,28 @@ def _bar(canvas: _Canvas, bar: Bar, x: axes.Scale, top: float, height: float) ->
     yield svg.rect(
         left + outline, top + inset, width - 2 * outline, height - 2 * inset, style, colour, tip
     )
-    label, room = str(bar.label), (width - 2) / 0.9
+    label, room = str(bar.job or bar.label), (width - 2) / 0.9
     if bar.kind == "work" and label != CROWD and room >= min(60, svg.width_of(label)):
         yield svg.text(left + width / 2, top + height / 2, label, "inside middle", room)
 
 
-def _time_axis(x: axes.Scale, top: float, foot: float, unit: str) -> Iterator[str]:
-    ticks = x.ticks(12 if x.high < 1e7 else 6)
-    for tick, words in zip(ticks, axes.tick_labels(ticks), strict=True):
+def _time_axis(x: axes.Scale, top: float, foot: float, clock: Clock) -> Iterator[str]:
+    for tick, words in clock.ticks(x):
         yield svg.line(x(tick), top, x(tick), foot + 3, "grid")
-        yield svg.text(x(tick), foot + 11, words, "middle")
+        middle = min(x(tick), svg.WIDTH + 8 - svg.width_of(words) / 2)
+        yield svg.text(middle, foot + 11, words, "middle")
     yield svg.line(x.start, foot, x.end, foot, "axis")
-    yield svg.text(x.end, foot + 26, unit, "end")
+    yield svg.text(x.end, foot + 26, clock.caption(x.low, x.high), "end")
 
 
-def _marks(marks: Sequence[tuple[float, str]], x: axes.Scale, foot: float) -> Iterator[str]:
-    """A name stands to the left of its line, as a period lies before its end."""
+def _marks(
+    marks: Sequence[tuple[float, str]], x: axes.Scale, foot: float, clock: Clock
+) -> Iterator[str]:
+    """Draw each mark with its name to the left, as a period lies before its end."""
     free_from = 0.0
     style = "mark" if len(marks) < 8 else "mark faint"
     for at, name in marks:
-        yield svg.line(x(at), 2, x(at), foot, style, f"{name}: {format_number(at)}")
+        yield svg.line(x(at), 2, x(at), foot, style, f"{name}: {clock.words(at)}")
         if x(at) - 3 - min(160, svg.width_of(name)) >= free_from:
             yield svg.text(x(at) - 3, 9, name, "end", 160)
             free_from = x(at) + 2

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from attrs import evolve, frozen
 
 from lotwright.core._contract.numbers import exceeds
-from lotwright.core._contract.sections import Bar
+from lotwright.core._contract.sections import Bar, Gantt, in_natural_order
 from lotwright.core._report.html.axes import drawable
 
 CROWD = "several, too close to tell apart"
@@ -15,21 +15,33 @@ _MOST_TRACKS = 10
 
 @frozen
 class Lane:
+    """One row of a Gantt chart."""
+
     name: str
     tracks: Sequence[Sequence[Bar]]
     """Bars that overlap in time lie in different tracks, one below the other."""
 
 
 def bars_by_lane(bars: Iterable[Bar]) -> dict[str, list[Bar]]:
+    """Give the bars that can be drawn in each lane, with the lanes in the order of the chart."""
     lanes: dict[str, list[Bar]] = {}
     for bar in bars:
         if drawable(bar.start) and drawable(bar.end):
             ordered = evolve(bar, start=bar.end, end=bar.start) if bar.end < bar.start else bar
             lanes.setdefault(str(bar.lane), []).append(ordered)
-    return lanes
+    return {name: lanes[name] for name in in_natural_order(lanes)}
+
+
+def breaks_of(gantt: Gantt, lane: str, low: float, high: float) -> list[tuple[float, float]]:
+    """Give a lane's breaks, cut to the time from `low` to `high`."""
+    breaks = gantt.breaks.get(lane, ())
+    return [
+        (max(start, low), min(end, high)) for start, end in breaks if start < high and end > low
+    ]
 
 
 def arranged(name: str, bars: Iterable[Bar]) -> Lane:
+    """Share a lane's bars among tracks, so that they do not overlap."""
     tracks: list[list[Bar]] = []
     for bar in sorted(bars, key=lambda bar: (bar.start, bar.end)):
         is_instant = not exceeds(bar.end, bar.start)
@@ -44,7 +56,7 @@ def arranged(name: str, bars: Iterable[Bar]) -> Lane:
 
 
 def thinned(lane: Lane, grain: float) -> Lane:
-    """Bars shorter than `grain` that start in the same stretch of that length become one."""
+    """Merge the bars shorter than `grain` that start in the same stretch of that length."""
     tracks = []
     for track in lane.tracks:
         groups: dict[tuple[float, float], list[Bar]] = {}

@@ -1,11 +1,12 @@
 """Elements, colours and labels. All text passes through here, and is escaped."""
 
-import re
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from unicodedata import east_asian_width
 
 from markupsafe import Markup, escape
+
+from lotwright.core._contract.sections import natural_key
 
 WIDTH = 960
 STRONG = (
@@ -14,18 +15,17 @@ STRONG = (
 )  # fmt: skip
 SOFT = (
     "#86b4e3", "#f5b574", "#84cfa8", "#ee9794", "#b9a3e0", "#ecd672", "#7fd0dc", "#eba9d2",
-    "#b6cf7a", "#cfae91", "#a4b0f0", "#b5bec9",
+    "#b6cf7a", "#cfae91", "#a4b0f0", "#f7c9b6",
 )  # fmt: skip
 BAD = "#c0362c"
 
-_DIGITS = re.compile(r"\d+")
 _LETTER_WIDTH = 6.5
 _BOLD_WIDENING = 1.3
 _LONGEST_TIP = 600
 
 
 def tag(name: str, *children: str, tip: str = "", **attributes: str | float) -> Markup:
-    """`class_` stands for `class`, and `tip` shows on hover."""
+    """Give an element. `class_` stands for `class`, and `tip` shows on hover."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{_value(value)}"'
         for key, value in attributes.items()
@@ -55,18 +55,18 @@ def line(x1: float, y1: float, x2: float, y2: float, class_: str, tip: str = "")
 
 
 def text(x: float, y: float, words: str, class_: str = "", room: float = WIDTH) -> Markup:
-    """Centred on `y`. What does not fit in `room` is cut, and shows whole on hover."""
+    """Write `words` centred on `y`. What does not fit in `room` is cut, and shows on hover."""
     shown = shortened(words, room / _BOLD_WIDENING if "caption" in class_ else room)
     return tag("text", shown, x=x, y=y + 4, class_=class_, tip="" if shown == words else words)
 
 
 def width_of(words: str) -> float:
-    wide = sum(east_asian_width(each) in "WF" for each in words)
+    wide = 0 if words.isascii() else sum(east_asian_width(each) in "WF" for each in words)
     return _LETTER_WIDTH * (len(words) + wide + 0.25 * sum(map(str.isupper, words)))
 
 
 def shortened(words: str, room: float) -> str:
-    """The middle goes, since long names tend to differ at their ends."""
+    """Cut the middle out of `words` to fit `room`, as long names tend to differ at their ends."""
     if width_of(words) <= room:
         return words
     kept = max(2, int(len(words) * room / width_of(words)) - 1)
@@ -78,13 +78,13 @@ def label_room(names: Iterable[str], most: float = 190) -> float:
 
 
 def colours_for(names: Iterable[str], palette: Sequence[str]) -> dict[str, str]:
-    """In the order P1, P2, P10, so that a name tends to keep its hue from picture to picture."""
-    ordered = sorted(set(names), key=lambda name: _DIGITS.sub(lambda n: n[0].zfill(12), str(name)))
+    """Colour names in the order P1, P2, P10, so that each tends to keep its hue in all pictures."""
+    ordered = sorted(set(names), key=natural_key)
     return dict(zip(ordered, cycle(palette), strict=False))
 
 
 def legend(entries: Sequence[tuple[str, str, str]]) -> Markup:
-    """From each entry's name, colour and class."""
+    """Give a key to a picture, from each entry's name, colour and class."""
     items = (
         tag("span", tag("svg", _swatch(colour, class_)), shortened(name, 320))
         for name, colour, class_ in entries

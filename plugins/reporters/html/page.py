@@ -1,6 +1,6 @@
 """A result as one page that works offline and prints well."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -17,9 +17,13 @@ from lotwright.core import (
     verdict,
 )
 from lotwright.plugins.reporters import words
-from lotwright.plugins.reporters.html.tables import layout_of, with_even_decimals
+from lotwright.plugins.reporters.grid import grid_of, grids_of_lists
+from lotwright.plugins.reporters.html.tables import table_html, with_even_decimals
 
 _MOST_SENTENCES = 500
+_SHORT_TABLE = 20
+_CELLS_IN_LISTS = 130_000
+_MOST_LISTS = 1000
 _TONES = {"optimal": "good", "feasible": "", "infeasible": "bad"}
 
 _templates = Environment(
@@ -33,23 +37,25 @@ _templates.globals.update(words=words, number=format_number)
 
 
 def render(result: Result) -> str:
+    """Give the page: the verdict and key figures, the plant, lists of work, then the solver."""
     source = result.problem.source
     about = [result.problem.name, *([source.name] if source else [])]
     parts = {name: value for name, value in result.breakdown.items() if abs(value) > TOLERANCE}
+    headline, assurance = verdict(result)
     summary = _filled(
         "summary",
         result=result,
-        verdict=verdict(result),
+        headline=headline,
+        assurance=assurance,
         about=" · ".join(about),
         tone=_tone(result),
-        figures=dict(_figures(result)),
         parts=parts,
         zero_parts=[words.heading(name) for name in result.breakdown if name not in parts],
         largest_part=max(map(abs, parts.values()), default=1),
         amounts=with_even_decimals(map(format_number, [result.objective or 0, *parts.values()])),
         most=_MOST_SENTENCES,
     )
-    return html_page(f"{verdict(result)[0]}: {about[-1]}", summary, _sections(result))
+    return html_page(f"{headline}: {about[-1]}", summary, _sections(result, about[-1]))
 
 
 def _tone(result: Result) -> str:
@@ -58,24 +64,41 @@ def _tone(result: Result) -> str:
     return _TONES.get(result.status, "fair")
 
 
-def _figures(result: Result) -> Iterator[tuple[str, str]]:
-    if result.objective is not None:
-        yield f"Total {words.objective_name(result)}", format_number(result.objective)
-    if result.bound is not None:
-        yield "Bound", format_number(result.bound)
-    if result.gap is not None:
-        yield "Gap", "0%" if result.status == "optimal" else words.percent(result.gap)
+def _sections(result: Result, about: str) -> Iterator[Gantt | Curves | Loads | tuple[str, str]]:
+    """Keep the report's order, but let no long table bury the pictures after it."""
+    contents = words.contents_of(result)
+    tables_to_follow: list[Table] = []
+    for number, section in enumerate(contents.plant):
+        if not isinstance(section, Table):
+            yield section
+        elif tables_to_follow or (number and len(section.rows) > _SHORT_TABLE):
+            tables_to_follow.append(section)
+        else:
+            yield words.title(section), _table(section)
+    yield from ((words.title(table), _table(table)) for table in tables_to_follow)
+    yield from _lists_of_work(contents.lists_of_work, about)
+    if contents.technical:
+        folded = [(words.title(table), _table(table)) for table in contents.technical]
+        yield "Technical details", _filled("folded", tables=folded)
 
 
-def _sections(result: Result) -> Iterator[Gantt | Curves | Loads | tuple[str, str]]:
-    """Pictures come first, since a long table would bury those after it."""
-    yield from (section for section in result.sections if not isinstance(section, Table))
-    for section in result.sections:
-        if isinstance(section, Table) and section.rows:
-            yield (
-                words.title(section),
-                _filled("table", note=section.note, table=layout_of(section)),
-            )
+def _table(table: Table) -> Markup:
+    note = Markup('<p class="note">{}</p>').format(table.note) if table.note else Markup()
+    return note + table_html(grid_of(table))
+
+
+def _lists_of_work(tables: Sequence[Table], about: str) -> Iterator[tuple[str, str]]:
+    cells = sum(len(table.rows) * len(table.rows[0]) for table in tables)
+    share = min(1.0, _CELLS_IN_LISTS / max(1, cells))
+    for number, table in enumerate(tables, 1):
+        grids = list(grids_of_lists(table))
+        lists = [
+            (name, table_html(grid, max(1, int(share * len(grid.lines)))))
+            for name, grid in grids[:_MOST_LISTS]
+        ]
+        more = len(grids) - len(lists)
+        html = _filled("lists", table=table, lists=lists, more=more, key=number, about=about)
+        yield words.title(table), html
 
 
 def _filled(template: str, **values: object) -> Markup:

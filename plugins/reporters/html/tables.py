@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from attrs import frozen
+from markupsafe import Markup, escape
 
-from lotwright.core import Table, format_cell
-from lotwright.plugins.reporters.grid import Grid, grid_of
+from lotwright.plugins.reporters.grid import Grid
 
 _MOST_LINES = 1000
 _MOST_CELLS = 12_000
@@ -14,55 +13,27 @@ _LETTERS_ACROSS = 125
 _LINES_IN_VIEW = 19
 _PADDING = 3
 _LONG_TEXT = 40
+_IN_THE_WORKBOOK = Markup("The workbook (<code>-o plan.xlsx</code>) holds them all.")
 
 
-@frozen
-class Block:
-    """Each heading and cell is its text and its class; each line has a class too."""
-
-    headings: Sequence[tuple[str, str]]
-    lines: Sequence[tuple[str, Sequence[tuple[str, str]]]]
-
-
-@frozen
-class Layout:
-    blocks: Sequence[Block]
-    left_out: str
-
-    @property
-    def is_long(self) -> bool:
-        return sum(len(block.lines) + 1 for block in self.blocks) > _LINES_IN_VIEW
-
-
-def layout_of(table: Table) -> Layout:
-    whole = grid_of(table)
+def table_html(whole: Grid, most_lines: int | None = None) -> Markup:
+    """Give a grid in a box that scrolls, and say how much of it is left out."""
     columns = min(len(whole.headings), _MOST_COLUMNS)
-    lines = whole.lines[: min(_MOST_LINES, _MOST_CELLS // max(1, columns))]
-    grid = Grid(whole.headings[:columns], [line[:columns] for line in lines], whole.labels)
-    missing = {"rows": len(whole.lines) - len(lines), "columns": len(whole.headings) - columns}
-    left_out = " and ".join(f"{count:,} more {noun}" for noun, count in missing.items() if count)
-    return Layout([_block(grid, each) for each in _columns_by_block(grid)], left_out)
-
-
-def _columns_by_block(grid: Grid) -> Iterator[list[int]]:
-    """A spread table's periods are shared evenly among the fewest blocks that fit."""
-    labels, figures = list(range(grid.labels)), range(grid.labels, len(grid.headings))
-    if not labels:
-        yield list(figures)
-        return
-    widths = [
-        _PADDING + max(len(heading), *(len(format_cell(line[at])) for line in grid.lines))
-        for at, heading in enumerate(grid.headings)
-    ]
-    room = max(_LETTERS_ACROSS // 2, _LETTERS_ACROSS - sum(widths[: grid.labels]))
-    blocks = -(-sum(widths[grid.labels :]) // room)
-    size = -(-len(figures) // blocks)
-    for first in range(0, len(figures), size):
-        yield [*labels, *figures[first : first + size]]
+    most_lines = most_lines or min(_MOST_LINES, _MOST_CELLS // max(1, columns))
+    grid = whole.corner(most_lines, columns)
+    texts = [grid.texts(at) for at in range(columns)]
+    blocks = [_block(grid, texts, each) for each in _columns_by_block(grid, texts)]
+    html = f'<div class="scroll">{"".join(blocks)}</div>'
+    if len(blocks) * (len(grid.lines) + 1) > _LINES_IN_VIEW:
+        html = f'<p class="note on-screen">The table scrolls.</p>{html}'
+    missing = {"rows": len(whole.lines) - len(grid.lines), "columns": len(whole.headings) - columns}
+    if left_out := " and ".join(f"{n:,} more {noun}" for noun, n in missing.items() if n):
+        html += f'<p class="note">There are {left_out}. {_IN_THE_WORKBOOK}</p>'
+    return Markup(html)
 
 
 def with_even_decimals(numbers: Iterable[str]) -> list[str]:
-    """Zeros are added, up to two decimals, so that the digits of a column line up."""
+    """Add zeros, up to two decimals, so that the digits of a column line up."""
     split = [text.partition(".") for text in numbers]
     places = min(2, max((len(decimals) for _, _, decimals in split), default=0))
     return [
@@ -71,25 +42,50 @@ def with_even_decimals(numbers: Iterable[str]) -> list[str]:
     ]
 
 
-def _block(grid: Grid, columns: Sequence[int]) -> Block:
-    """In a spread table, a name that several lines share is written on the first."""
-    styles = {at: "number" * (grid.is_numeric(at) or 0 < grid.labels <= at) for at in columns}
-    texts = {at: [format_cell(line[at]) for line in grid.lines] for at in columns}
-    if not grid.labels:
-        texts |= {at: with_even_decimals(texts[at]) for at in columns if styles[at]}
+def _columns_by_block(grid: Grid, texts: Sequence[Sequence[str]]) -> Iterator[list[int]]:
+    """Share a spread table's periods evenly among the fewest blocks that fit."""
+    labels, figures = list(range(grid.labels)), range(grid.labels, len(grid.headings))
+    if not labels:
+        yield list(figures)
+        return
+    widths = [
+        _PADDING + max(len(heading), *map(len, column))
+        for heading, column in zip(grid.headings, texts, strict=True)
+    ]
+    room = max(_LETTERS_ACROSS // 2, _LETTERS_ACROSS - sum(widths[: grid.labels]))
+    blocks = -(-sum(widths[grid.labels :]) // room)
+    size = -(-len(figures) // blocks)
+    for first in range(0, len(figures), size):
+        yield [*labels, *figures[first : first + size]]
+
+
+def _block(grid: Grid, texts: Sequence[Sequence[str]], columns: Sequence[int]) -> str:
+    """Give some columns as a table. In a spread one, a name that lines share stands once."""
+    styles = {at: "number" * grid.is_numeric(at) for at in columns}
+    cells = {}
+    for at, style in styles.items():
+        # Numbers that were rounded to whole get no zeros, which would look exact.
+        is_even = (
+            style and not grid.labels and all(len(text.partition(".")[0]) < 6 for text in texts[at])
+        )
+        column = with_even_decimals(texts[at]) if is_even else texts[at]
+        cells[at] = [_cell("td", text, style) for text in column]
     named = max(0, grid.labels - 1)
     grouped = named and len({tuple(line[:named]) for line in grid.lines}) < len(grid.lines)
-    lines = []
+    rows = []
     for row, line in enumerate(grid.lines):
         continues = grouped and row and line[:named] == grid.lines[row - 1][:named]
-        cells = [
-            _cell("" if continues and at < named else texts[at][row], styles[at]) for at in columns
-        ]
-        lines.append(("first" if grouped and row and not continues else "", cells))
-    return Block([(grid.headings[at], styles[at]) for at in columns], lines)
+        own = ("<td></td>" if continues and at < named else cells[at][row] for at in columns)
+        start = '<tr class="first">' if grouped and row and not continues else "<tr>"
+        rows.append(f"{start}{''.join(own)}</tr>\n")
+    head = "".join(_cell("th", grid.headings[at], styles[at]) for at in columns)
+    return f"<table><thead><tr>{head}</tr></thead>\n<tbody>{''.join(rows)}</tbody></table>"
 
 
-def _cell(text: str, style: str) -> tuple[str, str]:
-    if style:
-        return text, style + " zero" * (text in ("0", "0.0", "0.00"))
-    return text, "long" * (len(text) > _LONG_TEXT)
+def _cell(element: str, text: str, style: str) -> str:
+    if element == "td" and style:
+        style += " zero" * (text in ("0", "0.0", "0.00"))
+    elif element == "td":
+        style = "long" * (len(text) > _LONG_TEXT)
+    attributes = f' class="{style}"' * bool(style) + ' scope="col"' * (element == "th")
+    return f"<{element}{attributes}>{escape(text)}</{element}>"

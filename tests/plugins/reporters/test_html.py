@@ -1,55 +1,16 @@
 import html
 import json
 import math
-import os
-import random
 import re
-import shutil
-import subprocess
+from datetime import datetime
 from xml.etree import ElementTree
 
 import pytest
 from attrs import evolve
 
-from lotwright.core import Bar, Curves, Gantt, Loads, Registry, Table, check, render, solve
-from lotwright.plugins import reporters
+from lotwright.core import Bar, Curves, Figure, Gantt, Loads, Table, check, render, solve
 from tests import bakery
-
-MARKUP = '<b>x</b>"><script>{{ 7 * 7 }}&amp;'
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --window-size=1200,900 --dump-dom"
-)
-MEASURE = """<script>
-const faults = [], box = element => element.getBoundingClientRect();
-const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
-    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
-for (const picture of document.querySelectorAll(".picture")) {
-  const frame = box(picture.closest("section"));
-  const labels = [...picture.querySelectorAll("text")].map(text => [text.textContent, box(text)]);
-  labels.forEach(([words, place], index) => {
-    if (place.left < frame.left || place.right > frame.right) faults.push(`outside: ${words}`);
-    if (place.height < 10) faults.push(`tiny: ${words}`);
-    for (const [other, its] of labels.slice(0, index))
-      if (overlap(place, its)) faults.push(`${words} covers ${other}`);
-  });
-}
-if (document.documentElement.scrollWidth > innerWidth) faults.push("too wide");
-const count = selector => document.querySelectorAll(selector).length;
-document.body.textContent = JSON.stringify(
-  {faults, pictures: count(".picture"), injected: count("b, script") - 1});
-</script>"""
-
-
-@pytest.fixture(scope="module")
-def plugins():
-    return Registry(bakery, reporters, installed=False)
-
-
-@pytest.fixture(scope="module")
-def solved(plugins):
-    return solve(bakery.week(), registry=plugins)
+from tests.plugins.reporters.support import MARKUP, charts, large_shop, shop, with_markup_everywhere
 
 
 @pytest.fixture
@@ -68,33 +29,9 @@ def shapes(page, name):
     return {shape.findtext("title"): shape.attrib for shape in found if shape.findtext("title")}
 
 
-def shop(lanes, bars_each, name="order"):
-    draw, bars = random.Random(0), []
-    for lane in range(lanes):
-        now = 0.0
-        for _ in range(bars_each):
-            ready, end = now + 0.3, now + draw.uniform(1, 6)
-            bars.append(Bar(f"line {lane}", now, ready, f"{name} {len(bars)}", kind="setup"))
-            bars.append(Bar(f"line {lane}", ready, end, f"{name} {len(bars)}"))
-            now = end
-    return Gantt("Shop", bars, marks=[(day, f"day {day}") for day in range(0, 4 * bars_each, 2)])
-
-
-def series(count, periods, name="part"):
-    draw = random.Random(0)
-    values = {f"{name} {n}": [draw.uniform(0, 110) for _ in range(periods)] for n in range(count)}
-    return [f"2027-W{period}" for period in range(periods)], values
-
-
-def charts(count, periods, name="part"):
-    names, values = series(count, periods, name)
-    capacity = {each: [100] * periods for each in values}
-    return Curves("Stock", names, values), Loads("Load", names, values, capacity)
-
-
 def test_the_summary_says_what_is_proven(solved):
     page = render(solved, "html")
-    assert "Optimal plan It is proven that no plan costs less. Total cost 20" in words_of(page)
+    assert "Optimal plan Total cost 20 It is proven that no plan costs less." in words_of(page)
     assert "batches 16 holding 4 Total cost 20" in words_of(page)
     assert "bread day Mon Tue rye stock 4 0" in words_of(page)
     assert not re.search(r"src=|href=\"(?!#)|url\((?!#)|@import|<script", page)
@@ -142,7 +79,7 @@ def test_an_overload_shows_however_large_the_chart(page_with, count, periods):
 def test_a_huge_plan_gives_a_bounded_page_that_says_what_it_leaves_out(page_with):
     rows = [{"order": f"O{number}", "end": number / 7} for number in range(20_000)]
     page = page_with(shop(310, 40), *charts(200, 500), Table("orders", rows))
-    assert len(page) < 3_000_000
+    assert len(page) < 5_000_000
     words = words_of(page)
     for told in (
         "300 of 310 lanes",
@@ -175,43 +112,74 @@ def test_odd_data_is_drawn_within_the_page(page_with, section):
     assert all(0 <= float(place) <= 1000 for place in places)
 
 
-def with_markup_everywhere(solved):
-    sections = [
-        Gantt(MARKUP, [Bar(MARKUP, 0, 1, MARKUP, detail=MARKUP)], unit=MARKUP, marks=[(1, MARKUP)]),
-        Curves(MARKUP, [MARKUP], {MARKUP: [1]}, unit=MARKUP),
-        Loads(MARKUP, [MARKUP], {MARKUP: [1]}, {MARKUP: [2]}, unit=MARKUP),
-        Table("t", [{MARKUP: MARKUP}], title=MARKUP, note=MARKUP),
-        *charts(12, 3, MARKUP),
-    ]
-    sentences = dict.fromkeys(("notes", "warnings", "violations", "explanation"), (MARKUP,))
-    return evolve(solved, sections=sections, breakdown={MARKUP: 20}, **sentences)
-
-
 def test_users_text_stays_text(solved):
     page = render(with_markup_everywhere(solved), "html")
-    assert not re.search("<b>|<script", page)
+    assert not re.search("<b>|<!--", page)
+    assert re.findall("<script[^>]*>", page) == ["<script>", '<script type="application/json">']
+    assert page.count("</script") == 2
     assert f"{MARKUP}\n{MARKUP}: 0 to 1\n{MARKUP}" in shapes(page, "rect")
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed.")
-def test_in_a_browser_labels_are_legible_and_the_page_prints(solved, tmp_path):
-    marked = with_markup_everywhere(solved)
-    crowded = [shop(8, 25), shop(60, 3), *charts(3, 100), *charts(14, 100), *charts(20, 1)]
-    crowded += charts(5, 12, "A product whose name goes on for a very long way indeed")
-    page = render(evolve(marked, sections=[*marked.sections, *crowded]), "html")
-    # The page forbids scripts, so the copy that measures itself goes without that rule.
-    measured = re.sub(r"<meta http-equiv[^>]+>", "", page).replace("</main>", f"</main>{MEASURE}")
-    (tmp_path / "measured.html").write_text(measured, encoding="utf-8")
-    (tmp_path / "plain.html").write_text(render(solved, "html"), encoding="utf-8")
+def test_the_plant_comes_first_and_the_solver_last_and_folded(solved):
+    def table(name, count, **more):
+        return Table(name, [{"machine": f"M{10 - n % 9}", "n": n} for n in range(count)], **more)
 
-    def browse(name, *flags):
-        as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-        offline = [f"--user-data-dir={tmp_path / name}", "--host-resolver-rules=MAP * ~NOTFOUND"]
-        address = (tmp_path / f"{name}.html").as_uri()
-        command = [CHROMIUM, *FLAGS.split(), *as_root, *offline, *flags, address]
-        return subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()
+    sections = [
+        table("iterations", 2, technical=True),
+        table("late", 30),
+        table("work", 9, per="machine"),
+        table("steps", 30),
+        Curves("Stock", ["1"], {"a": [1]}),
+    ]
+    figures = [Figure("on time", 0.9996, unit="%", detail="2 late")]
+    page = render(evolve(solved, sections=sections, figures=figures), "html")
+    assert "Optimal plan On time 99.9% 2 late Total cost 20" in words_of(page)
+    assert re.findall("<h2>(.*)</h2>", page) == [
+        "Late",
+        "Stock",
+        "Steps",
+        "Work",
+        "Technical details",
+    ]
+    assert re.findall("<h3>(.*)</h3>", page) == [f"M{n}" for n in range(2, 11)]
+    assert "<details><summary>Iterations</summary>" in page
 
-    found = json.loads(html.unescape(re.search(r"<body>(.*)</body>", browse("measured"), re.S)[1]))
-    assert found == {"faults": [], "pictures": page.count('class="picture"'), "injected": 0}
-    browse("plain", f"--print-to-pdf={tmp_path / 'plain.pdf'}")
-    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "plain.pdf").read_bytes())) == 1
+
+def test_lanes_keep_their_order_but_for_their_numbers(page_with):
+    page = page_with(Gantt("Work", [Bar(n, 0, 1, "a") for n in ("saw", "M10", "drill", "M2")]))
+    assert re.findall(r'class="name end">(\w+)', page) == ["saw", "M2", "M10", "drill"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "end", "axis"),
+    [
+        ("minutes", 90, "06:30 06:45 07:00 07:15 07:30 07:45 08:00 1 Mar 2027"),
+        ("hours", 24, "09:00 12:00 15:00 18:00 21:00 Tue 2 Mar 03:00 06:00 1 Mar 2027 to 2 Mar"),
+        ("days", 30, "Mon 8 Mar Mon 15 Mar Mon 22 Mar Mon 29 Mar 1 Mar 2027 to 31 Mar 2027"),
+        ("weeks", 50, "May 2027 Jul 2027 Sep 2027 Nov 2027 Jan 2028 1 Mar 2027 to 14 Feb 2028"),
+        ("weeks", 1e9, "800M 1,000M weeks"),
+    ],
+)
+def test_a_chart_with_an_origin_shows_dates(page_with, unit, end, axis):
+    gantt = Gantt("Work", [Bar("M", 0, end, "a")], unit=unit, origin=datetime(2027, 3, 1, 6, 30))
+    assert axis in words_of(page_with(gantt))
+
+
+def test_a_bar_names_its_job_and_its_dates_and_breaks_are_shaded(page_with):
+    bars = [Bar("M", 0, 9.515, "axle", job="J1")]
+    gantt = Gantt("Work", bars, unit="hours", origin=datetime(2027, 3, 1), breaks={"M": [(4, 20)]})
+    page = page_with(gantt)
+    bar = shapes(page, "rect")["J1, axle\nM: Mon 1 Mar 00:00 to Mon 1 Mar 09:31"]
+    left, right = map(
+        float, re.search(r'd="M([\d.]+) [^H]+H([\d.]+)V\S+ class="break"', page).groups()
+    )
+    assert left == pytest.approx(float(bar["x"]) + float(bar["width"]) * 4 / 9.515, abs=0.2)
+    assert right == pytest.approx(float(bar["x"]) + float(bar["width"]), abs=0.2)
+
+
+def test_9000_steps_fit_in_one_small_file_with_every_list_whole(page_with):
+    page = page_with(*large_shop())
+    assert len(page.encode()) < 6_000_000
+    assert page.count("<tr>") > 9000
+    data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    assert sum(len(bars) for *_, bars in data["lanes"]) == 18_000
