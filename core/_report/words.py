@@ -58,9 +58,10 @@ def verdict(result: Result) -> tuple[str, str]:
 
 
 def format_cell(cell: Cell) -> str:
-    """Return a table's cell rounded for the eye: a time to the minute, and 10,000 or more to whole.
+    """Return a table's `cell` as text, rounded for the eye.
 
-    Smaller numbers are as `format_number` gives them, None is blank, and flags are `yes` or `no`.
+    A time is rounded to the minute. A number keeps four digits below 1, two decimals below 10,000,
+    and none from there on. None is blank, and a flag is `yes` or `no`.
     """
     if type(cell) is str:
         return cell
@@ -71,7 +72,9 @@ def format_cell(cell: Cell) -> str:
     if isinstance(cell, int | float):
         if abs(cell) >= _WHOLE_FROM or cell % 1 == 0:
             return f"{cell + 0:,.0f}"
-        return "0" if abs(cell) < TOLERANCE else format_number(cell)
+        if abs(cell) < TOLERANCE:
+            return "0"
+        return format_number(round(cell, 2) if abs(cell) >= 1 else cell)
     if isinstance(cell, datetime):
         moment = (min(cell.replace(tzinfo=None), datetime(9999, 12, 31))) + timedelta(seconds=30)
         is_day = moment.time() < time(0, 1)

@@ -60,12 +60,40 @@ def compare(
     memory_limit: float | None = None,
     scip: Mapping[str, object] | None = None,
 ) -> Study:
-    """Solve each of `inputs` by each method under each rule, and price saved `plans` beside them.
+    """Solve each input by each method under each rule, and price saved plans beside them.
 
-    One input alone is solved by all its problem's methods. Each of `options` goes to the `methods`
-    that have it, and each of `rule_options` to the `rules` that have it. Saved plans are checked
-    under the `constraints` too. `baseline` is a scenario's name or its number from 1; by default,
-    the first with a plan. The other arguments are those of `sweep`. Returns a `Study`.
+    Args:
+        inputs: Inputs of one problem type, as `load` takes them, and then any saved plans.
+        methods: The names of the methods. By default, one input alone is solved by all of them.
+        rules: The dispatching rules, each as in `solve`.
+        plans: Saved plans, which are priced as `check` does.
+        settings: Settings that override those of each input.
+        options: Options by name. Each goes to the methods that have it.
+        time_limit: The seconds allowed for each scenario.
+        gap: The relative gap at which each solve stops; 0.01 is 1%.
+        seed: The seed of every random choice.
+        baseline: The name, label or number from 1 of the scenario that savings are measured from;
+            by default, the first with a plan.
+        jobs: How many processes to solve on; by default, as many as fill the cores. With 0, the
+            scenarios are solved in this process.
+        scheduler: The address or client of a Dask cluster to solve on.
+        store: The folder in which finished scenarios are kept; by default, in the user's cache.
+        fresh: Whether to solve again what an earlier run has finished.
+        progress: A function that is given the number of scenarios done, and their total.
+        stop: An event that leaves the remaining scenarios `unfinished`, as Ctrl-C does.
+        registry: The plugins to use; by default, the installed ones.
+        constraints: The plant's own rules, as in `solve`. Saved plans are checked under them too.
+        rule_options: Options by name. Each goes to the rules that have it.
+        threads: How many threads each scenario may use.
+        memory_limit: The megabytes that SCIP may use for each scenario; by default, the processes
+            share half of the machine's.
+        scip: SCIP's own parameters, by name.
+
+    Returns:
+        The study, with a scenario for each solve and each saved plan.
+
+    Raises:
+        InputError: An input or an argument is wrong. It is raised before anything is solved.
     """
     if any(isinstance(each, str | os.PathLike) for each in (methods, rules, plans)):
         raise InputError("Give methods, rules and plans as lists, such as methods=['auto'].")

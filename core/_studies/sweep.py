@@ -50,19 +50,41 @@ def sweep(
     memory_limit: float | None = None,
     scip: Mapping[str, object] | None = None,
 ) -> Study:
-    """Solve `problem` for every combination of the values in `vary`, each in `time_limit` seconds.
+    """Solve a problem for every combination of some changes to it.
 
-    A name is a setting, or a column to multiply: `demand.quantity`, `capacity.time[resource=R1]`.
-    `baseline` is a scenario's name or its number from 1; by default, the unchanged input.
+    Args:
+        problem: A `Problem`, or a file, folder or mapping for `load`.
+        vary: The values of each setting, or the factors for each column, such as
+            `{"setup_weight": [0, 5], "capacity.time[resource=R1]": "0.8:1.2:0.1"}`.
+        method: The name of the method.
+        settings: Settings that override the input's.
+        options: The method's options, by name.
+        rule: A dispatching rule, as in `solve`.
+        time_limit: The seconds allowed for each scenario.
+        gap: The relative gap at which each solve stops; 0.01 is 1%.
+        seed: The seed of every random choice.
+        baseline: The name, label or number from 1 of the scenario that savings are measured from;
+            by default, the unchanged input, or else the first with a plan.
+        jobs: How many processes to solve on; by default, as many as fill the cores. With 0, the
+            scenarios are solved in this process.
+        scheduler: The address or client of a Dask cluster to solve on.
+        store: The folder in which finished scenarios are kept; by default, in the user's cache.
+        fresh: Whether to solve again what an earlier run has finished.
+        progress: A function that is given the number of scenarios done, and their total.
+        stop: An event that leaves the remaining scenarios `unfinished`, as Ctrl-C does.
+        registry: The plugins to use; by default, the installed ones.
+        constraints: The plant's own rules, as in `solve`.
+        rule_options: The options of the rule, by name.
+        threads: How many threads each scenario may use.
+        memory_limit: The megabytes that SCIP may use for each scenario; by default, the processes
+            share half of the machine's.
+        scip: SCIP's own parameters, by name.
 
-    The work runs on `jobs` processes (0: in this one), or on the Dask `scheduler`, an address or a
-    client. Each finished scenario is kept in the folder `store`, and is not solved again unless
-    `fresh`. `progress(done, total)` is called as they finish. Ctrl-C, or setting `stop`, leaves the
-    rest `unfinished`.
+    Returns:
+        The study, with a scenario for each combination.
 
-    `method`, `settings`, `options`, `rule`, `rule_options`, `constraints`, `gap`, `seed`,
-    `threads`, `memory_limit`, `scip` and `registry` are as in `solve`, and hold for each scenario.
-    Returns a `Study`. Raises `InputError` before anything is solved.
+    Raises:
+        InputError: An input or an argument is wrong. It is raised before anything is solved.
     """
     loaded = load(problem, settings=settings, registry=registry)
     axes = parse_axes(vary, loaded)

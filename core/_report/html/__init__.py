@@ -8,10 +8,15 @@ from lotwright.core._contract.sections import Curves, Gantt, Loads
 def html_page(
     title: str, summary: str, sections: Iterable[Gantt | Curves | Loads | tuple[str, str]]
 ) -> str:
-    """Return a whole page in Lotwright's style, with `title` as the name of its window.
+    """Make a whole offline page in Lotwright's style.
 
-    It shows `summary`, then each of `sections`: a picture, or a heading and a body.
-    The summary and the bodies are escaped unless they are `markupsafe.Markup`.
+    Args:
+        title: The name of the page's window.
+        summary: What stands at the top. It is escaped unless it is `markupsafe.Markup`.
+        sections: Pictures, and pairs of a heading and a body that is escaped as `summary` is.
+
+    Returns:
+        The page's HTML.
     """
     from lotwright.core._report.html.page import render_page
 

@@ -52,7 +52,8 @@ def test_a_proof_names_what_it_holds_under():
 @pytest.mark.parametrize(
     ("cell", "text"),
     [
-        (9.51549, "9.515"),
+        (9.51549, "9.52"),
+        (0.012345678, "0.01235"),
         (123_456.78, "123,457"),
         (-3e-8, "0"),
         (-0.0, "0"),
