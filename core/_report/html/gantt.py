@@ -20,11 +20,12 @@ from lotwright.core._report.html.lanes import (
     bars_by_lane,
     breaks_of,
     thinned,
+    without_slivers,
 )
 
 _MOST_LANES = 300
 _MOST_LANES_IN_VIEWER = 5000
-_MOST_BARS = 6000
+_MOST_BARS = 10_000
 _MOST_MARKS = 120
 _MOST_STRETCHES = 6
 _MOST_IN_LEGEND = 24
@@ -113,6 +114,9 @@ def _stretches(bars: Sequence[Bar], length: float, tracks: int) -> int:
 
 
 def _few_enough(lanes: list[Lane], pixel: float, most: int) -> list[Lane]:
+    """Keep to `most` bars: drop the set-ups and waits too short to see, then merge the rest."""
+    if len(_bars_of(lanes)) > most:
+        lanes = [without_slivers(lane, 2 * pixel) for lane in lanes]
     fewer, grain = lanes, 2 * pixel
     while len(_bars_of(fewer)) > most and grain < 128 * svg.WIDTH * pixel:
         fewer, grain = [thinned(lane, grain) for lane in lanes], 2 * grain

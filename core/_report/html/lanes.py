@@ -55,6 +55,15 @@ def arranged(name: str, bars: Iterable[Bar]) -> Lane:
     return Lane(name, tracks)
 
 
+def without_slivers(lane: Lane, length: float) -> Lane:
+    """Leave out the bars shorter than `length`, other than those of work."""
+    tracks = [
+        [bar for bar in track if bar.kind == "work" or bar.end - bar.start >= length]
+        for track in lane.tracks
+    ]
+    return Lane(lane.name, tracks)
+
+
 def thinned(lane: Lane, grain: float) -> Lane:
     """Merge the bars shorter than `grain` that start in the same stretch of that length."""
     tracks = []

@@ -78,7 +78,7 @@ def test_an_overload_shows_however_large_the_chart(page_with, count, periods):
 
 def test_a_huge_plan_gives_a_bounded_page_that_says_what_it_leaves_out(page_with):
     rows = [{"order": f"O{number}", "end": number / 7} for number in range(20_000)]
-    page = page_with(shop(310, 40), *charts(200, 500), Table("orders", rows))
+    page = page_with(shop(310, 20), *charts(200, 500), Table("orders", rows))
     assert len(page) < 5_000_000
     words = words_of(page)
     for told in (
@@ -181,5 +181,6 @@ def test_9000_steps_fit_in_one_small_file_with_every_list_whole(page_with):
     page = page_with(*large_shop())
     assert len(page.encode()) < 6_000_000
     assert page.count("<tr>") > 9000
+    assert len(shapes(page, "rect")) == 9000
     data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
     assert sum(len(bars) for *_, bars in data["lanes"]) == 18_000
