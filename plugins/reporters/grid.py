@@ -1,6 +1,6 @@
 """A table as headings and lines, with its `across` column spread over the top."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import cast
 
@@ -31,7 +31,7 @@ class Grid:
         """Give a column rounded for the eye. Among other times of day, midnight is 00:00."""
         cells = [line[column] for line in self.lines]
         if not self.labels and self.is_numeric(column):
-            cells = _rounded_alike(cast(list[float | None], cells))
+            return _rounded_alike(cast(list[float | None], cells))
         texts = list(map(format_cell, cells))
         moments = [at for at, cell in enumerate(cells) if isinstance(cell, datetime)]
         if any(" " in texts[at] for at in moments):
@@ -44,11 +44,21 @@ class Grid:
         return Grid(self.headings[:columns], [e[:columns] for e in self.lines[:lines]], self.labels)
 
 
-def _rounded_alike(numbers: Sequence[float | None]) -> list[Cell]:
-    """Beside a number so large that it shows whole, drop the decimals of the others too."""
+def with_even_decimals(numbers: Iterable[str]) -> list[str]:
+    """Add zeros, up to two decimals, so that the digits of a column line up."""
+    split = [text.partition(".") for text in numbers]
+    places = min(2, max((len(decimals) for _, _, decimals in split), default=0))
+    return [
+        f"{whole}.{decimals.ljust(places, '0')}" if places and whole[-1:].isdigit() else whole
+        for whole, _, decimals in split
+    ]
+
+
+def _rounded_alike(numbers: Sequence[float | None]) -> list[str]:
+    """Show a column of numbers with the same decimals, and with none if any is very large."""
     if all(abs(each) < _WHOLE_FROM for each in numbers if each):
-        return list(numbers)
-    return [round(each) if each and 1 <= abs(each) < _WHOLE_FROM else each for each in numbers]
+        return with_even_decimals(map(format_cell, numbers))
+    return [format_cell(round(n) if n and 1 <= abs(n) < _WHOLE_FROM else n) for n in numbers]
 
 
 def grid_of(table: Table) -> Grid:

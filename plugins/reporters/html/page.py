@@ -17,8 +17,8 @@ from lotwright.core import (
     verdict,
 )
 from lotwright.plugins.reporters import words
-from lotwright.plugins.reporters.grid import grid_of, grids_of_lists
-from lotwright.plugins.reporters.html.tables import table_html, with_even_decimals
+from lotwright.plugins.reporters.grid import grid_of, grids_of_lists, with_even_decimals
+from lotwright.plugins.reporters.html.tables import table_html
 
 _MOST_SENTENCES = 500
 _SHORT_TABLE = 20

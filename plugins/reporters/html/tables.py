@@ -1,6 +1,6 @@
 """A table cut to a bounded size, and into blocks narrow enough to print."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from markupsafe import Markup, escape
 
@@ -32,16 +32,6 @@ def table_html(whole: Grid, most_lines: int | None = None) -> Markup:
     return Markup(html)
 
 
-def with_even_decimals(numbers: Iterable[str]) -> list[str]:
-    """Add zeros, up to two decimals, so that the digits of a column line up."""
-    split = [text.partition(".") for text in numbers]
-    places = min(2, max((len(decimals) for _, _, decimals in split), default=0))
-    return [
-        f"{whole}.{decimals.ljust(places, '0')}" if places and whole[-1:].isdigit() else whole
-        for whole, _, decimals in split
-    ]
-
-
 def _columns_by_block(grid: Grid, texts: Sequence[Sequence[str]]) -> Iterator[list[int]]:
     """Share a spread table's periods evenly among the fewest blocks that fit."""
     labels, figures = list(range(grid.labels)), range(grid.labels, len(grid.headings))
@@ -62,14 +52,7 @@ def _columns_by_block(grid: Grid, texts: Sequence[Sequence[str]]) -> Iterator[li
 def _block(grid: Grid, texts: Sequence[Sequence[str]], columns: Sequence[int]) -> str:
     """Give some columns as a table. In a spread one, a name that lines share stands once."""
     styles = {at: "number" * grid.is_numeric(at) for at in columns}
-    cells = {}
-    for at, style in styles.items():
-        # Numbers that were rounded to whole get no zeros, which would look exact.
-        is_even = (
-            style and not grid.labels and all(len(text.partition(".")[0]) < 6 for text in texts[at])
-        )
-        column = with_even_decimals(texts[at]) if is_even else texts[at]
-        cells[at] = [_cell("td", text, style) for text in column]
+    cells = {at: [_cell("td", text, styles[at]) for text in texts[at]] for at in columns}
     named = max(0, grid.labels - 1)
     grouped = named and len({tuple(line[:named]) for line in grid.lines}) < len(grid.lines)
     rows = []
