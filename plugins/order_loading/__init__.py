@@ -4,11 +4,39 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from lotwright.core import Example, Method, ProblemType, Rolling, hookimpl, lazy
+from lotwright.core import Decision, Example, Method, ProblemType, Rolling, hookimpl, lazy
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.options import GenerateOptions, SearchOptions
-from lotwright.plugins.order_loading.problem import OrderLoading, Plan
+from lotwright.plugins.order_loading.problem import (
+    Batch,
+    Centre,
+    Inbound,
+    Order,
+    OrderLoading,
+    Outbound,
+    Plan,
+    Route,
+    Settings,
+    Shipment,
+    Slot,
+    Workstation,
+)
 from lotwright.plugins.order_loading.validate import validate
+
+__all__ = [
+    "Batch",
+    "Centre",
+    "Inbound",
+    "Order",
+    "OrderLoading",
+    "Outbound",
+    "Plan",
+    "Route",
+    "Settings",
+    "Shipment",
+    "Slot",
+    "Workstation",
+]
 
 _NAME = "order-loading"
 _EXAMPLES = Path(__file__).parent / "examples"
@@ -16,6 +44,10 @@ _EXAMPLES = Path(__file__).parent / "examples"
 
 def _lazy(target: str) -> Callable[..., Any]:
     return lazy(f"{__name__}.{target}")
+
+
+def _scope(problem: OrderLoading) -> str:
+    return f"under the rule {problem.rule.name}"
 
 
 @hookimpl
@@ -29,6 +61,8 @@ def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
         maximise=True,
         validate=validate,
         report=_lazy("report:report"),
+        figures=_lazy("report:figures"),
+        scope=_scope,
         examples=[
             Example(
                 "pump-works",
@@ -43,9 +77,34 @@ def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
         ],
         generate=_lazy("generate:generate"),
         generate_options=GenerateOptions,
-        model=_lazy("methods.mip:whole_model"),
+        model=_lazy("model.whole:whole_model"),
+        model_names=("mip", "average-stock", "earliness", "resplit", "required"),
+        features=(
+            "several machines or lines",
+            "alternative machines",
+            "orders with due times",
+            "orders or sales to turn down",
+            "distribution centres",
+        ),
         explain=_lazy("explain:explain"),
         adapt_start=_lazy("search.start:adapt_start"),
+        admit=_lazy("search.start:admit"),
+        decisions=[
+            Decision(
+                name="accepted",
+                keys=("order",),
+                description="1 if the order is delivered, and 0 if it is rejected.",
+                combinations=_lazy("decisions:order_names"),
+                values=_lazy("decisions:accepted"),
+            ),
+            Decision(
+                name="made",
+                keys=("order", "workstation"),
+                description="The units of the order that the workstation makes.",
+                combinations=_lazy("decisions:order_places"),
+                values=_lazy("decisions:made"),
+            ),
+        ],
         rolling=Rolling(
             horizon=_lazy("rolling:horizon"),
             window=_lazy("rolling:window"),
@@ -56,34 +115,36 @@ def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
 
 @hookimpl
 def lotwright_methods() -> Iterator[Method]:
-    for name, description, target in (
-        (
-            "auto",
-            "Search, a Lagrangian bound and the exact model, as size allows.",
-            "methods.auto:solve",
-        ),
-        ("mip", "The exact model, with bilinear holding cost.", "methods.mip:solve"),
-        (
-            "average-stock",
-            "The model with holding priced on average stock, then timed exactly.",
-            "methods.stand_ins:solve_average_stock",
-        ),
-        (
-            "earliness",
-            "The model with holding priced on each order's longest wait, then timed exactly.",
-            "methods.stand_ins:solve_earliness",
-        ),
-        (
-            "dispatch",
-            "One greedy pass over the orders, in the rule's order.",
-            "methods.dispatch:solve",
-        ),
-    ):
-        yield Method(name=name, problem=_NAME, description=description, solve=_lazy(target))
-    yield Method(
-        name="search",
-        problem=_NAME,
-        description="Simulated annealing that rejects, reloads and splits orders.",
-        solve=_lazy("methods.search:solve"),
+    search, bound = f"{__name__}.search.annealer:warm_up", f"{__name__}.bounds.relaxation:warm_up"
+    yield _method(
+        "auto",
+        "Search, a Lagrangian bound and the exact model, as size allows.",
+        warm_ups=[search, bound],
+    )
+    yield _method("mip", "The exact model, with bilinear holding cost.")
+    yield _method(
+        "average-stock", "The model with holding priced on average stock, then timed exactly."
+    )
+    yield _method(
+        "earliness",
+        "The model with holding priced on each order's longest wait, then timed exactly.",
+    )
+    yield _method("dispatch", "One greedy pass over the orders, in the rule's order.")
+    yield _method(
+        "search",
+        "Annealing or tabu search that rejects, reloads and splits orders.",
         options=SearchOptions,
+        warm_ups=[search],
+    )
+
+
+def _method(name: str, description: str, **more: Any) -> Method:
+    solve = _lazy(f"methods.{name.replace('-', '_')}:solve")
+    return Method(
+        name=name,
+        problem=_NAME,
+        description=description,
+        solve=solve,
+        takes_constraints=True,
+        **more,
     )

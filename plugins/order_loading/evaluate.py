@@ -51,6 +51,8 @@ class Delivery:
 
 @frozen(kw_only=True)
 class TimedBatch:
+    """A batch with its end and its deliveries."""
+
     route: Route
     slot: str
     start: float
@@ -65,6 +67,8 @@ class TimedBatch:
 
 @define
 class Timetable:
+    """What a plan's rows come to."""
+
     batches: list[TimedBatch] = Factory(list)
     faults: list[str] = Factory(list)
     """Rows that make no sense, such as a shipment without a batch or a lane."""
@@ -78,7 +82,7 @@ class Timetable:
 
 
 def is_whole(order: Order, delivered: float) -> bool:
-    """Whether that many units are the order, no fewer and no more."""
+    """Return whether that many units are the whole order, no fewer and no more."""
     return not exceeds(delivered, order.quantity) and not exceeds(-delivered, -order.quantity)
 
 
@@ -202,9 +206,6 @@ def _workstation_faults(
     problem: OrderLoading, plan: Plan, batches: Sequence[TimedBatch]
 ) -> Iterator[str]:
     clock = Clock.of(problem.settings)
-    available = {
-        row.workstation: clock.earliest(row.available_from) for row in problem.workstations
-    }
     batches_at = defaultdict(list)
     for batch in batches:
         batches_at[batch.route.workstation].append(batch)
@@ -219,11 +220,12 @@ def _workstation_faults(
             for order, count in Counter(slots).items()
             if count > 1
         )
+        available = problem.available_from(workstation)
         positions = {order: position for position, order in enumerate(slots)}
         for batch in batches_at[workstation]:
             yield from _slot_faults(problem, batch, positions)
             yield from _size_faults(problem, batch)
-            yield from _time_faults(batch, available.get(workstation, 0.0), clock)
+            yield from _time_faults(batch, available, clock)
         yield from _sequence_faults(batches_at[workstation], positions, clock)
 
 

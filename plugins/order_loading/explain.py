@@ -2,23 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 
-from lotwright.core import Context
+from lotwright.core import Context, listed
 from lotwright.core.scip import Limit, least_change, optimise
 from lotwright.plugins.order_loading.instance import Instance, instance_of
-from lotwright.plugins.order_loading.methods.dispatch import (
-    greedy_floor,
-    greedy_plan,
-    in_rule_order,
-)
 from lotwright.plugins.order_loading.model.required import feasibility_model, only, required_orders
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
-from lotwright.plugins.order_loading.report import listed, why_never
+from lotwright.plugins.order_loading.search.greedy import (
+    greedy_plan,
+    greedy_state,
+    in_rule_order,
+)
+from lotwright.plugins.order_loading.search.rejections import why_never
 
-_MOST_SECONDS = 10.0
 _MOST_ORDERS_TO_NARROW = 60
 
 
 def explain(problem: OrderLoading, context: Context[Plan]) -> Iterator[str]:
+    """Name the required orders that are in conflict, and as few as can be found to give up."""
     instance = instance_of(problem)
     for order in instance.hopeless:
         yield (
@@ -28,35 +28,32 @@ def explain(problem: OrderLoading, context: Context[Plan]) -> Iterator[str]:
     orders = required_orders(instance)
     # Where an order is hopeless, nothing is known yet about the others.
     if instance.hopeless and not _is_proven_impossible(
-        instance, orders, _half_of(context), context
+        instance, orders, context.seconds_left / 2, context
     ):
         return
 
     def names(numbers: Sequence[int], most: int = 12) -> str:
-        return listed((instance.orders[number].order for number in numbers), most)
+        return listed((instance.orders[number].order for number in numbers), most=most)
 
-    left_out, is_least = _orders_to_give_up(instance, orders, context)
     yield f"The required orders {names(_conflict(instance, orders, context))} cannot all be served."
+    left_out, is_least = _orders_to_give_up(instance, orders, context)
     if left_out:
-        least = "No fewer will do." if is_least else "Fewer may be enough."
         give_up = names([*instance.hopeless, *left_out], _MOST_ORDERS_TO_NARROW)
-        yield f"The rest can be served if you no longer require {give_up}. {least}"
-
-
-def _half_of(context: Context[Plan]) -> float:
-    return min(_MOST_SECONDS, context.seconds_left / 2)
+        least = " No fewer will do." if is_least else ""
+        yield f"The rest can be served if you no longer require {give_up}.{least}"
+    yield f"That holds under the rule {problem.rule.name}. Another may differ: try --rule best."
 
 
 def _orders_to_give_up(
     instance: Instance, orders: Sequence[int], context: Context[Plan]
 ) -> tuple[list[int], bool]:
-    """As few as can be found, and whether that is proven."""
+    """Return as few as can be found, and whether that is proven."""
     narrowed = only(instance, orders)
-    floor = greedy_floor(narrowed, in_rule_order(narrowed))
-    left_out = [order for order in orders if floor.orders[order].parts == 0]
+    state = greedy_state(narrowed, in_rule_order(narrowed))
+    left_out = [order for order in orders if state.orders[order].parts == 0]
     if len(left_out) <= 1:
         return left_out, True
-    with context.within(_half_of(context)) as stage:
+    with context.within(context.seconds_left) as stage:
         if (built := feasibility_model(narrowed, stage)) is not None:
             limits = []
             for order, accepted in built.variables.accepted.items():
@@ -71,7 +68,7 @@ def _orders_to_give_up(
 def _conflict(instance: Instance, orders: Sequence[int], context: Context[Plan]) -> list[int]:
     """Leave out each order without which the rest still cannot be served, as time allows."""
     conflict = list(orders)
-    with context.within(_half_of(context)) as stage:
+    with context.within(context.seconds_left / 2) as stage:
         for order in orders if len(orders) <= _MOST_ORDERS_TO_NARROW else ():
             stage.checkpoint()
             rest = [other for other in conflict if other != order]

@@ -1,24 +1,23 @@
 """The problem as the methods see it: numbered, in units of time, with each order's ways."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby
 from operator import attrgetter
 from typing import TypeAlias
 
-from attrs import evolve, frozen
+from attrs import define, frozen
 
-from lotwright.core import RowIndex, exceeds
+from lotwright.core import TOLERANCE, RowIndex, exceeds
 from lotwright.plugins.order_loading.problem import (
-    Clock,
     Order,
     OrderLoading,
     Route,
     Slot,
     SlotOrder,
-    slot_order,
     slot_rows,
 )
 
@@ -41,7 +40,8 @@ class Family:
     max_batch: float
 
 
-@frozen(kw_only=True, eq=False)
+# Not frozen, because a large problem has 100,000 of them, and frozen ones are slow to make.
+@define(eq=False)
 class Way:
     """One order made at one workstation and sent through one centre."""
 
@@ -58,7 +58,9 @@ class Way:
 
 
 class Instance:
-    def __init__(self, problem: OrderLoading, slots: SlotOrder | None = None) -> None:
+    """The orders, workstations and ways of a problem, by number."""
+
+    def __init__(self, problem: OrderLoading, slots: SlotOrder) -> None:
         self.problem = problem
         self.orders = problem.orders
         self.whole_units = problem.settings.whole_units
@@ -66,7 +68,7 @@ class Instance:
             float(round(order.quantity)) if self.whole_units else order.quantity
             for order in self.orders
         ]
-        self.slots = slot_order(problem) if slots is None else slots
+        self.slots = slots
         self.stations = list(self.slots)
         self.numbers = {order.order: number for number, order in enumerate(self.orders)}
         self.families: list[Family] = []
@@ -104,7 +106,7 @@ class Instance:
 
     @cached_property
     def hopeless(self) -> list[int]:
-        """Required orders that cannot be served even with the shop to themselves."""
+        """Required orders that cannot be served even if nothing else were made."""
         return [
             number
             for number, order in enumerate(self.orders)
@@ -112,14 +114,14 @@ class Instance:
         ]
 
     def most_units(self, order: int) -> float:
-        """How many units of an order could arrive in time if the shop made nothing else."""
+        """Return how many units of an order could arrive in time if nothing else were made."""
         return sum(
             max(self._capacity(way) for way in ways)
             for _, ways in groupby(self.routed[order], attrgetter("family"))
         )
 
     def room(self, family: Family, time: float) -> float:
-        """How many units one batch can make in a given time, its set-up included."""
+        """Return how many units one batch can make in a given time, its set-up included."""
         time -= family.setup_time
         units = min(family.max_batch, time / family.unit_time if family.unit_time else math.inf)
         if time < 0:
@@ -129,11 +131,10 @@ class Instance:
     def _capacity(self, way: Way) -> float:
         family = way.family
         time = padded(way.latest_end) - way.release
-        if self.room(family, time) < family.max_batch or family.max_batch == 0:
-            return self.room(family, time)
-        slots = family.positions.index(way.position) + 1
-        if family.max_batch == math.inf:
-            return math.inf
+        room = self.room(family, time)
+        if room < family.max_batch or family.max_batch in (0, math.inf):
+            return room
+        slots = bisect_right(family.positions, way.position)
         full_time = family.setup_time + family.unit_time * family.max_batch
         full = min(slots, time // full_time) if full_time else slots
         last = self.room(family, time - full * full_time) if full < slots else 0.0
@@ -171,18 +172,20 @@ class Instance:
         idle_from = self._idle_from()
         usable: list[list[Way]] = []
         for number, routed in enumerate(self.routed):
-            usable.append([])
-            if exceeds(-self.most_units(number), -self.quantities[number]):
-                continue
+            own, most = [], 0.0
             for family, ways in groupby(routed, attrgetter("family")):
-                timely = [way for way in ways if exceeds(self._capacity(way), 0)]
-                if not self.has_holding:
-                    timely = _undominated(timely, idle_from[family.station])
-                usable[-1] += sorted(timely, key=lambda way: -way.latest_end)
+                capacities = {way: self._capacity(way) for way in ways}
+                most += max(capacities.values())
+                timely = [way for way, units in capacities.items() if units > TOLERANCE]
+                if self.has_holding:
+                    own += sorted(timely, key=lambda way: -way.latest_end)
+                else:
+                    own += _undominated(timely, idle_from[family.station])
+            usable.append([] if exceeds(-most, -self.quantities[number]) else own)
         return usable
 
     def _idle_from(self) -> list[float]:
-        """When each workstation is sure to have finished, if no batch waits without need."""
+        """Return when each workstation is sure to have finished, if no batch waits without need."""
         release, work = [0.0] * len(self.stations), [0.0] * len(self.stations)
         for family in self.families:
             work[family.station] += family.setup_time * len(family.positions)
@@ -194,11 +197,8 @@ class Instance:
 
 
 def instance_of(problem: OrderLoading, slots: SlotOrder | None = None) -> Instance:
-    slots, kept = slot_order(problem) if slots is None else slots, problem._shops
-    instance: Instance | None = next((each for each in kept if each.slots == slots), None)
-    if instance is None:
-        kept[:] = [instance := Instance(problem, slots)]
-    return instance
+    """Return the problem by number, with the rule's slots unless others are given."""
+    return Instance(problem, problem.slots if slots is None else slots)
 
 
 def needs_work(order: Order) -> bool:
@@ -206,15 +206,19 @@ def needs_work(order: Order) -> bool:
 
 
 def padded(limit: float) -> float:
-    """A limit with room for rounding errors."""
+    """Return a limit with room for rounding errors."""
     return limit + ROUNDING * abs(limit)
 
 
 def _undominated(ways: Sequence[Way], idle_from: float) -> list[Way]:
-    """Where waiting is free, a slower centre must be cheaper, and far due dates are all alike."""
-    capped = [evolve(w, latest_end=idle_from) if w.latest_end > idle_from else w for w in ways]
+    """Return the ways that matter where waiting is free: a slower one must be cheaper.
+
+    Latest ends after `idle_from` are all alike, and are brought forward to it.
+    """
+    for way in ways:
+        way.latest_end = min(way.latest_end, idle_from)
     kept: list[Way] = []
-    for way in sorted(capped, key=lambda way: (-way.latest_end, way.unit_cost)):
+    for way in sorted(ways, key=lambda way: (-way.latest_end, way.unit_cost)):
         if not kept or way.unit_cost < kept[-1].unit_cost:
             kept.append(way)
     return kept
@@ -224,42 +228,31 @@ class _WayFinder:
     def __init__(self, problem: OrderLoading) -> None:
         self.routes = RowIndex(problem.routes)
         self._problem = problem
-        self._clock = Clock.of(problem.settings)
-        self._available = {row.workstation: row.available_from for row in problem.workstations}
-        self._inbound = RowIndex(problem.inbound)
-        self._outbound = RowIndex(problem.outbound)
-        self._storage = RowIndex(problem.centres)
-        self._known_paths: dict[tuple[str, str, str | None], list[_Path]] = {}
+        self._available = {
+            row.workstation: problem.available_from(row.workstation) for row in problem.workstations
+        }
+        self._inbound = cache(RowIndex(problem.inbound).get)
+        self._outbound = cache(RowIndex(problem.outbound).get)
+        self._storage = cache(RowIndex(problem.centres).get)
         self._centres: dict[str, dict[str, None]] = defaultdict(dict)
         for lane in problem.inbound:
             self._centres[lane.workstation][lane.centre] = None
 
     def ways(self, number: int, route: Route, family: Family, position: int) -> Iterator[Way]:
         order = self._problem.orders[number]
-        available = self._clock.earliest(self._available.get(route.workstation, 0.0))
-        release, due = max(available, self._clock.time(order.release)), self._clock.time(order.due)
-        key = route.workstation, order.product, order.customer
-        if key not in self._known_paths:
-            self._known_paths[key] = list(self._paths(order, route.workstation))
-        for centre, time, unit_cost, holding_cost in self._known_paths[key]:
-            yield Way(
-                order=number,
-                family=family,
-                position=position,
-                centre=centre,
-                release=release,
-                latest_end=due - time,
-                unit_cost=route.unit_cost + unit_cost,
-                holding_cost=holding_cost,
-            )
+        release = max(self._available.get(route.workstation, 0.0), self._problem.release(order))
+        due = self._problem.due(order)
+        for centre, time, unit_cost, holding_cost in self._paths(order, route.workstation):
+            cost = route.unit_cost + unit_cost
+            yield Way(number, family, position, centre, release, due - time, cost, holding_cost)
 
     def _paths(self, order: Order, workstation: str) -> Iterator[_Path]:
         if not self._problem.has_lanes:
             yield None, 0.0, 0.0, 0.0
         for centre in self._centres[workstation]:
-            inbound = self._inbound.get(workstation, centre, order.product)
-            outbound = self._outbound.get(centre, order.customer, order.product)
-            storage = self._storage.get(centre, order.product)
+            inbound = self._inbound(workstation, centre, order.product)
+            outbound = self._outbound(centre, order.customer, order.product)
+            storage = self._storage(centre, order.product)
             if inbound and outbound:
                 time, cost = inbound.time + outbound.time, inbound.unit_cost + outbound.unit_cost
                 yield centre, time, cost, storage.holding_cost if storage else 0.0

@@ -9,14 +9,21 @@ from lotwright.core import Column
 
 @frozen(kw_only=True)
 class SearchOptions:
+    """The options of the method `search`."""
+
     moves: Annotated[
         int | None,
         Column("Moves to try, time allowing. Blank for 20 × orders³.", positive=True),
     ] = None
+    strategy: Annotated[
+        Literal["annealing", "tabu"], Column("What decides which moves are kept.")
+    ] = "annealing"
 
 
 @frozen(kw_only=True)
 class GenerateOptions:
+    """The options of the generator."""
+
     size: Annotated[
         Literal["tiny", "small", "medium", "large"], Column("4, 10, 50 or 1,000 orders.")
     ] = "small"
@@ -27,3 +34,10 @@ class GenerateOptions:
     holding: Annotated[
         bool | None, Column("Whether waiting at a centre costs money. Blank for the size's own.")
     ] = None
+    shape: Annotated[
+        Literal["even", "lumpy", "overload", "backlog", "plant"],
+        Column(
+            "Like orders at a steady pace; orders of unlike sizes in a few peaks; four times the "
+            "work; all released at once; or lumpy, with unlike prices and rush orders."
+        ),
+    ] = "even"

@@ -10,14 +10,20 @@ from typing import Annotated, Any, Literal, TypeAlias
 from attrs import field, frozen
 
 from lotwright.core import Column, InputError, Job, Rule, format_number
+from lotwright.plugins.order_loading.search.slots import fill_slots
 
 _WORKSTATIONS = ("routes.workstation", "workstations")
 _CENTRES = ("inbound.centre", "centres")
 _PRODUCTS = ("routes.product", "orders.product")
 
+SlotOrder: TypeAlias = Mapping[str, Sequence[str]]
+"""For each workstation, the names of the orders that are its slots, first to last."""
+
 
 @frozen(kw_only=True)
 class Settings:
+    """The settings of an order-loading problem."""
+
     rule: Annotated[str, Column("The dispatching rule that puts the slots in order.")] = "edd"
     collapse_setups: Annotated[
         bool, Column("Whether a batch may also serve later orders of its product.")
@@ -46,9 +52,11 @@ class Order:
     fixed_price: Annotated[float, Column("Revenue for the order as a whole.")] = 0.0
     required: Annotated[bool, Column("Whether it must be accepted.")] = False
     extra: Mapping[str, Any] = field(factory=dict)
+    """The row's other columns, for dispatching rules."""
 
     @property
     def revenue(self) -> float:
+        """What the order earns if it is delivered."""
         return self.fixed_price + self.unit_price * self.quantity
 
 
@@ -113,25 +121,59 @@ class Centre:
 
 @frozen(kw_only=True)
 class OrderLoading:
+    """An order-loading problem: its settings, its tables and the dispatching rule in force.
+
+    Rows hold times as the user gave them, as numbers or dates. `due`, `release`, `available_from`
+    and `time` give them as numbers, which is also how a plan may state its starts.
+    """
+
     settings: Settings
+    """The settings."""
     orders: tuple[Order, ...]
+    """What customers ask for."""
     routes: tuple[Route, ...]
+    """Which workstation can make which product."""
     workstations: tuple[Workstation, ...] = ()
+    """The workstations that are not free from the beginning."""
     inbound: tuple[Inbound, ...] = ()
+    """The lanes from workstations to centres."""
     outbound: tuple[Outbound, ...] = ()
+    """The lanes from centres to customers."""
     centres: tuple[Centre, ...] = ()
+    """What waiting at a centre costs."""
     rule: Rule
+    """The dispatching rule that puts the slots in order."""
     open_slots: Mapping[str, list[str]] | None = None
     """In a rolling window, the slots that each workstation has not yet passed, in order."""
 
     @property
     def has_lanes(self) -> bool:
+        """Whether goods pass through centres, rather than going to the customer directly."""
         return bool(self.inbound or self.outbound)
 
     @cached_property
-    def _shops(self) -> list[Any]:
-        """Where `shop_of` keeps its work, so that the report need not repeat the method's."""
-        return []
+    def slots(self) -> SlotOrder:
+        """For each workstation, the names of the orders that are its slots, in the rule's order."""
+        if self.open_slots is not None:
+            return {name: tuple(orders) for name, orders in self.open_slots.items()}
+        return fill_slots(self.rule, jobs_by_workstation(self))
+
+    def time(self, moment: float | datetime) -> float:
+        """Return a number or a date as units of time from the start; negative if before it."""
+        return Clock.of(self.settings).time(moment) if isinstance(moment, datetime) else moment
+
+    def due(self, order: Order) -> float:
+        """Return the time by which `order` must have reached its customer."""
+        return self.time(order.due)
+
+    def release(self, order: Order) -> float:
+        """Return the time from which a set-up for `order` may start, which is at least 0."""
+        return max(0.0, self.time(order.release))
+
+    def available_from(self, workstation: str) -> float:
+        """Return the time from which `workstation` may start its first set-up, at least 0."""
+        rows = (row for row in self.workstations if row.workstation == workstation)
+        return max([0.0, *(self.time(row.available_from) for row in rows)])
 
 
 @frozen(kw_only=True)
@@ -167,9 +209,14 @@ class Slot:
 
 @frozen(kw_only=True)
 class Plan:
+    """A plan for an order-loading problem. An order without shipments is rejected."""
+
     batches: tuple[Batch, ...]
+    """Where and when each batch starts."""
     shipments: tuple[Shipment, ...]
+    """What each batch makes, and for which order."""
     slots: tuple[Slot, ...] = ()
+    """The order of the slots. A method may leave it out, and may not differ from the rule."""
 
 
 NEEDS_START = "a date needs the setting start, the date of time 0. Set it, or give a number."
@@ -177,6 +224,8 @@ NEEDS_START = "a date needs the setting start, the date of time 0. Set it, or gi
 
 @frozen
 class Clock:
+    """Converts between dates and units of time."""
+
     start: datetime | None
     unit: timedelta
 
@@ -185,19 +234,15 @@ class Clock:
         return cls(settings.start, timedelta(**{settings.time_unit: 1}))
 
     def time(self, moment: float | datetime) -> float:
-        """Units of time from the start, negative for a date before it."""
+        """Return the units of time from the start, which are negative for a date before it."""
         if not isinstance(moment, datetime):
             return moment
         if self.start is None:
             raise InputError(f"{moment:%Y-%m-%d %H:%M}: {NEEDS_START}")
         return (moment - self.start) / self.unit
 
-    def earliest(self, moment: float | datetime) -> float:
-        """Like `time`, for a release or availability: nothing starts before time 0."""
-        return max(0.0, self.time(moment))
-
     def shown(self, time: float) -> float | datetime:
-        """For a report: a date where the input has a start, to the minute or the second."""
+        """Return a time for a report: where there is a start, a date to the minute or second."""
         if self.start is None:
             return time
         grain = timedelta(minutes=1) if self.unit > timedelta(minutes=1) else timedelta(seconds=1)
@@ -213,19 +258,18 @@ class Clock:
         return format_number(shown)
 
 
-SlotOrder: TypeAlias = Mapping[str, Sequence[str]]
-"""For each workstation, the orders that name its slots, first to last."""
-
-
-def slot_order(problem: OrderLoading, plan: Plan | None = None) -> SlotOrder:
-    """As the plan records it. The rule is asked only about workstations that it leaves out."""
+def slot_order(problem: OrderLoading, plan: Plan) -> SlotOrder:
+    """Return the slots as the plan records them, and by the rule where it leaves them out."""
     recorded = defaultdict(list)
-    for slot in sorted(plan.slots if plan else (), key=attrgetter("position")):
+    for slot in sorted(plan.slots, key=attrgetter("position")):
         recorded[slot.workstation].append(slot.order)
-    routes: dict[str, dict[str, Route]] = defaultdict(dict)
-    for route in problem.routes:
-        routes[route.workstation][route.product] = route
-    return {name: recorded[name] or _by_rule(problem, name, routes[name]) for name in routes}
+    # A workstation without orders has no rows, and the rule may not be at hand to ask.
+    ordered = {order.product for order in problem.orders}
+    busy = {route.workstation for route in problem.routes if route.product in ordered}
+    return {
+        name: recorded[name] or (problem.slots[name] if name in busy else ())
+        for name in dict.fromkeys(route.workstation for route in problem.routes)
+    }
 
 
 def slot_rows(slots: SlotOrder) -> tuple[Slot, ...]:
@@ -236,24 +280,29 @@ def slot_rows(slots: SlotOrder) -> tuple[Slot, ...]:
     )
 
 
-def _by_rule(problem: OrderLoading, workstation: str, routes: Mapping[str, Route]) -> list[str]:
-    if problem.open_slots is not None:
-        return problem.open_slots[workstation]
-    clock = Clock.of(problem.settings)
-    jobs = [
-        Job(
-            name=order.order,
-            product=order.product,
-            workstation=workstation,
-            release=clock.time(order.release),
-            due=clock.time(order.due),
-            setup_time=route.setup_time,
-            processing_time=order.quantity * route.unit_time,
-            remaining_work=order.quantity * route.unit_time,
-            value=order.revenue,
-            extra=order.extra,
-        )
-        for order in problem.orders
-        if (route := routes.get(order.product))
-    ]
-    return [jobs[index].name for index in problem.rule.order(jobs)]
+def jobs_by_workstation(problem: OrderLoading) -> dict[str, list[Job]]:
+    """Return what the rule sees at each workstation before any slot is filled, in row order."""
+    jobs: dict[str, list[Job]] = {route.workstation: [] for route in problem.routes}
+    opens = {name: problem.available_from(name) for name in jobs}
+    routes = defaultdict(list)
+    for route in problem.routes:
+        routes[route.product].append(route)
+    for order in problem.orders:
+        for route in routes[order.product]:
+            job = Job(
+                name=order.order,
+                product=order.product,
+                workstation=route.workstation,
+                release=problem.time(order.release),
+                due=problem.due(order),
+                setup_time=route.setup_time,
+                processing_time=order.quantity * route.unit_time,
+                remaining_work=order.quantity * route.unit_time,
+                value=order.revenue,
+                extra=order.extra,
+                quantity=order.quantity,
+                customer=order.customer,
+                now=opens[route.workstation],
+            )
+            jobs[route.workstation].append(job)
+    return jobs

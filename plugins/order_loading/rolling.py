@@ -8,7 +8,6 @@ from attrs import evolve
 from lotwright.core import Window, exceeds
 from lotwright.plugins.order_loading.evaluate import Timetable, evaluate, timetable
 from lotwright.plugins.order_loading.problem import (
-    Clock,
     Order,
     OrderLoading,
     Plan,
@@ -20,12 +19,11 @@ from lotwright.plugins.order_loading.problem import (
 
 
 def horizon(problem: OrderLoading) -> float:
-    clock = Clock.of(problem.settings)
-    return max((clock.earliest(order.due) for order in problem.orders), default=0.0)
+    return max([0.0, *map(problem.due, problem.orders)])
 
 
 def moment(problem: OrderLoading, date: datetime) -> float:
-    return Clock.of(problem.settings).time(date)
+    return problem.time(date)
 
 
 def window(
@@ -53,18 +51,16 @@ def window(
 
 
 def _started_before(problem: OrderLoading, plan: Plan, start: float) -> Plan:
-    clock = Clock.of(problem.settings)
-    batches = tuple(batch for batch in plan.batches if clock.time(batch.start) < start)
+    batches = tuple(batch for batch in plan.batches if problem.time(batch.start) < start)
     places = {(batch.workstation, batch.slot) for batch in batches}
     shipments = tuple(s for s in plan.shipments if (s.workstation, s.slot) in places)
     return Plan(batches=batches, shipments=shipments, slots=plan.slots)
 
 
 def _slots_around(problem: OrderLoading, kept: Plan) -> SlotOrder:
-    """The rule's order; but if new data make it contradict what is kept, the past stays first."""
-    by_rule = slot_order(problem)
-    recorded = slot_order(problem, kept)
-    if recorded == by_rule:
+    """Return the rule's order, with the kept slots first if it contradicts what is kept."""
+    by_rule, recorded = problem.slots, slot_order(problem, kept)
+    if slot_rows(recorded) == slot_rows(by_rule):
         return by_rule
     faults = set(evaluate(problem, evolve(kept, slots=slot_rows(by_rule))).violations)
     if faults <= set(evaluate(problem, kept).violations):
@@ -77,7 +73,7 @@ def _slots_around(problem: OrderLoading, kept: Plan) -> SlotOrder:
 
 
 def _last_kept(slots: SlotOrder, kept: Plan) -> dict[str, int]:
-    """The position of each workstation's last kept batch, or −1."""
+    """Return the position of each workstation's last kept batch, or −1."""
     taken = {(batch.workstation, batch.slot) for batch in kept.batches}
     return {
         name: max((n for n, slot in enumerate(orders) if (name, slot) in taken), default=-1)
@@ -86,16 +82,16 @@ def _last_kept(slots: SlotOrder, kept: Plan) -> dict[str, int]:
 
 
 def _open_orders(problem: OrderLoading, done: Timetable, end: float) -> tuple[Order, ...]:
-    """An order that is served or not yet released stays for its slot, with no units.
+    """Return the window's orders. One that is served or not yet released has a slot but no units.
 
     One that is begun must be finished. Required ones are always in sight, so none is stranded.
     """
-    delivered, clock = done.delivered(), Clock.of(problem.settings)
+    delivered = done.delivered()
     is_last = end >= horizon(problem)
     orders = []
     for order in problem.orders:
         made = delivered[order.order]
-        in_sight = made or is_last or order.required or clock.time(order.release) < end
+        in_sight = made or is_last or order.required or problem.release(order) < end
         if not in_sight or not exceeds(-made, -order.quantity):
             orders.append(evolve(order, quantity=0.0, fixed_price=0.0))
         else:
@@ -107,10 +103,9 @@ def _open_orders(problem: OrderLoading, done: Timetable, end: float) -> tuple[Or
 def _free_from(
     problem: OrderLoading, slots: SlotOrder, done: Timetable, start: float
 ) -> tuple[Workstation, ...]:
-    clock = Clock.of(problem.settings)
     free: dict[str, float] = defaultdict(lambda: start)
     for row in problem.workstations:
-        free[row.workstation] = max(start, clock.time(row.available_from))
+        free[row.workstation] = max(start, problem.time(row.available_from))
     for batch in done.batches:
         free[batch.route.workstation] = max(free[batch.route.workstation], batch.end)
     return tuple(Workstation(workstation=name, available_from=free[name]) for name in slots)

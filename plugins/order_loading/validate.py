@@ -6,10 +6,15 @@ from datetime import datetime
 from lotwright.core import Mistake, exceeds
 from lotwright.plugins.order_loading.problem import NEEDS_START, OrderLoading
 
+_LARGEST = 1e15
+"""Sums of many such numbers stay below 1e20, which SCIP takes for infinity."""
+
 
 def validate(problem: OrderLoading) -> Iterator[Mistake]:
+    """Yield the mistakes and warnings that the declarations of the tables cannot find."""
     yield from _dates(problem)
     yield from _quantities(problem)
+    yield from _sizes(problem)
     yield from _lanes(problem)
     yield from _unused_names(problem)
 
@@ -35,6 +40,34 @@ def _quantities(problem: OrderLoading) -> Iterator[Mistake]:
             yield Mistake(text, table="orders", row=index, column="quantity", warning=True)
 
 
+def _sizes(problem: OrderLoading) -> Iterator[Mistake]:
+    """Refuse numbers that are too large, alone or as the model multiplies them."""
+    units = max([1.0, *(order.quantity for order in problem.orders)])
+    dues = [order.due for order in problem.orders]
+    if problem.settings.start is None:
+        dues = [due for due in dues if not isinstance(due, datetime)]
+    horizon = max([1.0, *map(problem.time, dues)])
+    factors = {
+        "orders": {"quantity": 1.0, "fixed_price": 1.0, "unit_price": units},
+        "routes": {"unit_cost": units, "setup_cost": 1.0, "fixed_cost": 1.0},
+        "inbound": {"unit_cost": units},
+        "outbound": {"unit_cost": units},
+        "centres": {"holding_cost": units * horizon},
+    }
+    for table, columns in factors.items():
+        for column, factor in columns.items():
+            for index, row in enumerate(getattr(problem, table)):
+                value = getattr(row, column)
+                size = value * (row.quantity if column == "unit_price" else factor)
+                if size > _LARGEST:
+                    text = (
+                        f"{value:g} can come to {size:.3g} for one order, and the solver takes "
+                        f"at most {_LARGEST:g}. Use larger units, such as thousands."
+                    )
+                    yield Mistake(text, table=table, row=index, column=column)
+                    break
+
+
 def _lanes(problem: OrderLoading) -> Iterator[Mistake]:
     if not problem.has_lanes:
         return
@@ -49,7 +82,7 @@ def _lanes(problem: OrderLoading) -> Iterator[Mistake]:
 
 
 def _unused_names(problem: OrderLoading) -> Iterator[Mistake]:
-    """Each may be meant, but is more often misspelt."""
+    """Warn of names that another table lacks. That may be meant, but is more often a slip."""
     checks = [
         ("orders", "product", "routes", "its orders cannot be made"),
         ("workstations", "workstation", "routes", "it makes nothing"),
@@ -57,6 +90,7 @@ def _unused_names(problem: OrderLoading) -> Iterator[Mistake]:
     ]
     if problem.outbound:
         checks.append(("orders", "customer", "outbound", "its orders cannot be delivered"))
+        checks.append(("inbound", "centre", "outbound", "nothing can leave it"))
     for table, column, other, outcome in checks:
         seen = {None, *(getattr(row, column) for row in getattr(problem, other))}
         for index, row in enumerate(getattr(problem, table)):

@@ -9,9 +9,9 @@ _LEEWAY = 1e-5
 
 
 def capacity_bound(instance: Instance) -> float | None:
-    """A fractional knapsack, in which each order bears only its least share of a set-up.
+    """Return a fractional knapsack's value, with each order bearing its least share of a set-up.
 
-    None if the required orders alone need more hours than there are.
+    Return None if the required orders alone need more hours than there are.
     """
     family_units = dict.fromkeys(instance.families, 0.0)
     opens, closes = [math.inf] * len(instance.stations), [0.0] * len(instance.stations)

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 class Offer:
     """An order at this workstation."""
 
-    order: int
+    share: int
+    """Its number among all orders at all workstations, by which it is priced."""
     position: int
     quantity: float
     release: float
@@ -24,6 +25,8 @@ class Offer:
 
 @define(kw_only=True)
 class Path:
+    """One way of an offer."""
+
     latest_end: float
     unit_cost: float
     holding_cost: float
@@ -31,7 +34,11 @@ class Path:
 
 @define(kw_only=True)
 class Group:
-    """A family, whose offers are a stretch of `Station.ranking`."""
+    """A family, whose offers are a stretch of `Station.offers`, in the order of their release.
+
+    Those that a batch could serve in the cell at hand stand in `Station.ranking` from
+    `first_offer` to `end_of_open`, the best first.
+    """
 
     first_offer: int
     end_offer: int
@@ -39,6 +46,8 @@ class Group:
     setup_time: float
     batch_cost: float
     max_batch: float
+    next_offer: int = 0
+    end_of_open: int = 0
     end_of_gainful: int = 0
     last_gainful_slot: int = 0
 
@@ -64,3 +73,22 @@ class Grid(NamedTuple):
     """The slot and end of the last batch behind `best`, as slot × cells + end."""
     starts: NDArray[int32]
     """Where the best batch that ends here starts."""
+    ends: NDArray[int32]
+    """For each slot, the cell in which its batch ends in the best schedule."""
+
+
+class Timeline(NamedTuple):
+    """The tables of the dynamic programme that leaves out the slots, by cell."""
+
+    width: float
+    rent: float
+    best: NDArray[float64]
+    """The most that earlier batches earn for a batch that starts here."""
+    last: NDArray[int32]
+    """The cell in which the last batch behind `best` ends."""
+    groups: NDArray[int32]
+    """The family of the best batch that ends here and starts in an earlier cell."""
+    starts: NDArray[int32]
+    """Where that batch starts."""
+    before: NDArray[int32]
+    """The cell in which the last batch before those that end here ends."""

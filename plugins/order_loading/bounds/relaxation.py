@@ -1,27 +1,27 @@
 """The Lagrangian relaxation: put a value on each order, and let workstations make what they like.
 
 Without the rule that an order's shipments add up to its quantity, the workstations part company.
-Any values give a bound, and the volume algorithm of Barahona and Anbil looks for the lowest.
+The plant's own requirements are priced likewise. Any values and multipliers give a bound.
 """
 
 import time
-from collections.abc import Iterator
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from lotwright.core import Context, compiled
-from lotwright.plugins.order_loading.bounds.pricing import most_earned
-from lotwright.plugins.order_loading.bounds.records import Grid, Station
+from lotwright.plugins.order_loading.bounds.descent import Descent, Vector
+from lotwright.plugins.order_loading.bounds.pricing import most_earned, most_earned_in_any_order
+from lotwright.plugins.order_loading.bounds.records import Grid, Station, Timeline
+from lotwright.plugins.order_loading.bounds.shares import Shares, sums
 from lotwright.plugins.order_loading.bounds.stations import busy_stations
+from lotwright.plugins.order_loading.decisions import Row
 from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.search.arrays import as_arrays
 
-Vector: TypeAlias = NDArray[np.float64]
-
-_SMOOTHING = 0.12
 _RENT_SHARE = 0.9
 
 
@@ -32,105 +32,121 @@ class Node:
     bound: float
     accepted: NDArray[np.bool_]
     rejected: NDArray[np.bool_]
-    values: Vector
-    """Of each order. Only one that must be accepted may be valued above its revenue."""
+    point: Vector
+    """The part of each order's revenue that is kept from the workstations, which is negative only
+    if the order must be accepted; and then the multipliers of the plant's requirements."""
     rents: Vector
-    """Of a unit of time at each workstation."""
+    """The rent of a unit of time at each workstation."""
     width: float
-    """Of a cell of time."""
-    shares: Vector
+    """The length of a cell of time."""
+    keeps_slots: bool
+    """Whether batches must run in slot order."""
+    made: Vector
     """How much of each order the workstations have lately chosen to make."""
 
 
 def warm_up() -> None:
+    """Call the pricing kernels on an empty workstation."""
     station, nothing = as_arrays(Station([], [], [], [], [])), np.zeros(0)
-    compiled(most_earned, allocates=False)(station, nothing, _grid(0, 1, 1.0, 0.0), nothing)
+    for keeps_slots in (True, False):
+        _price_station(station, 1, 1.0, 0.0, keeps_slots, nothing, nothing)
 
 
 class Relaxation:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.stations = busy_stations(instance)
-        self.spans = np.array([span for _, span in self.stations])
-        self.quantities = np.array([quantity or 1.0 for quantity in instance.quantities])
-        self.revenues = np.array([order.revenue for order in instance.orders], float)
-        self.costs = np.array(
-            [
-                min((way.unit_cost * units + way.family.batch_cost for way in ways), default=0.0)
-                for ways, units in zip(instance.ways, instance.quantities, strict=True)
-            ]
-        )
-        self.longest_call = 0.0
-        """Seconds that the slowest workstation took when last priced."""
+    """The workstations of an instance, ready to be priced."""
 
-    def root(self, width: float) -> Node:
+    def __init__(self, instance: Instance, rows: Sequence[Row] = ()) -> None:
+        self.instance = instance
+        self.shares = Shares(instance, rows)
+        self.stations = busy_stations(instance, self.shares)
+        self.spans = np.array([span for _, span in self.stations])
+        self.quantities = np.array(instance.quantities, float)[self.shares.orders]
+        self.margins = self.shares.revenues - self.shares.least_costs
+        self.longest_call = 0.0
+        """The seconds that the slowest workstation took when last priced."""
+
+    def root(self, width: float, keeps_slots: bool) -> Node:
+        """Return the node of all plans, with no bound yet."""
         rejected = np.array([not ways for ways in self.instance.ways])
         return Node(
             bound=np.inf,
             accepted=~rejected & np.array([order.required for order in self.instance.orders]),
             rejected=rejected,
-            values=np.maximum(self.costs, (self.costs + self.revenues) / 2),
+            point=np.append(np.minimum(self.margins, self.margins / 2), 0 * self.shares.sides),
             rents=np.zeros(len(self.stations)),
             width=width,
-            shares=np.ones(len(rejected)),
+            keeps_slots=keeps_slots,
+            made=np.ones(len(rejected)),
         )
 
-    def descend(
-        self, node: Node, steps: int, floor: float, context: Context[Any]
-    ) -> Iterator[Node]:
-        """The node after each step towards better values. A bound of `floor` is low enough."""
-        revenues = np.where(node.rejected, 0.0, self.revenues)
-        ceilings = np.where(node.accepted, np.inf, revenues)
-        stakes = float(np.abs(revenues - self.costs)[~node.rejected].sum())
-        trial = values = np.minimum(node.values, ceilings)
-        lowest, boldness, rents = np.inf, 0.3, node.rents
-        shares = direction = np.zeros(len(values))
-        for step in range(steps):
-            earned, made = self.price(trial, rents, node.width, context)
-            bound = self.instance.free_revenue + float((revenues - trial).sum() + earned.sum())
-            shares = shares + (_SMOOTHING if step else 1.0) * (made - shares)
-            if bound < lowest:
-                boldness = min(2.0, boldness * (1.3 if (1 - made) @ direction > 0 else 1.0))
-                values, lowest = trial, bound
+    def descend(self, node: Node, steps: int, goal: float, context: Context[Any]) -> Iterator[Node]:
+        """Yield the node after each step towards a lower bound. One of `goal` is low enough."""
+        shares, orders = self.shares, len(node.made)
+        earned = rents = node.rents
+
+        def bound_at(point: Vector) -> tuple[float, Vector]:
+            nonlocal earned
+            kept, multipliers = point[:orders], point[orders:]
+            values = (shares.revenues - kept)[shares.orders] - shares.charges(multipliers)
+            values[node.rejected[shares.orders]] = 0.0
+            earned, made = self.price(values, rents, node.width, node.keeps_slots, context)
+            bound = kept.sum() + earned.sum() + multipliers @ shares.sides
+            slope = np.append(1 - sums(shares.orders, made, orders), shares.slack(made))
+            return self.instance.free_revenue + float(bound), slope
+
+        # A requirement may pay for an order that has no revenue left.
+        most_kept = np.inf if len(shares.sides) else shares.revenues
+        descent = Descent(
+            bound_at=bound_at,
+            least=np.append(np.where(node.accepted, -np.inf, 0.0), 0 * shares.sides),
+            most=np.append(np.where(node.rejected, 0.0, most_kept), shares.most_multipliers),
+            stakes=float(np.abs(self.margins)[~node.rejected].sum()),
+        )
+        for step in descent.steps(node.point, steps, goal, context):
+            if step.is_lower:
                 rents = self.rents_for(earned, node.width)
-            else:
-                boldness *= 0.88
-            yield evolve(
-                node, bound=min(node.bound, lowest), values=values, rents=rents, shares=shares
-            )
-            stuck = np.where(shares < 1, values >= ceilings, values <= 0)
-            direction = np.where(stuck, 0.0, 1 - shares)
-            if context.stopped or lowest <= floor or not direction.any():
-                return
-            distance = min(lowest - floor + 0.003 * stakes, 0.1 * stakes)
-            length = boldness * distance / max(0.01, float(direction @ direction))
-            trial = np.clip(values + length * direction, 0, ceilings)
+            bound, made = min(node.bound, step.bound), 1 - step.slope[:orders]
+            yield evolve(node, bound=bound, point=step.point, rents=rents, made=made)
 
     def rents_for(self, earned: Vector, width: float) -> Vector:
-        """Any rents give a bound, and the lowest is near what a unit of time earns."""
+        """Return rents near what a unit of time earns, which is where the bound is lowest."""
         rents: Vector = _RENT_SHARE * earned / np.maximum(self.spans, width)
         return rents
 
     def price(
-        self, values: Vector, rents: Vector, width: float, context: Context[Any]
+        self, values: Vector, rents: Vector, width: float, keeps_slots: bool, context: Context[Any]
     ) -> tuple[Vector, Vector]:
-        """What each workstation earns if paid these values, and the share made of each order."""
+        """Return what each workstation earns if paid `values` for whole shares, and those made."""
         prices, made = values / self.quantities, np.zeros(len(values))
         earned, self.longest_call = [], 0.0
         for (station, span), rent in zip(self.stations, rents, strict=True):
             context.checkpoint()
-            grid = _grid(len(station.slot_groups), int(span / width) + 1, width, rent)
-            began = time.thread_time()
-            earned.append(compiled(most_earned, allocates=False)(station, prices, grid, made))
+            began, cells = time.thread_time(), int(span / width) + 1
+            earned.append(_price_station(station, cells, width, rent, keeps_slots, prices, made))
             self.longest_call = max(self.longest_call, time.thread_time() - began)
         return np.array(earned), made / self.quantities
 
 
-def _grid(slots: int, cells: int, width: float, rent: float) -> Grid:
-    return Grid(
+def _price_station(
+    station: Station,
+    cells: int,
+    width: float,
+    rent: float,
+    keeps_slots: bool,
+    prices: Vector,
+    made: Vector,
+) -> float:
+    if not keeps_slots:
+        links = (np.empty(cells, np.int32) for _ in range(4))
+        line = Timeline(float(width), float(rent), np.empty(cells), *links)
+        return compiled(most_earned_in_any_order, allocates=False)(station, prices, line, made)
+    slots = len(station.slot_groups)
+    grid = Grid(
         width=float(width),
         rent=float(rent),
         best=np.empty((slots + 1, cells + 1)),
         last=np.empty((slots + 1, cells + 1), np.int32),
         starts=np.empty((slots, cells), np.int32),
+        ends=np.full(slots, -1, np.int32),
     )
+    return compiled(most_earned, allocates=False)(station, prices, grid, made)

@@ -4,6 +4,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from lotwright.plugins.order_loading.bounds.records import Group, Offer, Path, Station
+from lotwright.plugins.order_loading.bounds.shares import Shares
 from lotwright.plugins.order_loading.instance import Family, Instance, Way
 from lotwright.plugins.order_loading.search.arrays import as_arrays
 
@@ -11,23 +12,25 @@ from lotwright.plugins.order_loading.search.arrays import as_arrays
 _LEEWAY = 1e-8
 
 
-def busy_stations(instance: Instance) -> list[tuple[Station, float]]:
-    """Each workstation that has work to do, with the length of its horizon."""
+def busy_stations(instance: Instance, shares: Shares) -> list[tuple[Station, float]]:
+    """Return each workstation that has work to do, with the length of its horizon."""
     return [
-        _station(instance, {family: instance.family_ways[family] for family in families})
+        _station(instance, shares, {family: instance.family_ways[family] for family in families})
         for _, families in groupby(instance.family_ways, attrgetter("station"))
     ]
 
 
-def _station(instance: Instance, ways_of: dict[Family, list[Way]]) -> tuple[Station, float]:
+def _station(
+    instance: Instance, shares: Shares, ways_of: dict[Family, list[Way]]
+) -> tuple[Station, float]:
     origin = min(way.release for ways in ways_of.values() for way in ways)
     close = max(way.latest_end for ways in ways_of.values() for way in ways)
     leeway = _LEEWAY * close
     positions = sorted(position for family in ways_of for position in family.positions)
     slots = {position: slot for slot, position in enumerate(positions)}
     station = Station([], [], [], [], [0] * len(slots))
-    for family, ways in ways_of.items():
-        first_offer = len(station.offers)
+    for family in sorted(ways_of, key=lambda family: min(way.release for way in ways_of[family])):
+        first_offer, ways = len(station.offers), sorted(ways_of[family], key=attrgetter("release"))
         for order, own in groupby(ways, attrgetter("order")):
             first_path = len(station.paths)
             for way in own:
@@ -40,7 +43,7 @@ def _station(instance: Instance, ways_of: dict[Family, list[Way]]) -> tuple[Stat
                 )
             station.offers.append(
                 Offer(
-                    order=order,
+                    share=shares.numbers[order, family.station],
                     position=slots[way.position],
                     quantity=instance.quantities[order],
                     release=way.release - origin,

@@ -9,11 +9,17 @@ from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.search.loading import earliest_slots, loading_of
 
 _MOST_NODES = 100
+_MOST_BATCHES = 1500
+
+
+def can_resplit(plan: Plan | None) -> bool:
+    """Return whether the plan is small enough for SCIP to be done in a second or two."""
+    return plan is None or len(plan.batches) <= _MOST_BATCHES
 
 
 def resplit(instance: Instance, context: Context[Plan]) -> None:
-    """The search fills one batch at a time. This balances all splits and times at once."""
-    if context.plan is None or context.stopped:
+    """Balance all splits and times at once, which the search can only do batch by batch."""
+    if context.plan is None or context.stopped or not can_resplit(context.plan):
         return
     windows: Windows = {}
     for station, runs in enumerate(loading_of(instance, context.plan)):

@@ -1,22 +1,41 @@
 """The whole model, its objective, and the way between its variables and a plan."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from pyscipopt import SCIP_PARAMSETTING, Expr, Model, Variable
 
-from lotwright.core import Context, exceeds
-from lotwright.core.scip import ScipModel, Values, new_model
-from lotwright.plugins.order_loading.instance import Instance, Way
+from lotwright.core import Context, InputError, exceeds
+from lotwright.core.scip import ScipModel, Values, new_model, optimise
+from lotwright.plugins.order_loading.instance import Instance, Way, instance_of, needs_work
 from lotwright.plugins.order_loading.model.constraints import add_constraints
 from lotwright.plugins.order_loading.model.holding import Holding, exact
 from lotwright.plugins.order_loading.model.symmetry import break_symmetry
 from lotwright.plugins.order_loading.model.variables import Variables, add_variables, total
-from lotwright.plugins.order_loading.model.windows import Windows
-from lotwright.plugins.order_loading.problem import Plan
+from lotwright.plugins.order_loading.model.windows import MOST_SHIPMENTS, Windows, all_windows
+from lotwright.plugins.order_loading.problem import OrderLoading, Plan
 from lotwright.plugins.order_loading.search.loading import Run, earliest_slots, loading_of, plan_of
 
 _NOISE = 1e-7
+_TOO_LARGE = f"The model would have over {MOST_SHIPMENTS:,} possible shipments, which is too many."
+GREEDY_INSTEAD = f"{_TOO_LARGE} The plan is a greedy one. Use the method auto."
+
+
+def whole_model(problem: OrderLoading, context: Context[Plan]) -> ScipModel[Plan]:
+    """Return the exact model, or refuse a problem for which it is too large."""
+    instance = instance_of(problem)
+    if (windows := all_windows(instance, context)) is None:
+        raise InputError(f"{_TOO_LARGE} Take fewer orders, or set collapse_setups to no.")
+    return build(instance, windows, context)
+
+
+def solve_model(instance: Instance, windows: Windows, context: Context[Plan]) -> None:
+    """Solve the exact model, given all the windows, and announce its plans and bounds."""
+    built = build(instance, windows, context)
+    optimise(built, context)
+    built.model.free()
 
 
 def build(
@@ -28,6 +47,11 @@ def build(
     name: str = "mip",
     has_every_window: bool = True,
 ) -> ScipModel[Plan]:
+    """Return the model in which each slot's batch may pick one of its `windows`.
+
+    It leaves out only slots, centres and idle time that no decision sees, so a plant's own rules
+    need no other model.
+    """
     model = new_model()
     variables = add_variables(model, instance, windows, context)
     add_constraints(model, instance, variables, context)
@@ -44,11 +68,30 @@ def build(
         encode=partial(_encode, instance, variables),
         name=name,
         variables=variables,
+        decisions={
+            "accepted": partial(_accepted, instance, variables),
+            "made": partial(_made, instance, variables),
+        },
     )
 
 
+def _accepted(instance: Instance, variables: Variables) -> dict[str, Any]:
+    is_window = instance.problem.open_slots is not None
+    free = {order.order: 1.0 for order in instance.orders if not (is_window or needs_work(order))}
+    return free | {instance.orders[n].order: var for n, var in variables.accepted.items()}
+
+
+def _made(instance: Instance, variables: Variables) -> dict[tuple[str, str], Expr]:
+    units = defaultdict(list)
+    for choice in variables.choices():
+        station = instance.stations[choice.window.family.station]
+        for flow in choice.flows:
+            units[instance.orders[flow.way.order].order, station].append(flow.units * flow.amount)
+    return {place: total(terms) for place, terms in units.items()}
+
+
 def _tune(model: Model, instance: Instance, variables: Variables) -> None:
-    """Branching closes this model's gap. Cuts and heuristics mostly take its time."""
+    """Favour branching, which closes this model's gap, over cuts and heuristics."""
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setSeparating(SCIP_PARAMSETTING.OFF if instance.has_holding else SCIP_PARAMSETTING.FAST)
     model.setParams(
@@ -66,7 +109,7 @@ def _tune(model: Model, instance: Instance, variables: Variables) -> None:
 
 
 def _profit_before_holding(instance: Instance, variables: Variables) -> Expr:
-    """(1), but for its last term."""
+    """Return the objective (1), but for its last term."""
     revenue = total(instance.orders[n].revenue * var for n, var in variables.accepted.items())
     batches = total(c.window.family.batch_cost * c.chosen for c in variables.choices())
     units = total(
@@ -82,30 +125,32 @@ def _decode(instance: Instance, variables: Variables, value: Values) -> Plan:
     accepted = {order for order, variable in variables.accepted.items() if value(variable) > 0.5}
     stations: list[list[dict[Way, float]]] = [[] for _ in instance.stations]
     totals = dict.fromkeys(accepted, 0.0)
+    parts: dict[int, list[tuple[dict[Way, float], Way]]] = defaultdict(list)
     for choice in variables.choices():
         if value(choice.chosen) < 0.5:
             continue
-        units = {}
+        units: dict[Way, float] = {}
         for flow in choice.flows:
             amount = round(value(flow.amount)) if instance.whole_units else value(flow.amount)
             if flow.way.order in accepted and amount > _NOISE and exceeds(amount * flow.units, 0):
                 units[flow.way] = amount * flow.units
                 totals[flow.way.order] += amount * flow.units
+                parts[flow.way.order].append((units, flow.way))
         if units:
             stations[choice.window.family.station].append(units)
 
-    def run(units: dict[Way, float]) -> Run:
-        return Run(
-            {w: u * (instance.quantities[w.order] / totals[w.order]) for w, u in units.items()}
-        )
-
-    return plan_of(instance, [[run(units) for units in batches] for batches in stations])
+    for order, units_made in totals.items():
+        # The largest part takes up the difference, so that whole numbers stay whole.
+        if parts[order]:
+            units, way = max(parts[order], key=lambda part: part[0][part[1]])
+            units[way] += instance.quantities[order] - units_made
+    return plan_of(instance, [[Run(units) for units in batches] for batches in stations])
 
 
 def _encode(
     instance: Instance, variables: Variables, plan: Plan
 ) -> Iterator[tuple[Variable, float]]:
-    """Which orders are accepted and which windows are chosen. SCIP works out the rest."""
+    """Yield which orders are accepted and which windows are chosen. SCIP works out the rest."""
     loading = loading_of(instance, plan)
     served = {way.order for runs in loading for run in runs for way in run.units}
     yield from ((var, float(order in served)) for order, var in variables.accepted.items())

@@ -14,6 +14,8 @@ MOST_SHIPMENTS = 150_000
 
 @frozen(kw_only=True)
 class Window:
+    """The release that a batch waits for, and the latest end that it keeps to."""
+
     family: Family
     release: float
     latest_end: float
@@ -30,7 +32,9 @@ Windows: TypeAlias = dict[Place, list[Window]]
 def all_windows(
     instance: Instance, context: Context[Any], most: int = MOST_SHIPMENTS
 ) -> Windows | None:
-    """Every window that some batch needs, or None if they hold more than `most` shipments."""
+    """Return every window that some batch needs, or None if they hold over `most` shipments."""
+    if len(instance.candidates) > most:
+        return None
     windows: Windows = {}
     for family, ways in instance.family_ways.items():
         for position in family.positions:
@@ -45,8 +49,20 @@ def all_windows(
     return windows
 
 
+def own_windows(instance: Instance) -> Windows:
+    """Return only the windows in which a batch serves the order of its own slot."""
+    windows: Windows = {}
+    for ways in instance.ways:
+        for way in ways:
+            own = Window(
+                family=way.family, release=way.release, latest_end=way.latest_end, ways=[way]
+            )
+            windows.setdefault((way.family.station, way.position), []).append(own)
+    return windows
+
+
 def _slot_windows(instance: Instance, family: Family, ways: Sequence[Way]) -> Iterator[Window]:
-    """One for each release and latest end that can be the tightest of a batch of these ways."""
+    """Yield one for each release and latest end that can be the tightest of a batch's ways."""
     for release in sorted({way.release for way in ways}):
         released = [way for way in ways if way.release <= release <= padded(way.latest_end)]
         last = max((way.latest_end for way in released if way.release == release), default=-1.0)

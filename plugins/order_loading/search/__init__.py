@@ -1,1 +1,1 @@
-"""Simulated annealing over loadings, with moves that reject and reload a few orders."""
+"""Finding plans: filling the slots, loading orders, and searching among the loadings."""

@@ -1,120 +1,161 @@
-"""Running the annealing kernels in slices: in plain Python until they are compiled."""
+"""Running the search's kernels: in plain Python on lists, and on arrays once they are compiled."""
 
 import math
 import time
-from statistics import median
+from collections import deque
+from collections.abc import Iterator
+from statistics import fmean, median
 
-from lotwright.core import Context, compile_kernels, compiled
+from lotwright.core import Context, KernelSwitch, compiled
+from lotwright.plugins.order_loading.decisions import rows_of
 from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.problem import Plan
+from lotwright.plugins.order_loading.search.acceptance import make_moves
 from lotwright.plugins.order_loading.search.arrays import as_arrays
 from lotwright.plugins.order_loading.search.loading import loading_of, plan_of
-from lotwright.plugins.order_loading.search.moves import anneal
 from lotwright.plugins.order_loading.search.records import SearchState, Tally
-from lotwright.plugins.order_loading.search.state import best_loading, new_floor
+from lotwright.plugins.order_loading.search.state import best_loading, new_state
 
 MOST_PLAIN_MOVES = 3000
 """So few moves are over sooner than Numba loads."""
 
+_MOST_MOVES = 2**60
+_PLAIN_SLICE = 16
+_SLICES_FOR_PACE = 14
 _SEEDS_APART = 7919
-_SLICE_SECONDS = 0.04
 _SEARCH_PER_ANNOUNCEMENT = 15.0
 # Temperatures, as shares of a typical order's margin.
 _HOT = 0.1
 _WARM = 0.022
 _COLD = 0.003
+_MOST_MEDIANS = 6
 _SHARE_FOR_SETTLING = 0.12
-_FEWEST_HOT_MOVES_PER_ORDER = 20
-
-
-def search(instance: Instance, context: Context[Plan], moves: int, attempt: int = 0) -> None:
-    """Anneal from the best plan so far, cooling over `moves` or else by the deadline."""
-    if instance.candidates and not instance.hopeless and not context.stopped:
-        annealer, settling = (
-            _Annealer(instance, context, moves, attempt),
-            int(_SHARE_FOR_SETTLING * moves),
-        )
-        with context.within((1 - _SHARE_FOR_SETTLING) * context.seconds_left) as stage:
-            annealer.cool(stage, moves - settling, _WARM)
-        annealer.cool(context, settling, _COLD)
-
-
-def usual_moves(instance: Instance) -> int:
-    return 20 * len(instance.candidates) ** 3
-
-
-def is_compiled(context: Context[Plan]) -> bool:
-    """Whether the kernels are ready. If not, they are on their way."""
-    return compile_kernels(warm_up, context, wait=False)
+# With fewer moves, the search would not win back what it loses to heat.
+_MOVES_PER_ORDER_FOR_FULL_HEAT = 100
+_USUAL_MOVES_PER_SECOND = 20_000
 
 
 def warm_up() -> None:
+    """Call the search's kernel on an empty state."""
     empty = SearchState._make([] for _ in SearchState._fields)._replace(tally=[Tally()])
-    compiled(anneal, allocates=False)(as_arrays(empty), 0, 1.0)
+    compiled(make_moves, allocates=False)(as_arrays(empty), 0)
 
 
-class _Annealer:
+# It holds nothing of a run, since the search alone decides when to ask for machine code.
+KERNELS = KernelSwitch(warm_up, allocates=False, plain_seconds=0.0)
+
+
+def usual_moves(instance: Instance) -> int:
+    """Return how many moves a search makes if it has the time."""
+    return 20 * len(instance.candidates) ** 3
+
+
+def anneal(instance: Instance, context: Context[Plan], moves: int, attempt: int = 0) -> None:
+    """Anneal from the best plan so far, cooling over `moves` or else by the deadline."""
+    if not _can_search(instance, context):
+        return
+    search = _Search(instance, context, moves > MOST_PLAIN_MOVES, attempt)
+    expected = min(moves, context.seconds_left * _USUAL_MOVES_PER_SECOND)
+    share = expected / (_MOVES_PER_ORDER_FOR_FULL_HEAT * len(instance.candidates))
+    heat = max(_COLD, _HOT * min(1.0, math.sqrt(share)))
+    search.tally.temperature = heat * search.margin
+    settling = int(_SHARE_FOR_SETTLING * moves)
+    with context.within((1 - _SHARE_FOR_SETTLING) * context.seconds_left) as stage:
+        search.run(stage, moves - settling, min(_WARM, heat / 3))
+    search.run(context, settling, _COLD)
+
+
+def tabu_search(instance: Instance, context: Context[Plan], moves: int) -> None:
+    """Try `moves` from the best plan so far, each time taking the best of a few that is allowed."""
+    if _can_search(instance, context):
+        search = _Search(instance, context, moves > MOST_PLAIN_MOVES)
+        search.tally.is_tabu = True
+        search.run(context, moves, _COLD)
+
+
+def improve_until_compiled(instance: Instance, context: Context[Plan]) -> None:
+    """Keep what plain Python gains while the kernels compile. It is too slow to gain by heat."""
+    if _can_search(instance, context) and not KERNELS.ready(context):
+        search = _Search(instance, context, may_compile=False)
+        while not context.stopped and not KERNELS.ready(context):
+            search.run(context, MOST_PLAIN_MOVES, _COLD)
+
+
+def _can_search(instance: Instance, context: Context[Plan]) -> bool:
+    return bool(instance.candidates) and not instance.hopeless and not context.stopped
+
+
+class _Search:
+    """A state that begins at the best plan so far, and announces the better ones that it finds."""
+
     def __init__(
-        self, instance: Instance, context: Context[Plan], moves: int, attempt: int
+        self, instance: Instance, context: Context[Plan], may_compile: bool, attempt: int = 0
     ) -> None:
-        self.instance, self.context = instance, context
-        loading = () if context.plan is None else loading_of(instance, context.plan)
-        self.state = new_floor(instance, loading, context.seed + _SEEDS_APART * attempt)
-        self.wants_compiling = moves > MOST_PLAIN_MOVES
-        self.anneal = anneal
+        self.instance, self.context, self.may_compile = instance, context, may_compile
+        plan = context.plan or context.unconstrained().plan
+        loading = () if plan is None else loading_of(instance, plan)
+        seed = context.seed + _SEEDS_APART * attempt
+        self.state = new_state(instance, loading, seed, rows_of(instance, context))
         self.margin = _typical_margin(self.state)
-        can_recover = moves >= _FEWEST_HOT_MOVES_PER_ORDER * len(instance.candidates)
-        self.state.tally[0].temperature = (_HOT if can_recover else _COLD) * self.margin
-        self.slice = 4
-        self.seconds_per_move = 0.0
-        self.announced = (math.inf, 0.0)
-        self.announcing_takes = 0.0
+        self.tally.temperature = _COLD * self.margin
+        self.announced_profit = -math.inf
+        self.next_announcement = 0.0
 
-    def cool(self, stage: Context[Plan], moves: int, temperature: float) -> None:
-        next_announcement = 0.0
-        while moves > 0 and not stage.stopped:
-            if self.wants_compiling and is_compiled(self.context):
-                self.state, self.anneal = as_arrays(self.state), compiled(anneal, allocates=False)
-                self.wants_compiling, self.seconds_per_move = False, 0.0
-            moves -= self._anneal_a_slice(moves, stage.seconds_left, temperature * self.margin)
-            if time.monotonic() >= next_announcement:
+    @property
+    def tally(self) -> Tally:
+        return self.state.tally[0]
+
+    def run(self, stage: Context[Plan], moves: int, temperature: float) -> None:
+        """Make `moves`, or as many as there is time for, and cool to `temperature` by the last."""
+        self.tally.last_move = last = int(self.tally.move) + min(moves, _MOST_MOVES)
+        # The moves made at the last few slices' ends, from which the pace is judged.
+        marks: deque[tuple[int, float]] = deque(maxlen=_SLICES_FOR_PACE)
+        for _ in self._slices(stage):
+            made, now = int(self.tally.move), time.monotonic()
+            if made == last:
+                break
+            marks.append((made, now))
+            left, (made_then, then) = float(last - made), marks[0]
+            if len(marks) == marks.maxlen and now > then:
+                left = min(left, stage.seconds_left * (made - made_then) / (now - then))
+            fall = temperature * self.margin / float(self.tally.temperature)
+            self.tally.cooling = min(1.0, fall) ** (1 / max(1.0, left))
+            if now >= self.next_announcement:
                 self._announce()
-                pause = _SEARCH_PER_ANNOUNCEMENT * self.announcing_takes
-                next_announcement = time.monotonic() + pause
         self._announce()
 
-    def _anneal_a_slice(self, moves_left: int, seconds_left: float, temperature: float) -> int:
-        moves, share = min(self.slice, moves_left), 1 / moves_left
-        if self.seconds_per_move * moves_left > seconds_left > 0:
-            share = min(1 / moves, self.seconds_per_move / seconds_left)
-        cooling = min(1.0, temperature / float(self.state.tally[0].temperature)) ** share
-        began = time.monotonic()
-        self.anneal(self.state, moves, cooling)
-        pace = max(time.monotonic() - began, 1e-6) / moves
-        self.seconds_per_move += (pace - self.seconds_per_move) * (
-            0.3 if self.seconds_per_move else 1
-        )
-        self.slice = max(1, min(4 * moves, int(_SLICE_SECONDS / pace)))
-        return moves
+    def _slices(self, stage: Context[Plan]) -> Iterator[None]:
+        """Yield once before the first move, and then after every few."""
+        yield
+        while isinstance(self.state.tally, list):
+            if stage.stopped:
+                return
+            if self.may_compile and KERNELS.ready(stage):
+                self.state = as_arrays(self.state)
+            else:
+                yield make_moves(self.state, _PLAIN_SLICE)
+        yield from KERNELS.slices(stage, make_moves, self.state)
 
     def _announce(self) -> None:
-        tally, began = self.state.tally[0], time.monotonic()
-        best = (tally.best_missing, tally.best_profit)
-        if (
-            best != self.announced
-            and (loading := best_loading(self.instance, self.state)) is not None
-        ):
-            self.announced = best
-            self.context.announce(plan_of(self.instance, loading))
-            self.announcing_takes = time.monotonic() - began
+        began, profit = time.monotonic(), float(self.tally.best_profit)
+        if self.tally.best_faults or profit == self.announced_profit:
+            return
+        self.announced_profit, best = profit, self.context.objective
+        if best is None or profit + self.instance.free_revenue > best + 1e-9 * abs(best):
+            loading = best_loading(self.instance, self.state)
+            self.context.announce(None if loading is None else plan_of(self.instance, loading))
+            now = time.monotonic()
+            self.next_announcement = now + _SEARCH_PER_ANNOUNCEMENT * (now - began)
 
 
 def _typical_margin(state: SearchState) -> float:
-    """What is at stake in an order: its margin, or if it is required, its cost."""
+    """Return what is at stake in an order: its margin, or if it is required, its cost."""
     stakes = []
     for order in state.orders:
         if order.most_parts:
             cost = order.quantity * order.least_unit_cost
             setup = state.ways[order.first_way].batch_cost
             stakes.append(setup + cost / 5 if order.required else abs(order.revenue - cost))
-    return median([stake for stake in stakes if stake] or [1.0])
+    stakes = [stake for stake in stakes if stake] or [1.0]
+    # Where a few orders hold most of the money, they need more heat than the median one.
+    return min(fmean(stakes), _MOST_MEDIANS * median(stakes))

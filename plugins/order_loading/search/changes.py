@@ -3,6 +3,7 @@
 import math
 
 from lotwright.core import kernel
+from lotwright.plugins.order_loading.search.limits import count
 from lotwright.plugins.order_loading.search.records import (
     ADDED,
     NONE,
@@ -19,14 +20,14 @@ MODULUS = 2**31 - 1
 
 @kernel
 def draw(tally: Tally) -> float:
-    """Uniform between 0 and 1, by Lehmer's generator, which is the same compiled or not."""
+    """Return a number between 0 and 1 by Lehmer's generator, the same whether compiled or not."""
     tally.random = tally.random * 48271 % MODULUS
     return tally.random / MODULUS
 
 
 @kernel
 def slot_index_after(positions: list[int], way: WayState, position: int) -> int:
-    """The index of the first slot of the way's family beyond a position."""
+    """Return the index of the first slot of the way's family beyond a position."""
     low, high = way.first_slot, way.end_slot
     while low < high:
         middle = (low + high) // 2
@@ -38,6 +39,23 @@ def slot_index_after(positions: list[int], way: WayState, position: int) -> int:
 
 
 @kernel
+def place_of(state: SearchState, number: int) -> int:
+    """Return where a batch stands in the sequence, and note that for the next time."""
+    batch = state.batches[number]
+    station = state.stations[state.ways[batch.way].station]
+    if batch.place >= station.tail or state.sequence[batch.place] != number:
+        low, high = station.head + 1, station.tail - 1
+        while low < high:
+            middle = (low + high) // 2
+            if state.batches[state.sequence[middle]].earliest_slot < batch.earliest_slot:
+                low = middle + 1
+            else:
+                high = middle
+        batch.place = low
+    return batch.place
+
+
+@kernel
 def add_part(state: SearchState, way: int, units: float, place: int, alone: bool) -> None:
     """Join the batch at `place`, or if `alone`, open a batch before it."""
     tally, order = state.tally[0], state.orders[state.ways[way].order]
@@ -46,7 +64,6 @@ def add_part(state: SearchState, way: int, units: float, place: int, alone: bool
         station.tail += 1
         for later in range(station.tail, place, -1):
             state.sequence[later] = state.sequence[later - 1]
-            state.batches[state.sequence[later]].place = later
         tally.spare_batches -= 1
         state.sequence[place] = state.spare_batches[tally.spare_batches]
         opened = state.batches[state.sequence[place]]
@@ -54,14 +71,13 @@ def add_part(state: SearchState, way: int, units: float, place: int, alone: bool
     if order.parts == 0:
         tally.profit += order.revenue
         tally.missing -= order.required
+        count(tally, state.limits, state.terms, order.first_term, order.end_term, 1.0)
+    taken = state.ways[way]
+    count(tally, state.limits, state.terms, taken.first_term, taken.end_term, units)
     batch = state.batches[state.sequence[place]]
     part = state.parts[order.first_part + order.parts]
-    part.way, part.units, part.batch, part.next = (
-        way,
-        units,
-        state.sequence[place],
-        batch.first_part,
-    )
+    part.way, part.units = way, units
+    part.batch, part.next = state.sequence[place], batch.first_part
     batch.first_part = order.first_part + order.parts
     order.parts += 1
     _sum_up(state, batch)
@@ -75,9 +91,12 @@ def remove_last_part(state: SearchState, number: int) -> None:
     if order.parts == 0:
         tally.profit -= order.revenue
         tally.missing += order.required
+        count(tally, state.limits, state.terms, order.first_term, order.end_term, -1.0)
     index = order.first_part + order.parts
     part = state.parts[index]
-    batch = state.batches[part.batch]
+    batch, way = state.batches[part.batch], state.ways[part.way]
+    place = place_of(state, part.batch)
+    count(tally, state.limits, state.terms, way.first_term, way.end_term, -part.units)
     if batch.first_part == index:
         batch.first_part = part.next
     else:
@@ -87,27 +106,26 @@ def remove_last_part(state: SearchState, number: int) -> None:
         before.next = part.next
     if batch.first_part != NONE:
         _sum_up(state, batch)
-        _retime(state, batch.place, batch.place)
+        _retime(state, place, place)
         return
     tally.profit += batch.cost + batch.early_cost
     batch.cost = batch.early_cost = 0.0
     state.spare_batches[tally.spare_batches] = part.batch
     tally.spare_batches += 1
-    station = state.stations[state.ways[part.way].station]
-    for later in range(batch.place, station.tail):
+    station = state.stations[way.station]
+    for later in range(place, station.tail):
         state.sequence[later] = state.sequence[later + 1]
-        state.batches[state.sequence[later]].place = later
     station.tail -= 1
-    _retime(state, batch.place, batch.place - 1)
+    _retime(state, place, place - 1)
 
 
 @kernel
 def set_way(state: SearchState, part: int, way: int) -> None:
     """Send a part through another centre."""
     state.parts[part].way = way
-    batch = state.batches[state.parts[part].batch]
-    _sum_up(state, batch)
-    _retime(state, batch.place, batch.place)
+    place = place_of(state, state.parts[part].batch)
+    _sum_up(state, state.batches[state.parts[part].batch])
+    _retime(state, place, place)
 
 
 @kernel
@@ -117,7 +135,8 @@ def note(state: SearchState, kind: int, index: int) -> None:
     batch = state.batches[part.batch]
     state.tally[0].changes += 1
     change.kind, change.part, change.way, change.units = kind, index, part.way, part.units
-    change.place, change.alone = batch.place, batch.first_part == index and part.next == NONE
+    change.place = place_of(state, part.batch)
+    change.alone = batch.first_part == index and part.next == NONE
 
 
 @kernel
@@ -147,11 +166,15 @@ def undo(state: SearchState, changes: int, profit: float) -> None:
 @kernel
 def keep_as_best(state: SearchState) -> None:
     tally = state.tally[0]
-    tally.best_profit, tally.best_missing, tally.best_parts = tally.profit, tally.missing, 0
+    tally.best_profit, tally.best_faults = tally.profit, tally.missing + tally.broken
+    tally.best_move, tally.best_parts = tally.move, 0
     for order in state.orders:
         for index in range(order.first_part, order.first_part + order.parts):
             part, kept = state.parts[index], state.best[tally.best_parts]
-            kept.way, kept.units, kept.place = part.way, part.units, state.batches[part.batch].place
+            head = state.stations[state.ways[part.way].station].head
+            # Not its true place, but in the same order, and quicker to find.
+            kept.place = head + state.batches[part.batch].earliest_slot
+            kept.way, kept.units = part.way, part.units
             tally.best_parts += 1
 
 

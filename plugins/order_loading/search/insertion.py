@@ -11,8 +11,10 @@ from lotwright.plugins.order_loading.search.changes import (
     slot_index_after,
     undo,
 )
+from lotwright.plugins.order_loading.search.limits import allowance, charge_for
 from lotwright.plugins.order_loading.search.records import (
     ADDED,
+    IGNORE_LIMITS,
     NONE,
     REROUTED,
     OrderState,
@@ -88,7 +90,7 @@ def _unit_cost(way: WayState, end: float) -> float:
 
 @kernel
 def _find_offers(state: SearchState, order: OrderState, units: float) -> float:
-    """Note the best place for all the units and the best for some. Gives the room in all places."""
+    """Note the best place for all the units and the best for some, and return the total room."""
     for offer in state.offers:
         offer.way, offer.score = NONE, math.inf
     room = 0.0
@@ -104,7 +106,10 @@ def _find_offers(state: SearchState, order: OrderState, units: float) -> float:
 @kernel
 def _scan(state: SearchState, order: OrderState, number: int, units: float) -> float:
     """Weigh each gap and each batch of one workstation that a way's times and slot allow."""
-    way, total = state.ways[number], 0.0
+    way, total, heed = state.ways[number], 0.0, state.tally[0].heed
+    most = way.max_batch
+    if way.first_term < way.end_term and heed != IGNORE_LIMITS:
+        most = min(most, allowance(state.limits, state.terms, way, heed))
     for place in range(_first_place(state, way), state.stations[way.station].tail + 1):
         before, batch = (
             state.batches[state.sequence[place - 1]],
@@ -114,7 +119,7 @@ def _scan(state: SearchState, order: OrderState, number: int, units: float) -> f
             break
         start = max(before.earliest_end, way.release)
         end = min(batch.latest_start, way.latest_end)
-        room = _room(state, way, start + way.setup_time, end, way.max_batch, units)
+        room = _room(state, way, start + way.setup_time, end, most, units)
         if room > 0:
             slot = state.positions[slot_index_after(state.positions, way, before.earliest_slot)]
             if slot < batch.latest_slot:
@@ -124,7 +129,7 @@ def _scan(state: SearchState, order: OrderState, number: int, units: float) -> f
         if batch.family == way.first_slot and not _serves(state, order, state.sequence[place]):
             start = max(start, batch.release) + batch.duration
             end = min(batch.latest_start + batch.duration, way.latest_end)
-            room = _room(state, way, start, end, way.max_batch - batch.units, units)
+            room = _room(state, way, start, end, min(most, way.max_batch - batch.units), units)
             if room > 0:
                 _weigh(state, order, number, place, False, room, units, end)
                 total += room
@@ -138,7 +143,7 @@ def _padded(time: float) -> float:
 
 @kernel
 def _first_place(state: SearchState, way: WayState) -> int:
-    """The first batch that could end after the way's release, and not before its family's slots."""
+    """Return the first batch that could end after the way's release and follow its first slot."""
     station = state.stations[way.station]
     low, high, first_slot = station.head + 1, station.tail, state.positions[way.first_slot]
     while low < high:
@@ -164,7 +169,7 @@ def _serves(state: SearchState, order: OrderState, batch: int) -> bool:
 def _room(
     state: SearchState, way: WayState, start: float, end: float, space: float, units: float
 ) -> float:
-    """How many of the units fit in a stretch of time and a space, leaving no crumb over."""
+    """Return how many of the units fit in a stretch of time and a space, leaving no crumb over."""
     time = _padded(end) - start
     if time < 0:
         return 0.0
@@ -194,6 +199,8 @@ def _weigh(
     time = room * way.unit_time
     setup = way.batch_cost + tally.time_price * way.setup_time
     score = room * _unit_cost(way, end) + tally.time_price * time
+    if way.first_term < way.end_term:
+        score += charge_for(state.limits, state.terms, way, room)
     if alone:
         score += setup
         start = end - time - way.setup_time
@@ -203,7 +210,8 @@ def _weigh(
     score += _cost_of_pushing(state, place, start) + tally.noise * draw(tally)
     offer = state.offers[0]
     if room < units:
-        if room * (order.most_parts - order.parts) < units / 2:
+        # A small part is seldom worth its set-up, unless a requirement calls for it.
+        if room * (order.most_parts - order.parts) < units / 2 and way.first_term == way.end_term:
             return
         offer, rest = state.offers[1], units - room
         score += rest * (order.least_unit_cost + tally.time_price * order.least_unit_time)
@@ -215,11 +223,12 @@ def _weigh(
 
 @kernel
 def _cost_of_pushing(state: SearchState, place: int, start: float) -> float:
-    """The holding cost added to the batches before `place` if they must be over by `start`."""
+    """Return the holding cost added if the batches before `place` must be over by `start`."""
     cost = 0.0
     batch = state.batches[state.sequence[place - 1]]
     while batch.holding_rate > 0 and batch.latest_start + batch.duration > start:
         cost += batch.holding_rate * (batch.latest_start + batch.duration - start)
         start -= batch.duration
-        batch = state.batches[state.sequence[batch.place - 1]]
+        place -= 1
+        batch = state.batches[state.sequence[place - 1]]
     return cost

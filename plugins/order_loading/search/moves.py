@@ -1,14 +1,12 @@
-"""Kernels of the annealing: each move rejects a few neighbouring orders and loads orders anew."""
+"""Kernels of the search's move, which rejects a few neighbouring orders and loads orders anew."""
 
 import math
 
 from lotwright.core import kernel
 from lotwright.plugins.order_loading.search.changes import (
     draw,
-    keep_as_best,
     reject,
     slot_index_after,
-    undo,
 )
 from lotwright.plugins.order_loading.search.insertion import cheapen, hasten, load_order
 from lotwright.plugins.order_loading.search.records import NONE, SearchState, WayState
@@ -23,40 +21,25 @@ _FIRST = 1e30
 
 
 @kernel
-def anneal(state: SearchState, moves: int, cooling: float) -> None:
-    """Make moves, multiplying the temperature by `cooling` after each."""
+def make_move(state: SearchState) -> None:
+    """Make one random move. The pool then lists the orders touched, and the journal the changes."""
     tally = state.tally[0]
-    for _ in range(moves):
-        tally.move += 1
-        tally.changes = tally.waiting = 0
-        changes, profit, missing = tally.changes, tally.profit, tally.missing
-        threshold = profit + tally.temperature * math.log(draw(tally))
-        _move(state)
-        if tally.missing > missing or (tally.missing == missing and tally.profit < threshold):
-            undo(state, changes, profit)
-        elif tally.missing < tally.best_missing or (
-            tally.profit > tally.best_profit + 1e-9 * abs(tally.best_profit)
-        ):
-            keep_as_best(state)
-        tally.temperature *= cooling
-
-
-@kernel
-def _move(state: SearchState) -> None:
-    tally = state.tally[0]
+    tally.changes = tally.waiting = 0
     way = state.ways[int(draw(tally) * len(state.ways))]
     order = state.orders[way.order]
     tally.time_price = tally.time_value * draw(tally)
     tally.noise = 0.5 * draw(tally) ** 3 * (way.batch_cost + tally.time_price * way.setup_time)
     tally.noise += 0.01 * tally.temperature
     tally.hurry, tally.splits_gladly = draw(tally) < 0.4, draw(tally) < 0.3
+    if len(state.limits) > 0:
+        tally.heed = int(3 * draw(tally))
     leads = order.parts == 0 and draw(tally) < 0.5
 
     time = way.release + draw(tally) * (way.latest_end - way.release)
     if order.parts > 0:
         time = state.batches[state.parts[order.first_part].batch].earliest_end
-    reject(state, way.order)
     _enlist(state, way.order)
+    reject(state, way.order)
     if draw(tally) < 0.25:
         _reject_kin(state, way)
     for _ in range(1 + int(3 * draw(tally))):
@@ -68,12 +51,23 @@ def _move(state: SearchState) -> None:
 
 
 @kernel
+def whereabouts(state: SearchState, number: int) -> int:
+    """Return a number that stands for the workstations that make an order; 0 if it is rejected."""
+    order, stations = state.orders[number], 0
+    for index in range(order.first_part, order.first_part + order.parts):
+        stations |= 1 << (state.ways[state.parts[index].way].station % 62)
+    return stations
+
+
+@kernel
 def _enlist(state: SearchState, number: int) -> bool:
-    """Whether the order is in the pool, after adding it if there is room."""
+    """Return whether the order is in the pool, after adding it if there is room."""
     tally, order = state.tally[0], state.orders[number]
     if order.listed_in != tally.move and tally.waiting < POOL_SIZE and order.most_parts > 0:
         order.listed_in = tally.move
         state.pool[tally.waiting].order = number
+        if tally.is_tabu:
+            state.pool[tally.waiting].was_at = whereabouts(state, number)
         tally.waiting += 1
     return order.listed_in == tally.move
 
@@ -92,9 +86,13 @@ def _reject_kin(state: SearchState, way: WayState) -> None:
 def _clear_around(state: SearchState, way: WayState, time: float) -> None:
     """Empty a batch or a few near a time at the way's workstation, and invite others there."""
     tally, station = state.tally[0], state.stations[way.station]
-    place = station.head + 1
-    while place < station.tail - 1 and state.batches[state.sequence[place]].earliest_end < time:
-        place += 1
+    place, last = station.head + 1, station.tail - 1
+    while place < last:
+        middle = (place + last) // 2
+        if state.batches[state.sequence[middle]].earliest_end < time:
+            place = middle + 1
+        else:
+            last = middle
     length = 1 + int(3 * draw(tally) ** 2)
     place = max(station.head + 1, place - int(draw(tally) * (length + 0.5)))
     position = way.position
@@ -139,7 +137,7 @@ def _invite(state: SearchState, number: int, position: int, time: float) -> None
 
 @kernel
 def _prioritise(state: SearchState, first_leads: bool) -> None:
-    """Required orders first; the rest at random, by profit rate, by size or by due date."""
+    """Put required orders first, and the rest at random, by profit rate, by size or by due date."""
     tally = state.tally[0]
     style = draw(tally)
     for index in range(tally.waiting):

@@ -10,6 +10,8 @@ from attrs import define
 
 NONE = -1
 ADDED, REMOVED, REROUTED = 0, 1, 2
+IGNORE_LIMITS, KEEP_LIMITS, JUST_MEET_LIMITS = 0, 1, 2
+"""How far a part's size heeds the plant's requirements, beyond their charge on the profit."""
 
 
 @define(kw_only=True)
@@ -25,10 +27,15 @@ class OrderState:
     end_way: int
     first_part: int
     most_parts: int
+    first_term: int
+    """What its acceptance counts for is the stretch of `SearchState.terms` up to `end_term`."""
+    end_term: int
     parts: int = 0
     """How many batches serve it now. 0 is rejected."""
     listed_in: int = NONE
     """The last move that put it in the pool."""
+    tabu_until: int = NONE
+    """The last move in which the tabu search leaves it at its workstations."""
 
 
 @define(kw_only=True)
@@ -37,7 +44,7 @@ class WayState:
     station: int
     position: int
     first_slot: int
-    """Its family is the stretch of `Floor.positions` from here to `end_slot`."""
+    """Its family is the stretch of `SearchState.positions` from here to `end_slot`."""
     end_slot: int
     fastest: bool
     release: float
@@ -48,15 +55,41 @@ class WayState:
     setup_time: float
     batch_cost: float
     max_batch: float
+    first_term: int
+    """What each unit counts for is the stretch of `SearchState.terms` up to `end_term`."""
+    end_term: int
+
+
+@define(kw_only=True)
+class Term:
+    """A coefficient in one of the plant's requirements."""
+
+    limit: int
+    coefficient: float
+
+
+@define(kw_only=True)
+class LimitState:
+    """One of the plant's requirements. The profit is charged `weight` for each unit of `breach`."""
+
+    at_least: float
+    at_most: float
+    tolerance: float
+    must_hold: bool
+    """If so, the search adjusts the weight, and keeps as best only loadings without a breach."""
+    weight: float
+    usual_weight: float
+    level: float = 0.0
+    breach: float = 0.0
 
 
 @define(kw_only=True)
 class StationState:
     head: int
-    """Its batches stand in `Floor.sequence` between two empty ones, at `head` and `tail`."""
+    """Its batches stand in `SearchState.sequence` between two empty ones, at `head` and `tail`."""
     tail: int
     first_slot: int
-    """Its slots are the stretch of `Floor.slot_orders` that begins here."""
+    """Its slots are the stretch of `SearchState.slot_orders` that begins here."""
     slots: int
 
 
@@ -69,6 +102,7 @@ class BatchState:
     family: int = NONE
     first_part: int = NONE
     place: int = 0
+    """Where it stood in the sequence when last looked for. See `place_of`."""
     units: float = 0.0
     duration: float = 0.0
     release: float = 0.0
@@ -115,6 +149,8 @@ class Waiting:
 
     order: int = NONE
     priority: float = 0.0
+    was_at: int = 0
+    """Stands for the workstations that made it before the move."""
 
 
 @define(kw_only=True)
@@ -125,20 +161,33 @@ class Tally:
     random: int = 1
     missing: int = 0
     """Required orders that are not loaded."""
+    broken: int = 0
+    """Requirements that must hold and do not."""
     spare_batches: int = 0
     profit: float = 0.0
-    best_missing: int = 0
+    best_faults: int = 0
+    """The missing orders and broken requirements of the best loading."""
     best_profit: float = 0.0
     best_parts: int = 0
+    best_move: int = 0
     changes: int = 0
     waiting: int = 0
     move: int = 0
+    last_move: int = 0
     temperature: float = 0.0
+    cooling: float = 1.0
+    """What the temperature is multiplied by after each move."""
+    is_tabu: bool = False
+    # The tabu search's best candidate so far, and the random state that makes it again.
+    candidate: int = NONE
+    candidate_missing: int = 0
+    candidate_profit: float = 0.0
     # How the present move chooses among places.
     time_price: float = 0.0
     noise: float = 0.0
     hurry: bool = False
     splits_gladly: bool = False
+    heed: int = KEEP_LIMITS
 
 
 class SearchState(NamedTuple):
@@ -155,4 +204,6 @@ class SearchState(NamedTuple):
     offers: list[Change]
     best: list[Change]
     pool: list[Waiting]
+    limits: list[LimitState]
+    terms: list[Term]
     tally: list[Tally]

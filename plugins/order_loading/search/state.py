@@ -1,22 +1,29 @@
-"""Setting up the search's state from a shop, and reading a loading back from it."""
+"""Setting up the search's state from an instance, and reading a loading back from it."""
 
 import math
 from collections import Counter, defaultdict
-from itertools import accumulate
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from statistics import median
+from typing import Any
 
+from lotwright.core import TOLERANCE
+from lotwright.plugins.order_loading.decisions import Row
 from lotwright.plugins.order_loading.instance import Instance, Way
 from lotwright.plugins.order_loading.search.changes import MODULUS, add_part, keep_as_best
+from lotwright.plugins.order_loading.search.limits import breach_at
 from lotwright.plugins.order_loading.search.loading import Loading, Run
 from lotwright.plugins.order_loading.search.moves import POOL_SIZE
 from lotwright.plugins.order_loading.search.records import (
     BatchState,
     Change,
+    LimitState,
     OrderState,
     Part,
     SearchState,
     StationState,
     Tally,
+    Term,
     Waiting,
     WayState,
 )
@@ -24,9 +31,12 @@ from lotwright.plugins.order_loading.search.records import (
 _SPARE_PARTS = 3
 
 
-def new_floor(instance: Instance, loading: Loading = (), seed: int = 0) -> SearchState:
-    ways = all_ways(instance)
-    orders = _orders(instance, loading)
+def new_state(
+    instance: Instance, loading: Loading = (), seed: int = 0, rows: Sequence[Row] = ()
+) -> SearchState:
+    """Return a state that holds `loading`, and is charged for breaking the plant's `rows`."""
+    ways, terms = all_ways(instance), _Terms(rows)
+    orders, limits = _orders(instance, loading, terms), [_limit(instance, row) for row in rows]
     stations, sequence, batches = _stations(instance)
     parts = sum(order.most_parts for order in orders)
     spare = list(range(len(batches), len(batches) + min(parts, len(sequence))))
@@ -36,7 +46,7 @@ def new_floor(instance: Instance, loading: Loading = (), seed: int = 0) -> Searc
     missing = sum(order.required for order in orders)
     state = SearchState(
         orders=orders,
-        ways=_ways(instance, ways),
+        ways=_ways(instance, ways, terms),
         stations=stations,
         positions=[position for family in instance.families for position in family.positions],
         slot_orders=[
@@ -50,13 +60,16 @@ def new_floor(instance: Instance, loading: Loading = (), seed: int = 0) -> Searc
         offers=[Change(), Change()],
         best=[Change() for _ in range(parts)],
         pool=[Waiting() for _ in range(POOL_SIZE)],
+        limits=limits,
+        terms=terms.every,
         tally=[
             Tally(
                 whole_units=instance.whole_units,
                 time_value=max(0.0, median(rates or [0.0])),
                 random=(seed + 1) * 1_103_515_245 % (MODULUS - 1) + 1,
                 missing=missing,
-                best_missing=missing,
+                broken=sum(limit.must_hold and limit.breach > 0 for limit in limits),
+                profit=-sum((limit.weight * limit.breach for limit in limits), 0.0),
                 spare_batches=len(spare),
             )
         ],
@@ -71,13 +84,13 @@ def new_floor(instance: Instance, loading: Loading = (), seed: int = 0) -> Searc
 
 
 def best_loading(instance: Instance, state: SearchState) -> Loading | None:
-    """The best that the floor has kept, unless it lacks a required order."""
+    """Return the best loading that the state has kept, unless that breaks a rule."""
     tally, ways = state.tally[0], all_ways(instance)
-    if tally.best_missing or instance.hopeless:
+    if tally.best_faults or instance.hopeless:
         return None
     units: dict[int, dict[Way, float]] = defaultdict(lambda: defaultdict(float))
-    for part in state.best[: tally.best_parts]:
-        units[part.place][ways[part.way]] += float(part.units)
+    for place, way, quantity in _best_parts(state):
+        units[place][ways[way]] += quantity
     loading: list[list[Run]] = [[] for _ in instance.stations]
     for place in sorted(units):
         run = Run(dict(units[place]))
@@ -85,15 +98,61 @@ def best_loading(instance: Instance, state: SearchState) -> Loading | None:
     return loading
 
 
+def _best_parts(state: SearchState) -> Iterable[tuple[int, int, float]]:
+    parts: Any = state.best[: state.tally[0].best_parts]
+    if isinstance(parts, list):
+        return ((part.place, part.way, part.units) for part in parts)
+    # Reading a NumPy array record by record is a hundred times slower.
+    return zip(parts.place.tolist(), parts.way.tolist(), parts.units.tolist(), strict=True)
+
+
 def all_ways(instance: Instance) -> list[Way]:
     return [way for ways in instance.ways for way in ways]
 
 
-def _orders(instance: Instance, loading: Loading) -> list[OrderState]:
+class _Terms:
+    """The rows' coefficients, in one stretch for each order and for each order at a workstation."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        by_key: dict[object, list[Term]] = defaultdict(list)
+        for number, row in enumerate(rows):
+            for key, value in (*row.accepted.items(), *row.made.items()):
+                by_key[key].append(Term(limit=number, coefficient=value))
+        self.every = [term for terms in by_key.values() for term in terms]
+        edges = accumulate(map(len, by_key.values()), initial=0)
+        self.stretches = dict(zip(by_key, pairwise(edges), strict=True))
+
+
+def _limit(instance: Instance, row: Row) -> LimitState:
+    """Return a row's state. One that must hold begins so dear that no order pays for a breach."""
+    sizes = [(order, abs(value)) for order, value in row.accepted.items()]
+    sizes += [(o, abs(value) * instance.quantities[o]) for (o, _), value in row.made.items()]
+    weight = max((2 * _money_in(instance, order) / size for order, size in sizes), default=0) or 1.0
+    sides = [abs(side) for side in (row.at_least, row.at_most) if math.isfinite(side)]
+    limit = LimitState(
+        at_least=row.at_least,
+        at_most=row.at_most,
+        tolerance=0.1 * TOLERANCE * max(1.0, min(sides, default=0.0)),
+        must_hold=row.penalty is None,
+        weight=weight if row.penalty is None else row.penalty,
+        usual_weight=weight,
+    )
+    limit.breach = breach_at(limit, 0.0)
+    return limit
+
+
+def _money_in(instance: Instance, order: int) -> float:
+    quantity, ways = instance.quantities[order], instance.ways[order]
+    cost = max(way.family.batch_cost + quantity * way.unit_cost for way in ways)
+    return instance.orders[order].revenue + cost
+
+
+def _orders(instance: Instance, loading: Loading, terms: _Terms) -> list[OrderState]:
     loaded = Counter(way.order for runs in loading for run in runs for way in run.units)
     orders, first_way, first_part = [], 0, 0
     for number, ways in enumerate(instance.ways):
         row, quantity = instance.orders[number], instance.quantities[number]
+        first_term, end_term = terms.stretches.get(number, (0, 0))
         orders.append(
             OrderState(
                 quantity=quantity,
@@ -106,6 +165,8 @@ def _orders(instance: Instance, loading: Loading) -> list[OrderState]:
                 end_way=first_way + len(ways),
                 first_part=first_part,
                 most_parts=max(loaded[number], _most_parts(quantity, ways)),
+                first_term=first_term,
+                end_term=end_term,
             )
         )
         first_way, first_part = orders[-1].end_way, first_part + orders[-1].most_parts
@@ -113,7 +174,7 @@ def _orders(instance: Instance, loading: Loading) -> list[OrderState]:
 
 
 def margin_rate(instance: Instance, order: int) -> float:
-    """The most that an order earns for each unit of workstation time, in a batch of its own."""
+    """Return the most that an order earns for each unit of time, in a batch of its own."""
     quantity, revenue = instance.quantities[order], instance.orders[order].revenue
     return max(
         (
@@ -134,7 +195,7 @@ def _most_parts(quantity: float, ways: list[Way]) -> int:
     return min(wanted, sum(len(family.positions) for family in families))
 
 
-def _ways(instance: Instance, ways: list[Way]) -> list[WayState]:
+def _ways(instance: Instance, ways: list[Way], terms: _Terms) -> list[WayState]:
     sizes = (len(family.positions) for family in instance.families)
     first_slots = dict(zip(instance.families, accumulate(sizes, initial=0), strict=False))
     return [
@@ -153,13 +214,16 @@ def _ways(instance: Instance, ways: list[Way]) -> list[WayState]:
             setup_time=way.family.setup_time,
             batch_cost=way.family.batch_cost,
             max_batch=way.family.max_batch,
+            first_term=first_term,
+            end_term=end_term,
         )
         for before, way in zip([None, *ways], ways, strict=False)
+        for first_term, end_term in [terms.stretches.get((way.order, way.family.station), (0, 0))]
     ]
 
 
 def _stations(instance: Instance) -> tuple[list[StationState], list[int], list[BatchState]]:
-    """Each workstation with its stretch of the sequence, and the two empty batches at its ends."""
+    """Return the workstations, their sequence, and the empty batches at each one's two ends."""
     stations: list[StationState] = []
     sequence: list[int] = []
     batches: list[BatchState] = []
@@ -168,7 +232,7 @@ def _stations(instance: Instance) -> tuple[list[StationState], list[int], list[B
         head, slots = len(sequence), len(instance.slots[name])
         stations.append(StationState(head=head, tail=head + 1, first_slot=first_slot, slots=slots))
         sequence += [len(batches), len(batches) + 1] + [0] * slots
-        batches.append(BatchState(place=head))
-        batches.append(BatchState(place=head + 1, latest_start=math.inf, latest_slot=slots))
+        batches.append(BatchState())
+        batches.append(BatchState(latest_start=math.inf, latest_slot=slots))
         first_slot += slots
     return stations, sequence, batches

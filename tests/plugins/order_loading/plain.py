@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
 from pyscipopt import Model, quicksum
 
@@ -17,6 +18,9 @@ def plain_model(data, holding="exact"):
     opens = {row.workstation: _time(data, row.available_from) for row in data.workstations}
     horizon = max([0.0, *opens.values(), *(_time(data, order.due) for order in data.orders)])
     shipped, costs, waits = defaultdict(list), [], []
+    model.data = parts = SimpleNamespace(
+        accepted={}, made=defaultdict(list), work=defaultdict(list)
+    )
     for station in dict.fromkeys(row.workstation for row in data.routes):
         slots, free = _slots(data, station, routes), max(0.0, opens.get(station, 0.0))
         paths = {order.order: _paths(data, station, order) for order in slots}
@@ -36,9 +40,13 @@ def plain_model(data, holding="exact"):
                     model.addCons(end <= horizon - (horizon - latest) * sent)
                     sizes.append(units)
                     shipped[order.order].append(units)
+                    parts.made[order.order, station].append(units)
+                    parts.work[station].append((latest, route.unit_time * units))
                     costs.append((route.unit_cost + cost) * units)
                     waits.append((order, rate, units, sent, latest, end))
             model.addCons(start >= free)
+            latests = [latest for *_, latest, _ in waits[len(waits) - len(sizes) :]]
+            parts.work[station].append((max(latests, default=0.0), route.setup_time * used))
             work = route.setup_time * used + route.unit_time * quicksum(sizes)
             model.addCons(end == start + work)
             if route.max_batch is not None:
@@ -47,7 +55,7 @@ def plain_model(data, holding="exact"):
             free = end
     revenue = []
     for order in data.orders:
-        accepted = model.addVar(vtype="B", lb=int(order.required))
+        accepted = parts.accepted[order.order] = model.addVar(vtype="B", lb=int(order.required))
         model.addCons(quicksum(shipped[order.order]) == order.quantity * accepted)
         revenue.append((order.fixed_price + order.unit_price * order.quantity) * accepted)
     if any(row.holding_cost for row in data.centres):
@@ -56,12 +64,35 @@ def plain_model(data, holding="exact"):
     return model
 
 
-def plain_optimum(data, holding="exact"):
+def plain_optimum(data, holding="exact", constraint=None):
     """None if there is no plan."""
     model = plain_model(data, holding)
+    if constraint is not None:
+        _constrain(model, data, constraint)
     model.setParams({"limits/gap": 1e-7, "separating/aggregation/freq": -1})
     model.optimize()
     return None if model.getStatus() == "infeasible" else model.getObjVal()
+
+
+def _constrain(model, data, constraint):
+    made = {
+        (order.order, route.workstation): quicksum(model.data.made[order.order, route.workstation])
+        for order in data.orders
+        for route in data.routes
+        if route.product == order.product
+    }
+    for order in data.orders:
+        if order.quantity == 0:
+            model.chgVarLb(model.data.accepted[order.order], 1)
+    profit = model.getObjective()
+    for row in constraint(data, {"accepted": model.data.accepted, "made": made}):
+        missed = model.addVar(ub=0 if row.penalty is None else None)
+        profit = profit - (row.penalty or 0) * missed
+        if row.at_most is not None:
+            model.addCons(row.value - missed <= row.at_most)
+        if row.at_least is not None:
+            model.addCons(row.value + missed >= row.at_least)
+    model.setObjective(profit, "maximize")
 
 
 def _exact(model, data, waits):

@@ -1,6 +1,8 @@
 import os
 import random
 
+from lotwright.core import Requirement
+
 METHODS = ("auto", "mip", "average-stock", "earliness", "dispatch", "search")
 RULES = ("edd", "fifo", "spt", "lpt", "slack", "critical-ratio", "profit-rate")
 SEEDS = range(int(os.environ.get("LOTWRIGHT_TRIALS", 6)))
@@ -95,16 +97,17 @@ def awkward(seed, orders=4, required=0.15):
     return {"problem": "order-loading", "settings": settings, "tables": tables}
 
 
-def scaled(document, times=1, costs=1):
+def scaled(document, times=1, costs=1, units=1):
     """The same problem in other units, whose optimum is `costs` times as large."""
     factors = (
-        dict.fromkeys(("due", "release", "available_from", "time"), times)
-        | dict.fromkeys(("unit_time", "setup_time"), times)
-        | dict.fromkeys(("unit_price", "fixed_price", "unit_cost"), costs)
-        | {"setup_cost": costs, "fixed_cost": costs, "holding_cost": costs / times}
+        dict.fromkeys(("due", "release", "available_from", "time", "setup_time"), times)
+        | dict.fromkeys(("fixed_price", "setup_cost", "fixed_cost"), costs)
+        | dict.fromkeys(("unit_price", "unit_cost"), costs / units)
+        | dict.fromkeys(("quantity", "max_batch"), units)
+        | {"unit_time": times / units, "holding_cost": costs / times / units}
     )
     tables = {
-        name: [row | {c: row[c] * factors[c] for c in row.keys() & factors} for row in rows]
+        name: [row | {c: row[c] * factors[c] for c in factors if row.get(c)} for row in rows]
         for name, rows in document["tables"].items()
     }
     return document | {"tables": tables}
@@ -123,3 +126,22 @@ def plan(*batches, centre=None, slots=""):
         "slots": [at | {"position": n, "order": name} for n, name in enumerate(slots, 1)],
     }
     return {"tables": tables}
+
+
+def random_requirements(seed):
+    """A constraint with a few rows of either sign and side, some of them with a penalty."""
+
+    def rows(problem, decisions):
+        draw = random.Random(seed)
+        for number in range(draw.randint(1, 3)):
+            name = draw.choice(["accepted", "made"])
+            keys = [key for key in sorted(decisions[name]) if draw.random() < 0.6]
+            value = sum(draw.choice([1, 1, 2, -1]) * decisions[name][key] for key in keys)
+            limit = draw.choice([0, 1, 1, 2]) * (1 if name == "accepted" else 4)
+            sides = draw.choice([["at_most"], ["at_most"], ["at_least"], ["at_least", "at_most"]])
+            penalty = draw.choice([None, None, 3, 40])
+            yield Requirement(
+                f"row {number}", value, penalty=penalty, **dict.fromkeys(sides, limit)
+            )
+
+    return rows

@@ -4,6 +4,7 @@ import pytest
 
 from lotwright.core import check, generate, load, solve
 from lotwright.plugins.order_loading.methods import mip
+from tests.benchmarks.peers.order_loading import textbook_model
 from tests.plugins.order_loading.plain import plain_optimum
 from tests.plugins.order_loading.support import (
     METHODS,
@@ -15,6 +16,7 @@ from tests.plugins.order_loading.support import (
     scaled,
     works,
 )
+from tests.support import mistakes_of
 
 APART = {"collapse_setups": False}
 TWO_MACHINES = [route(), route(workstation="mill", unit_cost=4)]
@@ -116,14 +118,17 @@ def test_stand_ins_solve_their_own_model_and_are_priced_exactly(registry, seed, 
     assert result.bound is None
 
 
-@pytest.mark.parametrize(("times", "costs"), [(1e-3, 1e6), (1e6, 1e-3), (1e6, 1e6)])
+@pytest.mark.parametrize(
+    ("times", "costs", "units"), [(1e-3, 1e6, 1), (1e6, 1e-3, 1e-3), (1e6, 1e6, 1e6), (1, 1, 1e6)]
+)
 @pytest.mark.parametrize("seed", SEEDS[::2])
-def test_units_do_not_matter(registry, seed, times, costs):
+def test_units_do_not_matter(registry, seed, times, costs, units):
     problem = awkward(seed, required=0)
     problem["settings"]["rule"] = "edd"
+    problem["settings"]["whole_units"] &= units == 1
     optimum = solve(problem, registry=registry).objective
     for method in ("auto", "mip"):
-        result = solve(scaled(problem, times, costs), method, registry=registry)
+        result = solve(scaled(problem, times, costs, units), method, registry=registry)
         assert result.status == "optimal"
         assert result.objective == pytest.approx(optimum * costs, rel=1e-5, abs=2e-6)
 
@@ -147,7 +152,7 @@ def test_row_order_and_names_do_not_matter(registry, seed):
 
 
 def test_a_model_too_large_gives_way_to_a_greedy_plan(registry, monkeypatch):
-    monkeypatch.setattr(mip, "all_windows", lambda shop, context: None)
+    monkeypatch.setattr(mip, "all_windows", lambda instance, context: None)
     result = solve(WORKED["collapsed"][0], "mip", registry=registry)
     assert (result.objective, result.bound) == (120, None)
     assert "Use the method auto" in result.warnings[0]
@@ -157,3 +162,44 @@ def test_a_thousand_orders_get_a_plan_that_the_search_improves(registry):
     problem = generate("order-loading", options={"size": "large"}, registry=registry)
     greedy = solve(problem, "dispatch")
     assert 0 < greedy.objective < solve(problem, "search", options={"moves": 100}).objective
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_millions_of_whole_units_earn_about_what_fractions_do(registry, seed):
+    problem = scaled(awkward(seed, required=0), units=1e6)
+    fractions, whole = (
+        solve(load(problem, settings={"whole_units": each}, registry=registry), gap=1e-4)
+        for each in (False, True)
+    )
+    assert whole.objective == pytest.approx(fractions.objective, rel=1e-3, abs=1e-3)
+
+
+@pytest.mark.parametrize("shape", ["lumpy", "overload", "backlog", "plant"])
+def test_each_shape_is_another_problem_with_orders_to_choose_among(registry, shape):
+    even, shaped = (
+        generate("order-loading", options={"size": "medium", "shape": each}, registry=registry)
+        for each in ("even", shape)
+    )
+    assert shaped.data.orders != even.data.orders
+    assert 0 < solve(shaped, "dispatch").figures[0].value < 1
+
+
+def test_numbers_too_large_for_the_solver_are_refused(registry):
+    (mistake,) = mistakes_of(load, works(order("A", 1e9, unit_price=1e12)), registry=registry)
+    assert "unit_price" in mistake
+    assert "Use larger units" in mistake
+
+
+def test_a_centre_that_nothing_can_leave_is_a_warning(registry):
+    lanes = depots()
+    del lanes["outbound"][1]
+    (warning,) = load(works(order("A"), **lanes), registry=registry).warnings
+    assert "'far' has no row in outbound, so nothing can leave it" in warning
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_the_benchmarks_textbook_model_has_the_same_optimum(registry, seed):
+    problem = load(awkward(seed, required=0), registry=registry)
+    model = textbook_model(problem.data)
+    model.optimize()
+    assert model.getObjVal() == near(solve(problem).objective)

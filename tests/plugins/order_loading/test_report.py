@@ -1,6 +1,8 @@
+from datetime import datetime
+
 import pytest
 
-from lotwright.core import Gantt, check, example, solve
+from lotwright.core import Gantt, Loads, check, example, solve
 from tests.plugins.order_loading.support import depots, order, plan, route, works
 
 
@@ -77,3 +79,39 @@ def test_a_hopeless_order_is_among_those_to_give_up(registry):
     assert "X cannot be served. Even with the shop to itself, only 3" in result.explanation[0]
     assert "A and B cannot all be served" in result.explanation[1]
     assert "no longer require X and " in result.explanation[2]
+
+
+def test_a_rejection_that_is_the_rules_doing_says_so(registry):
+    orders = order("A", release=12, due=24), order("B", due=25, product="cog")
+    result = solve(works(*orders, routes=[route(), route("cog")]), registry=registry)
+    (row,) = result.tables["rejected"]
+    assert row["reason"] == "crowded out"
+    assert "would fit at lathe but for the rule edd. Try --rule best, or" in row["detail"]
+    assert "job-shop" in row["detail"]
+    assert result.problem.kind.scope(result.problem.data) == "under the rule edd"
+
+
+def test_the_key_figures(registry):
+    problem = works(order("A", due=30), order("B", 5, due=1))
+    figures = check(problem, plan(("A", 4, {"A": 10})), registry=registry).figures
+    assert [(each.name, each.value, each.detail) for each in figures] == [
+        ("orders on time", 0.5, "1 of 2"),
+        ("revenue rejected", 50, "1 order"),
+        ("fullest workstation", 0.75, "lathe"),
+        ("time on set-ups", 2, "1 batch"),
+    ]
+    assert check(problem, plan(("A", 25, {"A": 10})), registry=registry).figures[0].value == 0
+
+
+def test_with_a_start_the_pictures_have_dates(registry):
+    problem = works(
+        order("A", 60, due=100),
+        workstations=[{"workstation": "lathe", "available_from": 5}],
+        settings={"start": "2027-03-01 06:00"},
+    )
+    sections = {type(each): each for each in solve(problem, registry=registry).sections}
+    chart, loads = sections[Gantt], sections[Loads]
+    assert (chart.origin, chart.breaks) == (datetime(2027, 3, 1, 6), {"lathe": [(0, 5)]})
+    assert {bar.job for bar in chart.bars} == {"A"}
+    assert loads.periods == ["2027-03-01", "2027-03-02", "2027-03-03", "2027-03-04"]
+    assert (loads.used["lathe"], loads.capacity["lathe"]) == ([13, 24, 24, 1], [13, 24, 24, 24])

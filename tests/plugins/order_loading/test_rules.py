@@ -2,8 +2,23 @@
 
 import pytest
 
-from lotwright.core import InputError, Job, PluginError, check, example, load, save, solve
+from lotwright.core import (
+    InputError,
+    Job,
+    Method,
+    PluginError,
+    Registry,
+    check,
+    example,
+    generate,
+    load,
+    save,
+    solve,
+)
+from lotwright.plugins.order_loading import Batch, Plan, Shipment, Slot
+from lotwright.plugins.order_loading.search import slots as filling
 from tests.plugins.order_loading.support import order, route, works
+from tests.support import plugin
 
 RUSH_FIRST = "def rush_first(job):\n    return not job.extra.get('rush'), job.due\n"
 TWO_PRODUCTS = [route(), route("cog")]
@@ -26,6 +41,7 @@ def test_a_rule_sees_the_job_at_each_workstation(registry):
     )
     solve(problem, "dispatch", rule=lambda job: seen.append(job) or 0, registry=registry)
     alike = {"name": "A", "product": "gear", "release": 3, "due": 24, "value": 45}
+    alike |= {"quantity": 4, "customer": "Ames"}
     assert seen[:2] == [
         Job(
             **alike,
@@ -100,3 +116,75 @@ def test_a_start_plan_of_another_rule_is_loaded_anew(registry):
     start = solve(PAIR, registry=registry)
     result = solve(PAIR, "dispatch", rule="spt", start=start, registry=registry)
     assert (slots(result), result.objective, result.warnings) == (["B", "A"], 50, ())
+
+
+def test_slots_are_filled_in_turn_as_if_all_were_made(registry):
+    seen = {}
+
+    def same_product_first(job):
+        seen[len(job.queue)] = job.now, job.previous_product
+        return job.product != job.previous_product, job.due
+
+    orders = order("A", due=50), order("B", due=60, product="cog"), order("C", 5, 70, release=20)
+    late = [{"workstation": "lathe", "available_from": 3}]
+    problem = works(*orders, routes=TWO_PRODUCTS, workstations=late)
+    result = solve(problem, "dispatch", rule=same_product_first, registry=registry)
+    assert slots(result) == ["A", "C", "B"]
+    assert seen == {3: (3, None), 2: (15, "gear"), 1: (27, "gear")}
+
+
+def test_a_rule_that_reads_nothing_that_changes_is_not_asked_for_every_slot(registry):
+    asked = []
+    problem = works(*(order(f"O{n}") for n in range(30)))
+    solve(problem, "dispatch", rule=lambda job: asked.append(job) or job.due, registry=registry)
+    assert len(asked) == 2 * 30
+
+
+def test_a_huge_queue_is_ranked_once_for_several_slots(registry, monkeypatch):
+    sizes = set()
+    monkeypatch.setattr(filling, "MOST_KEYS", 150)
+    problem = works(*(order(f"O{n}", due=100 - n) for n in range(30)))
+    result = solve(
+        problem,
+        "dispatch",
+        rule=lambda job: sizes.add(len(job.queue)) or job.due,
+        registry=registry,
+    )
+    assert sizes == set(range(3, 31, 3))
+    assert slots(result) == [f"O{n}" for n in reversed(range(30))]
+    assert "for every 3 slots" in result.sections[-1].note
+
+
+@pytest.mark.parametrize("rule", ["wspt", "mod", "atc(k=3)", "atcs", "covert"])
+def test_a_plan_under_a_rule_that_sees_the_shop_is_checked_without_its_slots(registry, rule):
+    problem = generate("order-loading", options={"size": "medium"}, registry=registry)
+    result = solve(problem, "dispatch", rule=rule)
+    saved = result.to_json()
+    del saved["tables"]["slots"]
+    checked = check(problem, saved)
+    assert (checked.violations, checked.objective) == ((), result.objective)
+
+
+def test_a_method_cannot_choose_its_own_slots():
+    def both(problem, options, context):
+        at = {"workstation": "lathe"}
+        return Plan(
+            batches=(Batch(**at, slot="B", start=0), Batch(**at, slot="A", start=12)),
+            shipments=tuple(Shipment(**at, slot=n, order=n, quantity=10) for n in "BA"),
+            slots=tuple(Slot(**at, position=at_, order=n) for at_, n in enumerate("BA")),
+        )
+
+    method = Method(name="both", problem="order-loading", description="", solve=both)
+    orders = order("A", release=12, due=24), order("B", due=25, product="cog")
+    problem = load(works(*orders, routes=TWO_PRODUCTS), registry=Registry(plugin(methods=[method])))
+    assert solve(problem, "both", rule="fifo").objective == 100
+    with pytest.raises(PluginError, match="not in the order of the rule edd"):
+        solve(problem, "both")
+
+
+def test_a_method_gets_times_as_numbers_and_the_slots_on_request(registry):
+    data = example("order-loading", registry=registry).data
+    seventh = data.orders[6]
+    assert (data.release(seventh), data.due(seventh)) == (24, 102)
+    assert data.available_from("Line A") == 0
+    assert data.slots["Line B"] == ("SO-101", "SO-106", "SO-107", "SO-109", "SO-111")
