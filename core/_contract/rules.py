@@ -107,13 +107,25 @@ class Rule:
             if each.default is not each.empty and each.kind is not each.POSITIONAL_ONLY
         }
 
-    def keys(self, jobs: Sequence[Job]) -> list[Any]:
-        """Return the key of each of `jobs`, which wait together."""
-        return [self._key_of(job) for job in _queued(jobs, Job)]
+    def keys(
+        self, jobs: Sequence[Job], now: float | None = None, previous_product: str | None = None
+    ) -> list[Any]:
+        """Return the key of each of `jobs`, which wait together.
 
-    def order(self, jobs: Sequence[Job]) -> list[int]:
-        """Return the indices of `jobs` from the least key up. Ties keep the order given."""
-        keys = self.keys(jobs)
+        If `now` is given, the rule sees it and `previous_product` in place of the jobs' own,
+        which saves the caller from building the jobs anew for each pick.
+        """
+        shop = {} if now is None else {"now": now, "previous_product": previous_product}
+        return [self._key_of(job) for job in _queued(jobs, Job, **shop)]
+
+    def order(
+        self, jobs: Sequence[Job], now: float | None = None, previous_product: str | None = None
+    ) -> list[int]:
+        """Return the indices of `jobs` from the least key up. Ties keep the order given.
+
+        The arguments are those of `keys`.
+        """
+        keys = self.keys(jobs, now, previous_product)
         try:
             return sorted(range(len(jobs)), key=keys.__getitem__)
         except Exception:
@@ -125,11 +137,9 @@ class Rule:
     ) -> int:
         """Return the index of the one of `jobs` to take next. Ties go to the earlier one.
 
-        If `now` is given, the rule sees it and `previous_product` in place of the jobs' own,
-        which saves the caller from building the jobs anew for each pick.
+        The arguments are those of `keys`.
         """
-        shop = {} if now is None else {"now": now, "previous_product": previous_product}
-        keys = [self._key_of(job) for job in _queued(jobs, Job, **shop)]
+        keys = self.keys(jobs, now, previous_product)
         try:
             return min(range(len(jobs)), key=keys.__getitem__)
         except Exception:
