@@ -1,52 +1,58 @@
-"""What a plugin writes to declare its tables.
-
-A row, the settings and a method's options are attrs classes. A field's type is `str`, `float`,
-`int`, `bool`, `Literal[...]`, `datetime` or `float | datetime`, with `| None` where a blank has
-a meaning. A field without a default is required. A trailing underscore is dropped from the name,
-so `from_` is the column `from`. A field named `extra` receives the row's undeclared columns.
-
-    @frozen(kw_only=True)
-    class Demand:
-        '''What customers want at the end of each period.'''
-
-        part: Annotated[str, Column("The part wanted.", key=True, refers="parts")]
-        quantity: Annotated[float, Column("Units wanted.")] = 0.0
-
-A problem is an attrs class with a field for each table, and perhaps `settings`. A table with a
-default is optional. A plan is an attrs class of tables alone. Fields of any other type need a
-default, and files never fill them.
-
-    @frozen(kw_only=True)
-    class Shop:
-        settings: Settings
-        parts: tuple[Part, ...]
-        demand: Annotated[tuple[Demand, ...], Rows(adds_up=True)] = ()
-"""
+"""What a plugin writes to declare its tables."""
 
 from attrs import field, frozen
 
 
 @frozen
 class Column:
-    """Describes a column, a setting or an option, inside `Annotated`."""
+    """Describes a column, a setting or an option, inside `Annotated`.
+
+    A row, the settings and a method's options are attrs classes. A field's type is `str`, `float`,
+    `int`, `bool`, `Literal[...]`, `datetime` or `float | datetime`, with `| None` where a blank has
+    a meaning. A field without a default is required. A trailing underscore is dropped from the
+    name, so `from_` is the column `from`. A field named `extra` receives the user's own columns.
+
+        @frozen(kw_only=True)
+        class Demand:
+            part: Annotated[str, Column("The part wanted.", key=True, refers="parts")]
+            quantity: Annotated[float, Column("Units wanted.")] = 0.0
+    """
 
     help: str = ""
+    """What the column holds, as `describe` and a template's notes show it."""
     key: bool = field(default=False, kw_only=True)
     """Part of the row's key. A key that may be None is a `?` column: the row that leaves it blank
     is the base, and a row that fills it takes from the base each cell that it does not give,
     unless the table is declared with `Rows(inherits=False)`."""
     refers: str | tuple[str, ...] = field(default=(), kw_only=True)
     """Where the name is defined: `"table"` (its first key), `"table.column"`, or any of several."""
+    strict: bool = field(default=True, kw_only=True)
+    """Whether a name must be defined where `refers` says. If not, a name that is defined there
+    takes that spelling in a workbook, and any other is kept as it is."""
     minimum: float | None = field(default=0.0, kw_only=True)
+    """The least number allowed, or None to allow negative ones."""
     maximum: float | None = field(default=None, kw_only=True)
+    """The greatest number allowed, if there is one."""
     positive: bool = field(default=False, kw_only=True)
+    """Whether zero is refused too."""
     base_only: bool = field(default=False, kw_only=True)
     """May be given only in the base row of a table with a `?` column."""
 
 
 @frozen(kw_only=True)
 class Rows:
-    """Describes a table, inside `Annotated`."""
+    """Describes a table, inside `Annotated`.
+
+    A problem is an attrs class with a field for each table, and perhaps `settings`. A table with a
+    default is optional. A plan is an attrs class of tables alone. Fields of any other type need a
+    default, and files never fill them.
+
+        @frozen(kw_only=True)
+        class Plant:
+            settings: Settings
+            parts: tuple[Part, ...]
+            demand: Annotated[tuple[Demand, ...], Rows(adds_up=True)] = ()
+    """
 
     adds_up: bool = False
     """Rows that repeat a key are merged by adding their numbers, rather than refused."""
@@ -73,5 +79,6 @@ class Mistake:
     row: int | None = field(default=None, kw_only=True)
     """The row's index in the problem's table."""
     column: str | None = field(default=None, kw_only=True)
+    """The name of the column, or of the setting."""
     warning: bool = field(default=False, kw_only=True)
-    """Tell the user and carry on."""
+    """Whether the user is only told of it, and the input is still accepted."""

@@ -6,7 +6,7 @@ from lotwright.core._contract.names import fold
 
 
 class ExtraColumns(dict[str, Any]):
-    """Keeps the user's headings, but `rush_order` finds `Rush Order` too."""
+    """A dict by the user's own headings, in which `rush_order` finds `Rush Order` too."""
 
     __slots__ = ()
 

@@ -11,7 +11,7 @@ FORMAT = 1
 
 
 def to_plain(value: Any) -> Any:
-    """Dates become ISO text, NumPy values become Python's, and what is not finite becomes None."""
+    """Return a copy with ISO text for dates, Python's values for NumPy's, and None for infinity."""
     kind = type(value)
     if kind is str or kind is int or kind is bool or value is None:
         return value
@@ -29,7 +29,10 @@ def to_plain(value: Any) -> Any:
 
 
 def json_text(document: Mapping[str, Any], *, ascii_only: bool = False) -> str:
-    """A plain document with one row on each line, so that people can read and compare files."""
+    """Return `document` as JSON with one row on each line, which people can read and compare.
+
+    It holds only what JSON can, as `to_json` gives it. `ascii_only` escapes other letters.
+    """
     encode = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
 
     def block(value: Any, indent: str) -> str:

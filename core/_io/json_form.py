@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
-from lotwright.core._contract.errors import InputError, suggest
+from lotwright.core._contract.errors import InputError, closest, suggest
 from lotwright.core._contract.json_values import FORMAT
 from lotwright.core._io.frames import from_frame
 from lotwright.core._io.sheets import limits
@@ -21,6 +21,8 @@ _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def parse_json(content: bytes, origin: str) -> object:
+    """Return what a JSON file holds. Raises `InputError`, with `origin` as the place."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping = dict(pairs)
         if len(mapping) < len(pairs):
@@ -52,7 +54,7 @@ def parse_json(content: bytes, origin: str) -> object:
 
 
 def _check_limits(text: str, origin: str) -> None:
-    """Judge by the brackets outside strings, before anything is built."""
+    """Refuse a text that is too large or too deep, by counting the brackets outside strings."""
     unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = unescaped.translate(bytes.maketrans(b"[]{}", b"()()"), _NEITHER_BRACKET_NOR_QUOTE)
     brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
@@ -68,6 +70,7 @@ def _check_limits(text: str, origin: str) -> None:
 
 
 def raw_from_mapping(document: object, origin: str, *, is_plan: bool) -> RawDocument:
+    """Return a problem or a plan that is shaped like its JSON file, not yet validated."""
     if not isinstance(document, Mapping):
         raise InputError(f"{origin}: it should hold one object, {_SHAPE}.")
     check_format(document.get("format", FORMAT), origin)
@@ -83,10 +86,8 @@ def raw_from_mapping(document: object, origin: str, *, is_plan: bool) -> RawDocu
             raise InputError(f"{origin}: this is a result. Give the input that it was made from.")
         for key in map(str, document):
             if key not in _INPUT_KEYS:
-                fix = suggest(key, _INPUT_KEYS)
-                misspelt = fix.startswith("Did you mean")
-                (mistakes if misspelt else warnings).append(
-                    f"{origin}: {quote(key)} has no meaning here. {fix}"
+                (mistakes if closest(key, _INPUT_KEYS) else warnings).append(
+                    f"{origin}: {quote(key)} has no meaning here. {suggest(key, _INPUT_KEYS)}"
                 )
 
     def part(key: str) -> dict[str, Any]:
@@ -95,6 +96,7 @@ def raw_from_mapping(document: object, origin: str, *, is_plan: bool) -> RawDocu
             raise InputError(f'{origin}: "{key}" should be an object, {{"name": ...}}.')
         return {str(name): each for name, each in (value or {}).items()}
 
+    named = document.get("constraints")
     problem, tables, frames = document.get("problem"), {}, {}
     for name, rows in part("tables").items():
         where = f"{origin}, table {quote(name)[1:-1]}"
@@ -109,12 +111,14 @@ def raw_from_mapping(document: object, origin: str, *, is_plan: bool) -> RawDocu
         tables=tables,
         frames=frames,
         overrides=part("overrides"),
+        constraints=[*map(str, named)] if isinstance(named, list | tuple) else (),
         mistakes=mistakes,
         warnings=warnings,
     )
 
 
 def check_format(version: object, origin: str) -> None:
+    """Raise `InputError` unless this Lotwright reads files of the format `version`."""
     if isinstance(version, str) and version.strip().isdecimal() and len(version) < 9:
         version = int(version)
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:

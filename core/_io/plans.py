@@ -21,12 +21,17 @@ PlanSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Result | An
 
 
 def raw_plan(source: PlanSource, problem: Problem) -> RawDocument:
+    """Read a plan for `problem` from any of its sources, without validating it."""
     if isinstance(source, str | os.PathLike):
         raw = read_plan(Path(source), document_schema(problem.kind.plan), problem)
     elif isinstance(source, Result):
         if source.plan is None:
             raise InputError(f"The result is {source.status} and holds no plan.")
-        saved = {"problem": source.problem.name, "overrides": source.overrides}
+        saved = {
+            "problem": source.problem.name,
+            "overrides": source.overrides,
+            "constraints": source.constraints,
+        }
         raw = raw_from_mapping({**saved, "tables": tables_of(source.plan)}, "plan", is_plan=True)
     elif isinstance(source, problem.kind.plan):
         raw = raw_from_mapping({"tables": tables_of(source)}, "plan", is_plan=True)

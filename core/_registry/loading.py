@@ -18,6 +18,7 @@ from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.read_only import read_only, read_only_tables
 from lotwright.core._contract.records import NoOptions, ProblemType
 from lotwright.core._contract.rules import Rule
+from lotwright.core._io.doubts import days_without_a_time, warn_of_doubts
 from lotwright.core._io.forms import read_input
 from lotwright.core._io.json_form import raw_from_mapping
 from lotwright.core._io.sheets.choosing import tables_by_title
@@ -34,7 +35,7 @@ from lotwright.core._tables.parse import (
     parse_options,
     require_values,
 )
-from lotwright.core._tables.raw import RawDocument, single_row
+from lotwright.core._tables.raw import RawDocument, RawTable, single_row
 from lotwright.core._tables.reading import reading_of
 from lotwright.core._tables.schema import RowSchema, document_schema, row_schema
 
@@ -151,6 +152,8 @@ def build_problem(
         from lotwright.core._io.frame_tables import with_frames_read
 
         raw = with_frames_read(raw, schema.tables, {})
+    # These stay with the input, as its checked rows no longer show how a date was written.
+    raw = evolve(raw, warnings=[*raw.warnings, *days_without_a_time(schema, raw)])
     findings = Findings(raw.mistakes, raw.warnings)
     built = build_input_tables(schema, raw, findings)
     declared = schema.settings or row_schema(NoOptions)
@@ -167,6 +170,7 @@ def build_problem(
         except InputError as error:
             findings.add(setting_place("rule"), str(error))
     findings.raise_if_any()
+    warn_of_doubts(built, settings, RawTable([settings], lambda _, n: setting_place(n)), findings)
     try:
         if schema.settings is not None:
             fields["settings"] = instantiate(declared, [settings])[0]

@@ -23,6 +23,8 @@ from lotwright.core._tables.schema import DocumentSchema
 
 @frozen
 class BuiltTables:
+    """A document's tables at each step from the file to the plugin's records."""
+
     schema: DocumentSchema
     raw: Mapping[str, RawTable]
     given: Mapping[str, list[Cells]]
@@ -32,6 +34,7 @@ class BuiltTables:
 
     @collector_paused()
     def records(self) -> dict[str, tuple[Any, ...]]:
+        """Return each table as a tuple of the plugin's row records."""
         return {
             name: instantiate(table.row, self.settled.get(name, {}).values())
             for name, table in self.schema.tables.items()
@@ -40,10 +43,11 @@ class BuiltTables:
 
 @collector_paused()
 def build_input_tables(schema: DocumentSchema, raw: RawDocument, findings: Findings) -> BuiltTables:
+    """Parse and check a problem's tables, and add their mistakes to `findings`."""
     tables = _match_tables(schema, raw.tables)
     for name in (each for each in tables if each not in schema.tables):
         findings.add(raw.origin, f"there is no table {quote(name)}. {suggest(name, schema.tables)}")
-    given = _parse_tables(schema, tables, raw, findings, rounding=0.0)
+    given = _parse_tables(schema, tables, raw, findings, is_plan=False)
     references = References(schema.tables, given, loose=raw.loose_names)
     settled = {}
     for name, rows in given.items():
@@ -70,9 +74,12 @@ def build_plan_tables(
     *,
     drop_unknown: bool = False,
 ) -> BuiltTables:
-    """Other tables and columns are passed over, as results hold derived ones too."""
+    """Check a plan's tables. Others are passed over, as results hold derived ones too.
+
+    With `drop_unknown`, rows that name what the input lacks are left out, with a warning.
+    """
     tables = _match_tables(schema, raw.tables)
-    given = _parse_tables(schema, tables, raw, findings, rounding=TOLERANCE)
+    given = _parse_tables(schema, tables, raw, findings, is_plan=True)
     references = References(
         {**schema.tables, **input_schema.tables}, {**given, **input_tables}, loose=raw.loose_names
     )
@@ -123,13 +130,15 @@ def _parse_tables(
     tables: Mapping[str, RawTable],
     raw: RawDocument,
     findings: Findings,
-    rounding: float,
+    *,
+    is_plan: bool,
 ) -> dict[str, list[Cells]]:
+    rounding = TOLERANCE if is_plan else 0.0
     given: dict[str, list[Cells]] = {}
     for name, table in schema.tables.items():
         if name in tables:
             given[name] = parse_rows(table.row, tables[name], findings, rounding=rounding)
-            warn_of_unused_columns(table.row, tables[name], findings)
+            warn_of_unused_columns(table.row, tables[name], given[name], findings, is_plan=is_plan)
         elif name in raw.unread:
             continue
         elif table.required:

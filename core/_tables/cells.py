@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from numbers import Real
 from unicodedata import normalize
 
-from lotwright.core._contract.errors import suggest
+from lotwright.core._contract.errors import closest
 from lotwright.core._contract.names import fold
 from lotwright.core._contract.numbers import format_number
 from lotwright.core._contract.sections import Cell
@@ -18,6 +18,8 @@ LARGEST_NUMBER = 1e15
 """Beyond this a float cannot hold whole units, and SCIP comes near its infinity."""
 _SOLVERS_INFINITY = 1e20
 """No cell may reach it, not even in a user's own column, which a constraint may read."""
+_NOISE = 1e-8
+"""How far the arithmetic of formulas may leave a number from its limit, or from a whole one."""
 LONGEST_NAME = 1000
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -28,11 +30,11 @@ _LONGEST_QUOTE = 60
 
 
 class CellError(Exception):
-    """Says what is wrong with a value, and the cure."""
+    """Its message says what is wrong with a cell's value, and the cure."""
 
 
 def quote(value: object) -> str:
-    """A value as a message shows it."""
+    """Return a value as a message shows it."""
     if isinstance(value, int) and abs(value) > 10**_LONGEST_QUOTE:
         return "a number of very many digits"
     text = value if isinstance(value, str) else str(value)
@@ -42,7 +44,7 @@ def quote(value: object) -> str:
 
 
 def parser(column: ColumnSchema, *, rounding: float = 0.0) -> Callable[[object], Cell]:
-    """A function from a cell that is not blank to its value. It raises `CellError`.
+    """Return the function from a cell that is not blank to its value. It raises `CellError`.
 
     A number up to `rounding` outside its range, or off a whole number, is moved onto it.
     """
@@ -136,7 +138,7 @@ def _parse_float(value: object) -> float:
 
 
 def _number_parser(column: ColumnSchema, rounding: float) -> Callable[[object], Cell]:
-    declared, whole = column.declared, column.kind == "integer"
+    declared, whole, rounding = column.declared, column.kind == "integer", max(rounding, _NOISE)
     least = -LARGEST_NUMBER if declared.minimum is None else max(declared.minimum, -LARGEST_NUMBER)
     most = LARGEST_NUMBER if declared.maximum is None else min(declared.maximum, LARGEST_NUMBER)
 
@@ -151,7 +153,11 @@ def _number_parser(column: ColumnSchema, rounding: float) -> Callable[[object], 
                 fault = "negative" if least == 0 else "too small"
                 raise CellError(f"{quote(value)} is {fault}. Give {format_number(least)} or more.")
             if number > most + rounding:
-                raise CellError(f"{quote(value)} is too large. Give {format_number(most)} or less.")
+                fault = f"{quote(value)} is too large. Give {format_number(most)} or less"
+                as_share = (
+                    f": {number:g}% is {number / 100:g}" if most == 1 and number <= 100 else ""
+                )
+                raise CellError(f"{fault}{as_share}.")
             number = float(min(max(number, least), most))
         if not whole:
             return number
@@ -175,13 +181,13 @@ def _parse_choice(value: object, choices: tuple[str, ...]) -> str:
     for choice in choices:
         if fold(choice) == fold(text):
             return choice
-    fix = suggest(text, choices)
-    fix = fix if fix.startswith("Did you mean") else "Write one of these."
+    fix = f"Did you mean '{near}'?" if (near := closest(text, choices)) else "Write one of these."
     raise CellError(f"{quote(value)} is not one of {', '.join(choices)}. {fix}")
 
 
 def _parse_date(value: object, wanted: str = "a date") -> datetime:
-    if isinstance(value, str):
+    # A week without a day would pass for its Monday.
+    if isinstance(value, str) and not re.match(r"\d{4}-?W\d\d(?!-?\d(?!\d))", value):
         with suppress(ValueError):
             value = datetime.fromisoformat(value)
     if isinstance(value, datetime):

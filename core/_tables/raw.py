@@ -86,6 +86,8 @@ class RawDocument:
     parts: Sequence[Part] = ()
     overrides: Mapping[str, object] = Factory(dict)
     """What `--set` and `--rule` had changed when a saved plan was made."""
+    constraints: Sequence[str] = ()
+    """The names of the constraints under which a saved plan was made."""
     unread: Collection[str] = ()
     """Tables that are there but could not be read, as `mistakes` says."""
     loose_names: bool = False

@@ -14,6 +14,8 @@ from lotwright.core._tables.parse import Cells
 from lotwright.core._tables.raw import UNREADABLE, RawTable
 from lotwright.core._tables.schema import ColumnSchema, RowSchema, TableSchema
 
+_MOST_NAMED = 5
+
 
 class References:
     """The names that a document's tables define. A table absent from `rows` could not be read."""
@@ -36,7 +38,10 @@ class References:
         unknown_in = set()
         for column in schema.columns.values():
             defined = self._defined(column) if column.refers else None
-            if defined is None:
+            if (
+                defined is None
+                or {cells.get(column.name) for cells in rows} - {None} <= defined.keys()
+            ):
                 continue
             spellings, nearest = defaultdict(list), Nearest(defined)
             for name in defined if self._loose else ():
@@ -49,8 +54,10 @@ class References:
                 if len(alike) == 1:
                     cells[column.name] = alike[0]
                     continue
+                if not column.declared.strict:
+                    continue
                 unknown_in.add(index)
-                words = partial(_unknown_name, name, column, nearest if defined else None, alike)
+                words = partial(unknown_name, name, column, nearest if defined else None, alike)
                 findings.add(raw.place(index, column.name), words)
         return unknown_in
 
@@ -72,11 +79,15 @@ class References:
         return names
 
 
-def _unknown_name(
+def unknown_name(
     name: object, column: ColumnSchema, nearest: Nearest | None, alike: Sequence[str]
 ) -> str:
+    """Return the message for a name that is not defined, or that stands for all of `alike`."""
     if alike:
-        return f"{quote(name)} could be {' or '.join(map(quote, alike))}. Spell it exactly."
+        some = " or ".join(map(quote, alike[:_MOST_NAMED])) + " or another" * (
+            len(alike) > _MOST_NAMED
+        )
+        return f"{quote(name)} could be {some}, so it is ambiguous. Spell it exactly."
     table = column.refers[0].partition(".")[0]
     fix = f"{nearest.suggest(str(name))} Or add it there." if nearest else "Add it there."
     return f"{quote(name)} is not in the table {table}. {fix}"

@@ -1,194 +1,226 @@
-"""The rows under a header, without those that are no data: totals, notes and repeated headings."""
+"""The rows under a header: which are data, and an account of all that are not."""
 
-import re
-from collections.abc import Iterator, Sequence
-from math import isclose
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
-from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.header import Header
-from lotwright.core._io.sheets.notation import Notation
-from lotwright.core._io.sheets.numbers import COMMA, POINT, number_readings
-from lotwright.core._io.sheets.scope import Scope
-from lotwright.core._io.sheets.sheet import Merged, Sheet
+from lotwright.core._io.sheets.grid import Grid
+from lotwright.core._io.sheets.headings import heading_key, text_of
+from lotwright.core._io.sheets.notes import lone_lines, notes, rows_of_units, unsplit_rows
+from lotwright.core._io.sheets.numbers import POINT
+from lotwright.core._io.sheets.sheet import Merged, column_letters
+from lotwright.core._io.sheets.totals import Totals, figure
+from lotwright.core._io.sheets.values import is_figure
 from lotwright.core._tables.cells import quote
-from lotwright.core._tables.schema import ColumnSchema, TableSchema
 
-_TOTAL = re.compile(
-    r"((grand|sub)[ _-]?)?totals?:?|(sum|summe|gesamt|gesamtsumme|totale|totaal):?", re.IGNORECASE
-)
 _IF_A_NAME = "If it is a name, define it, and add the setting exact_names with the value yes."
-_MOST_TOTALS_ADDED_UP = 20
-_ROUNDING = 1e-3
-
-
-def is_total(cell: object) -> bool:
-    return isinstance(cell, str) and _TOTAL.fullmatch(cell) is not None
-
-
-def adds_up(total: object, parts: Sequence[object]) -> bool:
-    """Whether the cell is the sum of the others, under either decimal mark."""
-    return any(
-        (whole := _figure(total, mark)) != 0
-        and isclose(whole, sum(_figure(part, mark) for part in parts), rel_tol=_ROUNDING)
-        for mark in (POINT, COMMA)
-    )
-
-
-def _figure(cell: object, mark: str) -> float:
-    if isinstance(cell, str):
-        return number_readings(cell).get(mark, 0)
-    return float(cell) if isinstance(cell, int | float) else 0
+_WARNINGS = {
+    "totals": "the {} row is passed over{}. " + _IF_A_NAME,
+    "sums": "it holds the sums of other rows, and is passed over{1}. If it is data, name it.",
+    "units": "{} begins a row of units or explanations, which is passed over{}. "
+    "No unit is converted.",
+    "notes": "{} is taken for a note, and is passed over{}. " + _IF_A_NAME,
+    "remarks": "it fills none of the table's own columns, and is passed over{1}.",
+    "repeated headings": "it repeats the headings, and is passed over{1}.",
+}
+"""For each kind of row that is no data, the warning with the row's label and how many follow."""
+_UNSPLIT = "rows in one cell"
+_EMPTY = ""
 
 
 class Body:
-    """`columns` holds the cells by position, and `rows` each line's index in the sheet."""
+    """`columns` holds the data by position, and `rows` each line's index in the sheet.
 
-    def __init__(self, sheet: Sheet, header: Header, table: TableSchema, scope: Scope) -> None:
-        self._sheet, self._header, self._scope = sheet, header, scope
-        given = [table.row.columns[name] for name in header.declared]
-        self._names = {header.declared[c.name]: c for c in given if c.kind == "text"}
-        keys = {header.declared[c.name]: c for c in given if c.declared.key}
-        self._labels = keys or self._names
-        self._data = [*header.declared.values(), *(header.others if header.across else ())]
-        self.rows = list(range(header.row + 1, len(sheet.rows)))
-        self.columns = self._headed_columns()
-        self._totals_added_up = 0
-        passed_over = set(self._passed_over())
-        if passed_over:
-            kept = [line for line in range(len(self.rows)) if line not in passed_over]
-            self.rows = [self.rows[line] for line in kept]
-            self.columns = {at: [cells[i] for i in kept] for at, cells in self.columns.items()}
+    `passed_over` describes everything else under the header.
+    """
 
-    def _headed_columns(self) -> dict[int, Sequence[object]]:
-        sheet, header = self._sheet, self._header
-        headed = {*header.declared.values(), *header.others}
-        width = max(*(at + 1 for at in headed), len(sheet.rows[header.row]))
-        limits.check_size(sheet.where, 0, width * len(self.rows))
-        lines = sheet.rows[header.row + 1 :]
-        if max(map(len, lines), default=0) > width:
-            self._report_long_rows(width)
-            lines = [line[:width] for line in lines]
-        lines = [
-            line if len(line) == width else line + [None] * (width - len(line)) for line in lines
-        ]
-        columns = [[line[at] for line in lines] for at in range(width)]
-        for at in sorted(set(range(width)) - headed):
-            line = next((i for i, cell in enumerate(columns[at]) if _is_filled(cell)), None)
-            if line is not None:
-                self._report_no_heading(self.rows[line], at)
-        return {at: columns[at] for at in sorted(headed)}
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._kinds: dict[int, str] = {}
+        self._labels: dict[int, str] = {}
+        self.passed_over: list[str] = []
+        self._sort_lines()
+        self._report_lines()
+        kept = [line for line in range(len(grid)) if line not in self._kinds]
+        headed = sorted({*grid.declared, *grid.header.others})
+        self.rows, self.columns = grid.rows, {at: grid.columns[at] for at in headed}
+        if self._kinds:
+            self.rows = [grid.rows[line] for line in kept]
+            self.columns = {at: [cells[n] for n in kept] for at, cells in self.columns.items()}
+        self._report_cells_without_heading(kept)
+        self._warn_of_short_rows()
 
-    def _report_long_rows(self, width: int) -> None:
-        sheet = self._sheet
-        for row in self.rows:
-            cells = sheet.rows[row]
-            at = next((at for at in range(width, len(cells)) if _is_filled(cells[at])), None)
-            if at is not None and not sheet.separator:
-                self._report_no_heading(row, at)
-                return
-            if at is not None:
-                self._scope.findings.add(
-                    sheet.place(row, at),
-                    f"{quote(cells[at])} is beyond the last heading. If a number or a name holds "
-                    f"the separator {sheet.separator!r}, put it in quotes; else add a heading.",
+    def _mark(self, kind: str, lines: Iterable[int]) -> None:
+        for line in list(lines):
+            self._kinds.setdefault(line, kind)
+
+    def _sort_lines(self) -> None:
+        grid = self._grid
+        lone, unnamed = lone_lines(grid), self._unnamed_lines()
+        self._mark(_EMPTY, (n for n in (*lone, *unnamed) if _is_empty(grid.filled(n).values())))
+        self._mark("repeated headings", self._repeated_headings())
+        self._mark(_UNSPLIT, unsplit_rows(grid, set(lone)))
+        self._mark("units", rows_of_units(grid))
+        self._labels = dict(Totals(grid, self._kinds).labelled())
+        self._mark("totals", self._labels)
+        data = [*grid.declared, *(grid.header.others if grid.header.across else ())]
+        self._mark("remarks", (n for n in unnamed if grid.filled(n).keys().isdisjoint(data)))
+        self._mark("notes", notes(grid, lone, self._kinds))
+        unnamed = [n for n in unnamed if n not in self._kinds and grid.lacks_labels(n)]
+        if unnamed:
+            self._fill_down(unnamed)
+            unnamed = [n for n in unnamed if n not in self._kinds and grid.lacks_labels(n)]
+            self._mark("sums", Totals(grid, self._kinds).unlabelled(unnamed))
+        if grid.table.declared.adds_up and grid.header.others.keys() - grid.figures:
+            self._mark("sums", Totals(grid, self._kinds).under_any_label())
+
+    def _unnamed_lines(self) -> list[int]:
+        """Return the lines that leave a required key blank, or else the first key."""
+        grid = self._grid
+        places = [at for at, column in grid.labels.items() if column.required]
+        lines: set[int] = set()
+        for at in places or [*grid.labels, *grid.declared][:1]:
+            if None in grid.distinct(at):
+                lines.update(n for n, cell in enumerate(grid.columns[at]) if cell is None)
+        return sorted(lines)
+
+    def _repeated_headings(self) -> Iterator[int]:
+        grid = self._grid
+        at = min(grid.declared, default=0)
+        for top in grid.sheet.rows[grid.header.top : grid.header.row + 1]:
+            top = [*top, *[None] * grid.width][: grid.width]
+            if top[at] in grid.distinct(at) and not grid.scope.exact_names:
+                keys = [heading_key(text_of(cell)) for cell in top]
+                for line, cell in enumerate(grid.columns[at]):
+                    if cell != top[at] or (cell is None and not grid.lacks_labels(line)):
+                        continue
+                    if [heading_key(text_of(each)) for each in grid.lines[line]] == keys:
+                        yield line
+
+    def _fill_down(self, unnamed: Sequence[int]) -> None:
+        """Repeat the names that a pivot table shows only on the first line of their group."""
+        grid = self._grid
+        lines = [line for line in range(len(grid)) if line not in self._kinds]
+        keys = [at for at, column in grid.labels.items() if column.required]
+        own = [at for at in grid.header.others if at not in grid.figures]
+        inner = [*grid.labels, *(own if grid.table.declared.adds_up else ())]
+        names: dict[tuple[int, int], object] = {}
+        for before, line in pairwise(lines):
+            cells = grid.lines[line]
+            for at in keys:
+                above = names.get((before, at), grid.lines[before][at])
+                if cells[at] is not None:
+                    if cells[at] == above and any(a > at for a in inner if cells[a] is not None):
+                        # The sheet repeats its names, so a blank is a mistake.
+                        return
+                    break
+                further = (
+                    cells[a]
+                    for a in inner
+                    if a > at and (a in grid.labels or not is_figure(cells[a]))
                 )
+                if above is None or all(cell is None for cell in further):
+                    break
+                names[line, at] = above
+        for (line, at), name in names.items():
+            grid.fill(line, at, name)
+        for (line, at), name in list(names.items())[:1]:
+            more = f" So are {len(names) - 1:,} more blanks below." if len(names) > 1 else ""
+            words = f"it is blank, and read as {quote(text_of(name))} from the row above.{more}"
+            grid.scope.findings.warn(grid.place(line, at), words)
+        starts = {line - 1 for line, _ in names}.intersection(unnamed)
+        self._mark(
+            _EMPTY, (n for n in starts if grid.lacks_labels(n) and grid.filled(n).keys() <= {*keys})
+        )
+
+    def _report_lines(self) -> None:
+        grid = self._grid
+        by_kind = defaultdict(list)
+        for line, kind in sorted(self._kinds.items()):
+            by_kind[kind].append(line)
+            if kind in ("totals", "notes", "units", _UNSPLIT):
+                grid.scope.labels_passed_over.add(self._labels.get(line) or grid.label(line))
+        by_kind.pop(_EMPTY, None)
+        for line in by_kind.pop(_UNSPLIT, ()):
+            grid.scope.findings.add(
+                grid.place(line),
+                f"{quote(grid.label(line))} is several cells in one. Split the row into columns"
+                + (
+                    f", with {grid.sheet.separator!r} between them."
+                    if grid.sheet.separator
+                    else "."
+                ),
+            )
+        for kind, lines in by_kind.items():
+            label = quote(self._labels.get(lines[0]) or grid.label(lines[0]))
+            rest = [grid.rows[line] for line in lines[1:]]
+            more = (
+                f", and so {'are' if rest[1:] else 'is'} {grid.sheet.row_words(rest)}"
+                if rest
+                else ""
+            )
+            grid.scope.findings.warn(grid.place(lines[0]), _WARNINGS[kind].format(label, more))
+            self.passed_over.append(
+                f"{kind} in {grid.sheet.row_words([grid.rows[lines[0]], *rest])}"
+            )
+
+    def _report_cells_without_heading(self, kept: Sequence[int]) -> None:
+        grid, sheet = self._grid, self._grid.sheet
+        lines = [*kept, *(line for line, kind in self._kinds.items() if kind == _EMPTY)]
+        first_rows: dict[int, int] = {}
+        for at in set(range(grid.width)) - self.columns.keys() - {*grid.header.labels}:
+            line = next((n for n in lines if not _is_empty([grid.columns[at][n]])), None)
+            if line is not None:
+                first_rows[at] = grid.rows[line]
+        for line in lines if max(grid.lengths, default=0) > grid.width else ():
+            row = grid.rows[line]
+            cells = sheet.rows[row]
+            for at in (at for at in range(grid.width, len(cells)) if not _is_empty([cells[at]])):
+                if sheet.separator:
+                    grid.scope.findings.add(
+                        sheet.place(row, at),
+                        f"{quote(cells[at])} is beyond the last heading. If a number or a name "
+                        f"holds the separator {sheet.separator!r}, put it in quotes; else add a "
+                        "heading.",
+                    )
+                    break
+                first_rows.setdefault(at, row)
+        for at, row in sorted(first_rows.items()):
+            self._report_no_heading(row, at)
 
     def _report_no_heading(self, row: int, at: int) -> None:
-        cell, findings = self._sheet.rows[row][at], self._scope.findings
+        sheet, header, findings = self._grid.sheet, self._grid.header, self._grid.scope.findings
+        cell = sheet.rows[row][at]
         shown = quote(cell) if isinstance(cell, str | int | float) else "this cell"
-        inside = self._header.across is not None and at < max(self._header.others)
-        splits_a_number = self._sheet.separator == "," and at > min(self._data)
-        if (inside and _figure(cell, POINT)) or (splits_a_number and str(cell).isdigit()):
+        is_inside = header.across is not None and min(self.columns) < at < max(self.columns)
+        splits_a_number = sheet.separator == "," and at > min(self.columns) and str(cell).isdigit()
+        if (is_inside and figure(cell, POINT)) or splits_a_number:
             findings.add(
-                self._sheet.place(row, at),
+                sheet.place(row, at),
                 f"{shown} has no heading above it. Add one, or delete the column. "
                 "In a CSV file, a number with a comma needs quotes.",
             )
         else:
-            findings.warn(
-                self._sheet.place(row, at), f"{shown} has no heading, so its column is passed over."
-            )
+            words = f"{shown} has no heading, so its column is passed over."
+            findings.warn(sheet.place(row, at), words)
+            self.passed_over.append(f"column {column_letters(at)}, which has no heading")
 
-    def _passed_over(self) -> Iterator[int]:
-        for line in sorted(self._suspects()):
-            cells = {at: column[line] for at, column in self.columns.items()}
-            reason = self._why_no_data(line, cells)
-            if reason is not None:
-                if reason:
-                    self._scope.findings.warn(self._sheet.place(self.rows[line]), reason)
-                yield line
-
-    def _suspects(self) -> set[int]:
-        """The few lines that need a closer look."""
-        lines: set[int] = set()
-        top = self._sheet.rows[self._header.row]
-        for at, column in (self._labels or dict.fromkeys(self._data[:1])).items():
-            cells = set(self.columns[at])
-            texts = [cell for cell in cells if isinstance(cell, str)]
-            odd: set[object] = {
-                *filter(_TOTAL.fullmatch, texts),
-                *cells.intersection(top[at : at + 1]),
-            }
-            if None in cells and (column is None or column.required):
-                odd.add(None)
-            if odd:
-                lines.update(line for line, cell in enumerate(self.columns[at]) if cell in odd)
-        return lines
-
-    def _why_no_data(self, line: int, cells: dict[int, object]) -> str | None:
-        """None for a line of data, and no words for one that needs none."""
-        if not any(map(_is_filled, cells.values())):
-            return ""
-        if all(cells[at] is None for at in self._data):
-            return "it fills none of the table's own columns, and is passed over."
-        if self._repeats_the_header(cells):
-            return "it repeats the headings, and is passed over."
-        has_labels = any(cells[at] is not None for at in self._labels)
-        for at, cell in cells.items():
-            column = self._labels.get(at)
-            if is_total(cell) and (self._sums(line, at, column) if column else not has_labels):
-                return f"the {quote(cell)} row is passed over. {_IF_A_NAME}"
-        return None
-
-    def _repeats_the_header(self, cells: dict[int, object]) -> bool:
-        top = self._sheet.rows[self._header.row]
-        same = all(cell == (top[at] if at < len(top) else None) for at, cell in cells.items())
-        return same and not self._scope.exact_names
-
-    def _sums(self, line: int, at: int, column: ColumnSchema) -> bool:
-        """Whether a row labelled `Total` is a sum, rather than an item of that name."""
-        names, label = self._scope.names(column), str(self.columns[at][line])
-        if column.kind != "text" or (names and not names.matches(label, Notation())):
-            return True
-        others = {a: self.columns[a][line] for a in self._names if a != at}
-        if any(cell is None and self._names[a].required for a, cell in others.items()):
-            return True
-        is_last = line == len(self.rows) - 1
-        # Periods that are numbers get summed along with the rest.
-        summed = [a for a in others if is_last and adds_up(others[a], self.columns[a][:line])]
-        named = any(c and not is_total(c) and a not in summed for a, c in others.items())
-        if self._scope.exact_names or named:
-            return False
-        figures = [
-            cells
-            for a, cells in self.columns.items()
-            if a not in self._names and (_figure(cells[line], POINT) or _figure(cells[line], COMMA))
-        ]
-        if not figures:
-            return is_last and names is None
-        self._totals_added_up += 1
-        if self._totals_added_up <= _MOST_TOTALS_ADDED_UP and (names is None or line > 1):
-            agreeing = sum(adds_up(cells[line], cells[:line]) for cells in figures)
-            if 2 * agreeing >= len(figures):
-                return True
-        if is_last and names is None:
-            self._scope.findings.warn(
-                self._sheet.place(self.rows[line]),
-                f"{quote(label)} is read as a name, as its figures are not the sums of those "
-                "above. If it is a total, delete the row.",
-            )
-        return False
+    def _warn_of_short_rows(self) -> None:
+        """Warn of the odd row of a CSV file that ends early, as its cells may have slipped left."""
+        grid, sheet = self._grid, self._grid.sheet
+        width = max(grid.figures, default=0) + 1
+        if sheet.separator and min(grid.lengths, default=width) < width:
+            short = [row for row in self.rows if len(sheet.rows[row]) < width]
+            partial = [
+                row for row in short if len(sheet.rows[row]) > min(grid.figures, default=width)
+            ]
+            if partial and 2 * len(short) <= len(self.rows):
+                grid.scope.findings.warn(
+                    sheet.place(partial[0]),
+                    "it has fewer cells than the other rows, and the last are read as blank. If "
+                    f"another one is missing, mark its place with {sheet.separator!r}.",
+                )
 
 
-def _is_filled(cell: object) -> bool:
-    return cell is not None and not isinstance(cell, Merged)
+def _is_empty(cells: Iterable[object]) -> bool:
+    return all(cell is None or isinstance(cell, Merged) for cell in cells)

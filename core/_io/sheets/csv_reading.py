@@ -16,7 +16,7 @@ from lotwright.core._contract.names import fold
 from lotwright.core._io.sheets import limits
 from lotwright.core._io.sheets.encodings import Decoder
 from lotwright.core._io.sheets.sheet import Book, Fit, Sheet, Verbatim
-from lotwright.core._io.sheets.writing import LIKE_A_FORMULA
+from lotwright.core._io.sheets.writing import LIKE_A_FORMULA, without_inner_guards
 from lotwright.core._tables.findings import Findings
 
 EXTENSIONS = (".csv", ".tsv", ".txt")
@@ -28,6 +28,7 @@ _SAMPLE = 200_000
 
 
 def open_folder(folder: Path, findings: Findings) -> Book:
+    """Return the folder's files as sheets. Raises `InputError` if it has none."""
     try:
         files = sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~")))
     except OSError as error:
@@ -61,7 +62,20 @@ def open_folder(folder: Path, findings: Findings) -> Book:
         separators.sort(key=lambda separator: separator != sheet.separator)
         return evolve(sheet, name=name)
 
-    return Book(str(folder), titles, read, where, is_folder=True)
+    def peek(name: str, fit: Fit) -> Sheet:
+        if folder / name in workbooks or not (folder / name).is_file():
+            return Sheet(where(name), [], [])
+        try:
+            with (folder / name).open("rb") as file:
+                content = file.read(limits.BYTES_PEEKED)
+        except OSError as error:
+            raise limits.unreadable(folder / name, error) from None
+        is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+        lines = text.splitlines()[: limits.ROWS_PEEKED]
+        return _split("\n".join(lines).replace('"', ""), where(name), fit, separators)
+
+    return Book(str(folder), titles, read, where, is_folder=True, peek=peek)
 
 
 def _split(text: str, where: str, fit: Fit, separators: list[str]) -> Sheet:
@@ -89,7 +103,7 @@ def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
 
 
 def _rating(text: str, separator: str, fit: Fit) -> tuple[int, ...]:
-    """First by the headings that the separator brings out, else by how evenly it splits."""
+    """Rate a separator by the headings that it brings out, or else by how evenly it splits."""
     rows: list[list[str]] = []
     with suppress(csv.Error):
         rows += islice(
@@ -127,6 +141,7 @@ def _sheet(text: str, where: str, separator: str) -> Sheet:
 
 def _unguarded(cell: object) -> object:
     if isinstance(cell, str):
+        cell = without_inner_guards(cell)
         if cell[0] == "'" and LIKE_A_FORMULA.match(cell):
             return Verbatim(cell[1:])
         if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:

@@ -1,62 +1,39 @@
 """Warnings of what is read one way, though a spreadsheet may have meant it another."""
 
-import re
-from collections.abc import Iterable, Sequence
-from datetime import datetime
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime, time
+from typing import cast
 
+from lotwright.core._io.doubts import is_an_end
 from lotwright.core._io.sheets.block import Block
-from lotwright.core._io.sheets.dates import date_readings
+from lotwright.core._io.sheets.dates import DAY_FIRST, DAY_ZERO, MONTH_FIRST, ORDERS, date_readings
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.numbers import COMMA, POINT
 from lotwright.core._io.sheets.page import cell_text
 from lotwright.core._io.sheets.sheet import Sheet
-from lotwright.core._tables.cells import quote
+from lotwright.core._tables.cells import LARGEST_NUMBER, quote
 from lotwright.core._tables.findings import Findings
+from lotwright.core._tables.raw import UNREADABLE
 
-_DAY_ZERO = datetime(1899, 12, 30)
+_SMALLEST_DAY_NUMBER = 30_000
+_USUAL_YEARS = range(2020, 2050)
 _DAYS_AROUND = 1000
 _MONTHS = 12
-_UNIT = re.compile(r"[-–=]+|\(.*\)|\[.*]")
 
 
-def warn_of_stray_rows(block: Block, findings: Findings) -> None:
-    """In a table of names alone, a row of units or a footnote passes for one more name."""
-    names = [column.name for column in block.declared() if column.kind == "text"]
-
-    def lone_name(line: int) -> str | None:
-        filled = [name for name, cells in block.columns.items() if cells[line] is not None]
-        return filled[0] if len(filled) == 1 and filled[0] in names else None
-
-    def is_like_a_unit(line: int) -> bool:
-        name = lone_name(line)
-        return name is not None and bool(_UNIT.fullmatch(str(block.columns[name][line])))
-
-    def warn(line: int, why: str, guess: str) -> None:
-        if (name := lone_name(line)) is not None:
-            findings.warn(
-                block.sheet.place(block.rows[line]),
-                f"{quote(block.columns[name][line])} {why}, but is read as a {name}. "
-                f"If it is {guess}, move it above the headings.",
-            )
-
-    if len(block.rows) > 1:
-        if is_like_a_unit(0) and not is_like_a_unit(1):
-            warn(0, "looks like a unit", "one")
-        before, last = (block.sheet.row_numbers[row] for row in block.rows[-2:])
-        if last > before + 1:
-            warn(-1, "stands apart", "a note")
-
-
-def warn_of_marks(sheet: Sheet, notation: Notation, findings: Findings) -> None:
+def warn_of_mixed_notation(sheet: Sheet, notation: Notation, findings: Findings) -> None:
+    """Warn of a file that writes its numbers, or its dates, in two ways."""
     file = sheet.where if sheet.separator else sheet.where.partition(", sheet ")[0]
-    if {POINT, COMMA} <= notation.shown:
+    if {POINT, COMMA} <= notation.shown and notation.stated.isdisjoint({POINT, COMMA}):
         findings.warn(file, "it has numbers with decimal points and with decimal commas.")
+    if {DAY_FIRST, MONTH_FIRST} <= notation.shown and notation.stated.isdisjoint(ORDERS):
+        findings.warn(file, "it has dates with the day first and with the month first.")
 
 
 def warn_of_swapped_dates(block: Block, findings: Findings) -> None:
-    """A spreadsheet that expects the month first keeps 13/04 as text, and makes 4 March of 03/04.
+    """Warn of a column that mixes date cells with dates as text, before its cells are converted.
 
-    The block's cells are still as the sheet holds them.
+    A spreadsheet that expects the month first keeps 13/04 as text, and makes 4 March of 03/04.
     """
     for name in (column.name for column in block.declared() if "date" in column.kind):
         cells = block.columns[name]
@@ -64,7 +41,7 @@ def warn_of_swapped_dates(block: Block, findings: Findings) -> None:
             continue
         dates = {line: cell for line, cell in enumerate(cells) if isinstance(cell, datetime)}
         if all(date.day <= _MONTHS for date in dates.values()):
-            text = next((c for c in cells if type(c) is str and len(date_readings(c)) == 1), None)
+            text = next((c for c in cells if type(c) is str and _shows_order(c)), None)
             line = next((line for line, date in dates.items() if date.day != date.month), None)
             if text is not None and line is not None:
                 findings.warn(
@@ -74,22 +51,95 @@ def warn_of_swapped_dates(block: Block, findings: Findings) -> None:
                 )
 
 
-def warn_of_day_numbers(
-    blocks: Sequence[Block], settings: Iterable[object], findings: Findings
+def _shows_order(text: str) -> bool:
+    return len(date_readings(text).keys() & {DAY_FIRST, MONTH_FIRST}) == 1
+
+
+def settle_moments(
+    block: Block, given: Mapping[str, Sequence[object]], start: datetime | None, findings: Findings
 ) -> None:
-    """A date that has lost its format is a number near 46,000, which would pass for a time."""
-    start = next((value for value in settings if isinstance(value, datetime)), None)
-    if start is None:
+    """Finish the columns that hold numbers or dates, whose cells were `given` before conversion.
+
+    A number such as 20270302 becomes a date, and a due date without a time of day becomes a `date`.
+    """
+    for column in (each for each in block.declared() if "date" in each.kind):
+        name = column.name
+        numbers = {c for c in set(block.columns[name]) if isinstance(c, int | float) and c}
+        if numbers and max(numbers) > _SMALLEST_DAY_NUMBER and column.kind == "number or date":
+            _read_day_numbers(block, name, numbers, start, findings)
+        if is_an_end(column) and datetime in map(type, block.columns[name]):
+            block.columns[name] = [
+                value.date()
+                if isinstance(value, datetime) and value.time() == time() and not _has_clock(cell)
+                else value
+                for cell, value in zip(given[name], block.columns[name], strict=True)
+            ]
+
+
+def _has_clock(cell: object) -> bool:
+    return isinstance(cell, str) and ":" in cell
+
+
+def _read_day_numbers(
+    block: Block, name: str, numbers: Collection[float], start: datetime | None, findings: Findings
+) -> None:
+    """Make dates of numbers such as 20270302, and report those that look like dates otherwise."""
+    years = _USUAL_YEARS if start is None else range(start.year - 5, start.year + 10)
+    digits = {n: str(int(n)) for n in numbers if abs(n) < LARGEST_NUMBER and n == int(n)}
+    compact = {n: d for n, d in digits.items() if len(d) in (8, 12, 14) and int(d[:4]) in years}
+    dates = {n: date_readings(d).get(DAY_FIRST) for n, d in compact.items()}
+    cells = list(block.columns[name])
+    if (
+        start is not None
+        and 2 * sum(map(bool, dates.values())) >= sum(n > 1e6 for n in numbers) > 0
+    ):
+        for line, cell in enumerate(cells):
+            if isinstance(cell, int | float) and cell in dates:
+                cells[line] = dates[cell] or UNREADABLE
+                if not dates[cell]:
+                    fault = f"{compact[cell]} is no date. Write dates as 2027-01-18 06:00."
+                    findings.add(block.place(line, name), fault)
+        block.columns[name] = cells
         return
-    today = (start - _DAY_ZERO).days
-    for block in blocks:
-        for name in (c.name for c in block.declared() if c.kind == "number or date"):
-            cells = enumerate(block.columns[name])
-            numbers = {line: cell for line, cell in cells if isinstance(cell, int | float) and cell}
-            if numbers and all(abs(each - today) < _DAYS_AROUND for each in numbers.values()):
-                line = min(numbers)
-                findings.warn(
-                    block.place(line, name),
-                    f"{cell_text(numbers[line])} is read as a number, but looks like a date that "
-                    "has lost its format. If so, format the column as dates.",
-                )
+    first = min(line for line, cell in enumerate(cells) if cell in numbers)
+    place, shown = block.place(first, name), quote(cell_text(cast(float, cells[first])))[1:-1]
+    are_whole = len(digits) == len(numbers)
+    if start and are_whole and all(_ends_with_year(d, years) for d in digits.values()):
+        findings.add(
+            place, f"{shown} could be a date or a number. Write dates as 2027-01-18 06:00."
+        )
+    elif start and all(abs(n - (start - DAY_ZERO).days) < _DAYS_AROUND for n in numbers):
+        findings.warn(
+            place,
+            f"{shown} is read as a number, but looks like a date that has lost its format. "
+            "If so, format the column as dates.",
+        )
+    elif start and are_whole and all(_is_short_date(d, start.year) for d in digits.values()):
+        findings.add(
+            place, f"{shown} could be a day, a week or a number. Write dates as 2027-01-18 06:00."
+        )
+    elif len(dates) == len(numbers) and all(dates.values()):
+        findings.warn(
+            place,
+            f"{shown} is read as a number, but looks like a date. If so, add the setting start.",
+        )
+
+
+def _ends_with_year(digits: str, years: range) -> bool:
+    """Whether the digits could be a date such as 02032027, which may have lost its first zero."""
+    day, month = digits.zfill(8)[:2], digits.zfill(8)[2:4]
+    return (
+        len(digits) in (7, 8)
+        and int(digits[-4:]) in years
+        and bool(date_readings(f"{day}/{month}/{digits[-4:]}"))
+    )
+
+
+def _is_short_date(digits: str, year: int) -> bool:
+    """Whether the digits could be a day such as 270302, or a week such as 202709, of that year."""
+    if len(digits) != 6:
+        return False
+    is_week = int(digits[:4]) - year in (0, 1) and 1 <= int(digits[4:]) <= 53
+    return is_week or (
+        2000 + int(digits[:2]) - year in (0, 1) and bool(date_readings(f"20{digits}"))
+    )

@@ -1,176 +1,246 @@
-"""Finding a table's header among the titles above it, and what each heading stands for."""
+"""Finding a table's header: the row, or the rows, that explain most of the sheet."""
 
-import re
-from collections.abc import Collection, Mapping, Sequence
-from difflib import get_close_matches
-
-from attrs import evolve, frozen
+from collections.abc import Iterator, Sequence
 
 from lotwright.core._contract.errors import InputError
-from lotwright.core._contract.names import fold
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.names import notation_of
+from lotwright.core._io.sheets.axes import Axes
+from lotwright.core._io.sheets.headings import (
+    UNIT,
+    Header,
+    bare_key,
+    fit_of,
+    header_of,
+    heading_key,
+    stacked_texts,
+    text_of,
+    texts_of,
+)
 from lotwright.core._io.sheets.scope import Scope
-from lotwright.core._io.sheets.sheet import Fault, Fit, Merged, Sheet, column_letters
-from lotwright.core._io.sheets.values import name_of
-from lotwright.core._tables.cells import CellError, quote
+from lotwright.core._io.sheets.sheet import Fault, Sheet, column_letters
+from lotwright.core._io.sheets.values import is_figure
+from lotwright.core._io.sheets.words import is_total
+from lotwright.core._tables.cells import quote
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
 
-_UNIT = re.compile(r"[(\[][^(\[]*[)\]]$")
-_CORNER = re.compile(r"[\\/]")
-
-
-@frozen(kw_only=True)
-class Header:
-    row: int
-    """Its index in the sheet's rows."""
-    declared: Mapping[str, int]
-    """Where each declared column stands."""
-    others: Mapping[int, str]
-    """The other headings, by where they stand."""
-    across: ColumnSchema | None = None
-    """In a matrix, the key whose names the other headings are."""
-
-
-def heading_key(text: str) -> str:
-    return fold(text[:200]).strip("*?:")
-
-
-def fit_of(names: Collection[str]) -> Fit:
-    keys = set(map(heading_key, names))
-    return lambda row: len(keys & {heading_key(c) for c in row if isinstance(c, str)})
+_ROWS_SAMPLED = 30
+_COLUMNS_SAMPLED = 30
+_WIDEST_SEARCHED = 300
+_MOST_ROWS_STACKED = 3
 
 
 def find_header(sheet: Sheet, table: TableSchema, target: str | None, scope: Scope) -> Header:
-    """`target` is the column that the table would fill as a matrix."""
-    rows = sheet.rows[: limits.ROWS_ABOVE_HEADER]
-    fits = list(map(fit_of(table.row.columns), rows))
-    best = [index for index, fit in enumerate(fits) if fit == max(fits) > 0]
-    headers = [_header(sheet, index, table) for index in best]
-    headers = [evolve(each, across=_across(each, table, target, scope)) for each in headers]
-    keys = {key.name for key in table.row.keys if key.required}
-    whole = [each for each in headers if each.across or keys <= each.declared.keys()]
-    if whole:
-        # A title such as `Period` stands alone in its row.
-        wider = [each for each in whole if len(each.declared) + len(each.others) > 1]
-        return _checked((wider or whole)[0], sheet, scope)
-    for index in range(len(rows) if target and max(fits) < 2 else 0):
-        if header := _matrix_with_odd_corner(sheet, index, table, scope):
-            return _checked(header, sheet, scope)
-    if headers:
-        return _checked(headers[0], sheet, scope)
-    found = ", ".join(map(quote, list(_texts(rows[0]).values())[:6]))
-    raise InputError(
+    """Return the table's header, or raise `InputError`. As a matrix, it would fill `target`."""
+    header = HeaderSearch(sheet, table, target, scope).best()
+    if header is None:
+        raise _no_header(sheet, table)
+    if header.fault:
+        raise InputError(header.fault)
+    _check_headings(header, sheet, scope)
+    return header
+
+
+def fits(cell: object, column: ColumnSchema, scope: Scope) -> bool:
+    """Whether a cell is filled with the kind of thing that `column` holds."""
+    if cell is None:
+        return False
+    if column.kind in ("flag", "choice"):
+        return True
+    if column.kind != "text":
+        return is_figure(cell)
+    names, text = scope.required_names(column), text_of(cell)
+    return names.knows(text) if names else not text.endswith(":")
+
+
+class HeaderSearch:
+    """Weighs each row that holds headings against the others, by the cells below that fit it."""
+
+    def __init__(self, sheet: Sheet, table: TableSchema, target: str | None, scope: Scope) -> None:
+        self._sheet, self._table, self._target, self._scope = sheet, table, target, scope
+        self._axes = Axes(sheet, table, target, scope) if target else None
+        self._stacks: dict[tuple[int, int], Header | None] = {}
+        self._names = [names for key in table.row.keys if target and (names := scope.names(key))]
+
+    def best(self) -> Header | None:
+        """Return the header that explains most cells, or None if no row holds a heading."""
+        rows = self._sheet.rows[: limits.ROWS_ABOVE_HEADER]
+        first = self._with_axes(header_of(texts_of(rows[0]), 0, 0, self._table))
+        is_usable = bool(first.declared) and self.is_whole(first) and not first.fault
+        if is_usable and self._is_as_written(first):
+            return first
+        fit = fit_of(self._table.row.columns)
+        with_headings = {index for index, row in enumerate(rows) if fit(row[:_WIDEST_SEARCHED])}
+        is_plain = not self._strange(first) and len(first.texts) == len(rows[0])
+        if is_usable and is_plain and with_headings == {0}:
+            return first
+        headers: list[Header] = []
+        settled, width = len(rows), 0
+        for index, row in enumerate(rows):
+            # Under a clear header that is as wide, a row of names or small numbers is data.
+            is_late = index > settled and len(row) - row.count(None) <= width
+            if index in with_headings or index == settled + 1 or not is_late:
+                found = list(self._headers_at(index, with_headings, is_late))
+                headers += found
+                for header in filter(self.is_clear, found):
+                    settled = min(settled, index)
+                    width = max(
+                        width, len(header.declared) + len(header.others) + len(header.labels)
+                    )
+        starts = [each for each in headers if self.is_whole(each) and self._has_keys_below(each)]
+        end = max((each.row for each in headers), default=0) + _ROWS_SAMPLED
+        return max(headers, key=lambda each: self._rating(each, starts, end), default=None)
+
+    def is_whole(self, header: Header) -> bool:
+        """Whether it accounts for every key that the table requires."""
+        keys = (key for key in self._table.row.keys if key.required and key is not header.across)
+        return all(key.name in header.declared for key in keys)
+
+    def is_clear(self, header: Header) -> bool:
+        """Whether it is whole, is mostly made of known headings, and has names below it."""
+        is_known = self._known(header) > max(1, self._strange(header))
+        return is_known and self.is_whole(header) and self._has_keys_below(header)
+
+    def _is_as_written(self, header: Header) -> bool:
+        """Whether it is a template's, under which a name may well look like a heading."""
+        if any(header.texts[at] != name for name, at in header.declared.items()):
+            return False
+        return self._scope.exact_names or len(header.declared) == len(self._table.row.columns) > 1
+
+    def _headers_at(self, index: int, with_headings: set[int], is_late: bool) -> Iterator[Header]:
+        """Yield the headers whose last row is this one."""
+        for top in range(index, max(-1, index - _MOST_ROWS_STACKED), -1):
+            has_headings = not with_headings.isdisjoint(range(top, index + 1))
+            if not has_headings and (is_late or not self._may_head_a_matrix(top, index)):
+                continue
+            plain = self._stacked(top, index)
+            if plain is None or (top < index and not self._needs_all_rows(plain)):
+                continue
+            if plain.declared:
+                yield self._with_axes(self._with_pivot_sums(plain))
+            if self._axes and not is_late and (matrix := self._axes.with_other_corner(plain)):
+                yield matrix
+
+    def _stacked(self, top: int, index: int) -> Header | None:
+        """Return these rows as the headings of a list, or None if the last is data."""
+        if (top, index) not in self._stacks:
+            rows = self._sheet.rows[top : index + 1]
+            texts = (
+                stacked_texts(rows, self._table, self._is_name) if rows[1:] else texts_of(rows[0])
+            )
+            self._stacks[top, index] = header_of(texts, top, index, self._table) if texts else None
+        return self._stacks[top, index]
+
+    def _needs_all_rows(self, header: Header) -> bool:
+        """Whether fewer headings would be known without its first row, and without its last."""
+
+        def known(each: Header | None) -> int:
+            return len(each.declared) + sum(map(self._is_name, each.others.values())) if each else 0
+
+        upper = self._stacked(header.top, header.row - 1)
+        lower = self._stacked(header.top + 1, header.row)
+        # pandas writes the heading of the side alone on a row under the names.
+        is_side_alone = lower is not None and lower.top == lower.row and not lower.others
+        return known(header) > max(known(lower), known(upper) - is_side_alone)
+
+    def _with_axes(self, header: Header) -> Header:
+        return self._axes.with_named_side(header) if self._axes else header
+
+    def _with_pivot_sums(self, header: Header) -> Header:
+        """Name the `Total` column of a pivot table by the `Sum of quantity` in its corner."""
+        if not header.top or len(header.others) != 1 or not self.is_whole(header):
+            return header
+        ((at, text),) = header.others.items()
+        above = [*texts_of(self._sheet.rows[header.top - 1]).values()]
+        if is_total(text) and len(above) == 1 and bare_key(above[0]) != heading_key(above[0]):
+            return header_of(
+                {**header.texts, at: above[0]}, header.top - 1, header.row, self._table
+            )
+        return header
+
+    def _is_name(self, text: str) -> bool:
+        return any(names.knows(text) for names in self._names)
+
+    def _may_head_a_matrix(self, top: int, index: int) -> bool:
+        rows = [row[:_COLUMNS_SAMPLED] for row in self._sheet.rows[top : index + 1]]
+        texts = stacked_texts(rows, self._table, self._is_name) if self._names else None
+        return any(self._is_name(text) for at, text in (texts or {}).items() if at)
+
+    def _named(self, header: Header) -> list[int]:
+        """Return where the headings stand that are known names of the key across."""
+        names = self._scope.names(header.across) if header.across else None
+        return [at for at, text in header.others.items() if names and names.knows(text)]
+
+    def _known(self, header: Header) -> int:
+        return len(header.declared) + len(self._named(header))
+
+    def _strange(self, header: Header) -> int:
+        return len(header.others) - len(self._named(header))
+
+    def _has_keys_below(self, header: Header) -> bool:
+        columns = self._table.row.columns
+        keys = {at: columns[n] for n, at in header.declared.items() if columns[n].declared.key}
+        rows = self._sheet.rows[header.row + 1 : header.row + 1 + _ROWS_SAMPLED]
+        return not keys or any(self._fitting(row, keys) for row in rows)
+
+    def _fitting(self, row: Sequence[object], columns: dict[int, ColumnSchema]) -> int:
+        return sum(fits(row[at], c, self._scope) for at, c in columns.items() if at < len(row))
+
+    def _rating(self, header: Header, starts: Sequence[Header], end: int) -> tuple[float, ...]:
+        """Count the cells that it explains, down to `end` or to where another header starts."""
+        rows, declared = self._sheet.rows, self._table.row.columns
+        columns = {at: declared[name] for name, at in header.declared.items()}
+        if header.across and self._target:
+            top = (
+                self._named(header)
+                if self._scope.required_names(header.across)
+                else [*header.others]
+            )
+            columns |= dict.fromkeys(top[:_COLUMNS_SAMPLED], declared[self._target])
+        own = rows[header.row]
+        later = (each.top for each in starts if each.top > header.row and rows[each.row] != own)
+        below = [row for row in rows[header.row + 1 : min(later, default=end)] if row != own]
+        cells = sum(self._fitting(row, columns) for row in below)
+        labels = sum(text.endswith(":") for text in header.texts.values())
+        rating = cells + 2 * self._known(header) - (self._strange(header) + labels) / 2
+        return self.is_whole(header) and not labels and cells > 0, rating, header.row, -header.top
+
+
+def _no_header(sheet: Sheet, table: TableSchema) -> InputError:
+    fit = fit_of(table.row.columns)
+    for index, row in enumerate(sheet.rows[: limits.ROWS_ABOVE_HEADER]):
+        for at, text in texts_of(row).items():
+            if any(mark in text and fit(text.split(mark)) for mark in ",;\t|"):
+                return InputError(
+                    f"{sheet.place(index, at)}: {quote(text)} is a row of headings in one cell. "
+                    "Split the rows into columns (in a spreadsheet, with Text to Columns)."
+                )
+    found = ", ".join(map(quote, list(texts_of(sheet.rows[0]).values())[:6]))
+    return InputError(
         f"{sheet.where}: no row holds the headings of {table.name}; the first has {found}. "
         f"Put a row with {', '.join(table.row.columns)} above the data."
     )
 
 
-def _texts(row: Sequence[object]) -> dict[int, str]:
-    texts = {}
-    for at, cell in enumerate(row):
-        if cell is not None:
-            try:
-                texts[at] = name_of(cell)
-            except CellError:
-                texts[at] = ""
-    return texts
-
-
-def _header(sheet: Sheet, index: int, table: TableSchema) -> Header:
-    row = sheet.rows[index]
-    others = _texts(row)
-    # A heading that is merged over several columns heads only the first.
-    others = {
-        at: text
-        for at, text in others.items()
-        if not (isinstance(row[at], Merged) and others.get(at - 1) == text)
-    }
-    declared: dict[str, int] = {}
-    for spelling in (str, heading_key, lambda text: heading_key(_UNIT.sub("", text))):
-        known = {spelling(name): name for name in table.row.columns if name not in declared}
-        for at, text in list(others.items()):
-            if name := known.pop(spelling(text), None):
-                declared[name] = at
-                del others[at]
-    return Header(row=index, declared=declared, others=others)
-
-
-def _checked(header: Header, sheet: Sheet, scope: Scope) -> Header:
-    """Report headings that cannot be read or that repeat one, and say where a unit is ignored."""
-    row = sheet.rows[header.row]
-    texts = _texts(row)
-    given = {name: heading_key(texts.get(at, name)) for name, at in header.declared.items()}
-    with_unit = {heading_key(name): name for name in given if _UNIT.search(given[name])}
-    repeated = {key: name for name, key in given.items()}
+def _check_headings(header: Header, sheet: Sheet, scope: Scope) -> None:
+    """Refuse headings that cannot be read or that repeat one, and say where a unit is ignored."""
+    given = {n: header.texts.get(at, n) for n, at in header.declared.items()}
+    given = {n: text for n, text in given.items() if bare_key(text) == heading_key(n)}
+    with_unit = {heading_key(name): name for name, text in given.items() if UNIT.search(text)}
+    repeated = {heading_key(text): name for name, text in given.items()}
     for at, text in header.others.items():
-        name = repeated.get(heading_key(text)) or with_unit.get(heading_key(_UNIT.sub("", text)))
+        name = repeated.get(heading_key(text)) or with_unit.get(bare_key(text))
         if name is not None and not scope.exact_names:
             raise InputError(
                 f"{sheet.place(header.row, at)}: {quote(text)} is a second column {name}, after "
                 f"column {column_letters(header.declared[name])}. Delete or rename one."
             )
         if not text:
-            cell = row[at]
-            fault = cell.text if isinstance(cell, Fault) else "this is no heading. Type it again."
+            cells = [row[at] for row in sheet.rows[header.top : header.row + 1] if at < len(row)]
+            faults = (cell.text for cell in cells if isinstance(cell, Fault))
+            fault = next(faults, "this is no heading. Type it again.")
             raise InputError(f"{sheet.place(header.row, at)}: {fault}")
     for name in with_unit.values():
-        at = header.declared[name]
         scope.findings.warn(
-            sheet.place(header.row, at),
-            f"{quote(texts[at])} is read as {name}. No unit is converted.",
+            sheet.place(header.row, header.declared[name]),
+            f"{quote(given[name])} is read as {name}. No unit is converted.",
         )
-    return header
-
-
-def _across(
-    header: Header, table: TableSchema, target: str | None, scope: Scope
-) -> ColumnSchema | None:
-    missing = [key for key in table.row.keys if key.name not in header.declared]
-    if target is None or not header.others or len(missing) == len(table.row.keys):
-        return None
-    required = [key for key in missing if key.required]
-    for key in (required or missing) if len(required) < 2 else ():
-        if table.declared.all_pairs and key is table.row.keys[0]:
-            continue
-        if _count_names(header.others.values(), key, scope):
-            return key
-        misspelt = get_close_matches(key.name, map(heading_key, header.others.values()), 1)
-        if key.required and target not in header.declared and not misspelt:
-            # Two strange headings are more likely the key and the figure under other names.
-            names = scope.names(key)
-            if names is None or len(header.others) != 2:
-                return key
-    return None
-
-
-def _matrix_with_odd_corner(
-    sheet: Sheet, index: int, table: TableSchema, scope: Scope
-) -> Header | None:
-    """A matrix whose top left cell is blank, or reads `from \\ to` or the like."""
-    keys = table.row.keys
-    if len(keys) != 2 or index + 1 == len(sheet.rows):
-        return None
-    side = min(min(_texts(row)) for row in sheet.rows[index : index + 2])
-    others = _texts(sheet.rows[index])
-    corner = others.pop(side, "")
-    ways = [keys[:2]] if table.declared.all_pairs else [keys[:2], keys[1::-1]]
-    named = heading_key(_CORNER.split(corner)[0])
-    if any(named == heading_key(key.name) for key in keys):
-        ways = [way for way in ways if heading_key(way[0].name) == named]
-    elif any(_count_names([corner], key, scope) for key in keys):
-        return None
-    ways = [way for way in ways if 2 * _count_names(others.values(), way[1], scope) > len(others)]
-    if len(ways) > 1:
-        raise InputError(
-            f"{sheet.place(index, side)}: the matrix could have a row for each {keys[0].name} or "
-            f"for each {keys[1].name}. Write which in this cell."
-        )
-    if not ways:
-        return None
-    return Header(row=index, declared={ways[0][0].name: side}, others=others, across=ways[0][1])
-
-
-def _count_names(texts: Collection[str], key: ColumnSchema, scope: Scope) -> int:
-    names, notation = scope.names(key), notation_of(texts, scope.stated)
-    return sum(bool(names.matches(text, notation)) for text in texts) if names else 0

@@ -3,14 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import chain
 
 from lotwright.core._io.sheets.block import Block, Places
 from lotwright.core._io.sheets.names import all_spelt_apart, spellings
+from lotwright.core._io.sheets.twins import near_twins
+from lotwright.core._io.sheets.words import is_no_name
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.raw import UNREADABLE, ColumnRows, RawTable
-
-_MARKS = ".,;:"
 
 
 def unify_spellings(blocks: Sequence[Block], findings: Findings) -> None:
@@ -21,37 +22,42 @@ def unify_spellings(blocks: Sequence[Block], findings: Findings) -> None:
     holders = defaultdict(list)
     for block in blocks:
         for column in block.declared():
-            if column.kind == "text" and not column.refers:
+            if column.kind == "text" and not (column.refers and column.declared.strict):
                 holders[column.name].append(block)
     for name, holding in holders.items():
-        counts = Counter(cell for block in holding for cell in block.columns[name])
+        counts = Counter(chain.from_iterable(block.columns[name] for block in holding))
         texts = [cell for cell in counts if isinstance(cell, str)]
-        _warn_of_stray_marks(holding, name, texts, findings)
-        if all_spelt_apart(texts):
-            continue
-        groups = spellings(sorted(texts, key=counts.__getitem__, reverse=True)).values()
-        first: dict[object, str] = {other: group[0] for group in groups for other in group[1:]}
-        for block in holding if first else ():
-            distinct = _told_apart(block, name, first)
-            first = {other: usual for other, usual in first.items() if usual not in distinct}
-        for block in holding if first else ():
-            _respell(block, name, first, findings)
+        if not all_spelt_apart(texts):
+            groups = spellings(sorted(texts, key=counts.__getitem__, reverse=True)).values()
+            first: dict[object, str] = {other: group[0] for group in groups for other in group[1:]}
+            for block in holding:
+                distinct = _told_apart(block, name, first)
+                first = {other: usual for other, usual in first.items() if usual not in distinct}
+            for block in holding if first else ():
+                _respell(block, name, first, findings)
+        _warn_of_odd_names(holding, name, findings)
 
 
-def _warn_of_stray_marks(
-    blocks: Sequence[Block], name: str, texts: Sequence[str], findings: Findings
-) -> None:
-    """`M1.` beside `M1` would else be a second machine unnoticed."""
-    marked = [text for text in texts if text[-1] in _MARKS]
-    known = set(texts if marked else ())
-    odd: dict[object, str] = {t: t.rstrip(_MARKS) for t in marked if t.rstrip(_MARKS) in known}
-    for block in blocks if odd else ():
+def _warn_of_odd_names(blocks: Sequence[Block], name: str, findings: Findings) -> None:
+    """Warn of near twins, such as `CNC 1` beside `CNC-1`, and of words that stand for no name."""
+    defining = [b for b in blocks if [k.name for k in b.table.row.keys if k.required] == [name]]
+    defining = [b for b in defining if len(blocks) == 1 or not b.table.row.override]
+    using = [block for block in blocks if block not in defining]
+    counts = Counter(cell for block in using for cell in block.columns[name])
+    defined = dict.fromkeys(cell for block in defining if using for cell in block.columns[name])
+    ranked = dict.fromkeys([*defined, *(cell for cell, _ in counts.most_common())])
+    texts = [cell for cell in ranked if isinstance(cell, str)]
+    doubts: dict[object, str] = {
+        text: f"is read as another {name} than {quote(twin)}. If they are one, spell them alike."
+        for text, twin in near_twins(texts)
+        if text not in defined
+    }
+    for text in filter(is_no_name, texts):
+        doubts[text] = f"is read as the name of a {name}. If it stands for none, clear the cell."
+    for block in blocks if doubts else ():
         for line, cell in enumerate(block.columns[name]):
-            if (plain := odd.pop(cell, None)) is not None:
-                words = f"{quote(cell)} is read as another {name} than {quote(plain)}."
-                findings.warn(
-                    block.place(line, name), f"{words} If they are one, spell them alike."
-                )
+            if (doubt := doubts.pop(cell, None)) is not None:
+                findings.warn(block.place(line, name), f"{quote(cell)} {doubt}")
 
 
 def _told_apart(block: Block, name: str, first: Mapping[object, str]) -> set[object]:
@@ -76,7 +82,7 @@ def _respell(block: Block, name: str, first: Mapping[object, str], findings: Fin
 
 
 def joined(blocks: Sequence[Block]) -> RawTable:
-    """Rows of different sheets become one where they share a key and give different cells."""
+    """Return one table, in which rows of different sheets merge if they share only their key."""
     if len(blocks) == 1:
         return RawTable(ColumnRows(blocks[0].columns), blocks[0].place)
     keys = [key.name for key in blocks[0].table.row.keys]

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from unicodedata import normalize
 
+from lotwright.core._contract.names import without_invisibles
+
 POINT, COMMA = "point", "comma"
 
 _CURRENCY = r"(?:[$€£¥₹]|EUR|USD|GBP|CHF)"
@@ -23,7 +25,7 @@ def _digits_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _DIGITS = {POINT: _digits_pattern(".", ","), COMMA: _digits_pattern(",", ".")}
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\u2010": "-", "’": "'"})
 
 
 WHOLE = re.compile("0|[1-9][0-9]{0,14}")
@@ -36,7 +38,7 @@ DOUBTFUL = [re.compile(rf"[1-9][0-9]{{0,2}}[{sign}][0-9]{{3}}") for sign in ".,"
 
 
 def number_readings(text: str) -> Mapping[str, float]:
-    """What the text means under each decimal mark that makes it a number."""
+    """Return what the text means under each decimal mark that makes it a number."""
     if len(text) > _LONGEST:
         return {}
     if text.isascii() and text.isdigit():
@@ -44,7 +46,7 @@ def number_readings(text: str) -> Mapping[str, float]:
     if not text.isascii():
         if re.search("[²³¹\u2070-\u209f]", text):
             return {}
-        text = normalize("NFKC", text).translate(_SIGNS)
+        text = normalize("NFKC", without_invisibles(text)).translate(_SIGNS)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     dressed = _DRESSED.fullmatch(text)

@@ -11,6 +11,8 @@ from lotwright.core._tables.schema import ColumnSchema, TableSchema
 
 @define(kw_only=True)
 class Scope:
+    """The findings so far, how the files are to be read, and the names that tables define."""
+
     findings: Findings
     tables: Mapping[str, TableSchema]
     """Every table that a column may refer to."""
@@ -18,22 +20,35 @@ class Scope:
     """The names that tables define stand as they are, even `Total`, or both `a` and `A`."""
     stated: frozenset[str] = frozenset()
     """The decimal mark and the order of dates, where the settings give them."""
+    labels_passed_over: set[str] = Factory(set)
+    """The labels of the rows that were taken for totals or notes."""
+    unknown_names: set[str] = Factory(set)
+    """The names that data use and that no table defines, though one should."""
+    names_in_use: frozenset[str] = frozenset()
+    """Names that look like totals or notes, but are none, as other tables use them."""
     _defined: dict[tuple[str, str], dict[str, None]] = Factory(dict)
     _names: dict[tuple[str, ...], Names] = Factory(dict)
 
     def define(self, table: str, column: str, cells: Iterable[object]) -> None:
+        """Record the names in a column, for the columns that refer to it."""
         names = self._defined.setdefault((table, column), {})
         names |= {cell: None for cell in dict.fromkeys(cells) if isinstance(cell, str)}
         self._names.clear()
 
     def names(self, column: ColumnSchema) -> Names | None:
-        """None where the column refers to nothing, or to a table that has not been read."""
+        """Return the names that `column` refers to, or None if no table that was read has them."""
         targets = [self._target(each) for each in column.refers]
         if not targets or any(target not in self._defined for target in targets):
             return None
         if column.refers not in self._names:
-            self._names[column.refers] = Names(n for each in targets for n in self._defined[each])
+            self._names[column.refers] = Names(
+                (n for each in targets for n in self._defined[each]), self.stated
+            )
         return self._names[column.refers]
+
+    def required_names(self, column: ColumnSchema) -> Names | None:
+        """Do as `names` does, but return None too if the column may hold other names."""
+        return self.names(column) if column.declared.strict else None
 
     def _target(self, reference: str) -> tuple[str, str]:
         table, _, column = reference.partition(".")

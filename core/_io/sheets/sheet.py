@@ -1,11 +1,13 @@
 """A sheet or a CSV file as rows of cells, before anything is known of its table."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import TypeAlias
 
 from attrs import frozen
+
+from lotwright.core._contract.words import listed
 
 Fit: TypeAlias = Callable[[Sequence[object]], int]
 """How many of the expected headings a row holds. It decides how a CSV file splits into columns."""
@@ -43,6 +45,8 @@ class Verbatim(str):
 
 @frozen
 class Sheet:
+    """The cells of one sheet or CSV file."""
+
     where: str
     """The file, or the workbook and sheet, as a message names it."""
     rows: list[list[object]]
@@ -60,6 +64,11 @@ class Sheet:
         # A data frame's headings come before its row 1.
         return f"{self.where}, {f'row {number}' if number else 'headings'}{letters}"
 
+    def row_words(self, rows: Iterable[int]) -> str:
+        """Return words such as `rows 5, 9 and 10`, for the rows with these indices."""
+        numbers = [str(self.row_numbers[row]) for row in rows]
+        return f"row{'s' if numbers[1:] else ''} {listed(numbers)}"
+
     def range(self, top: int, left: int, bottom: int, right: int) -> str:
         """Return a range such as `A1:C7`, by the indices of its corners."""
         first, last = self.row_numbers[top], self.row_numbers[bottom]
@@ -76,6 +85,8 @@ class Book:
     read: Callable[[str, Fit], Sheet]
     where: Callable[[str], str]
     is_folder: bool
+    peek: Callable[[str, Fit], Sheet]
+    """Gives only the first rows of a sheet, and reports nothing of it."""
 
 
 @cache

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime, time
 from typing import TYPE_CHECKING, TypeAlias
 
+from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.json_values import FORMAT
 from lotwright.core._contract.sections import Cell
+from lotwright.core._io.doubts import is_an_end
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.body import is_total
-from lotwright.core._io.sheets.header import heading_key
+from lotwright.core._io.sheets.axes import pair_of
+from lotwright.core._io.sheets.headings import bare_key, heading_key
 from lotwright.core._io.sheets.layouts import first_figure
-from lotwright.core._io.sheets.names import spellings
 from lotwright.core._io.sheets.page import Heading, Page, cell_text
-from lotwright.core._io.sheets.sheet import Verbatim
+from lotwright.core._io.sheets.reading import problem_in
+from lotwright.core._io.sheets.sheet import Book, Fit, Sheet, Verbatim
 from lotwright.core._io.sheets.values import looks_like_a_value
+from lotwright.core._io.sheets.words import hints_at_total
+from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.schema import ColumnSchema, DocumentSchema, TableSchema, document_schema
 
 if TYPE_CHECKING:
@@ -36,16 +40,19 @@ _WANTED = {
 
 
 def pages_of(problem: Problem, *, explained: bool) -> list[Page]:
-    """`explained` adds each setting's default and meaning beside it."""
+    """Return a page for each sheet. `explained` adds each setting's default and meaning."""
     schema = document_schema(problem.kind.problem)
-    pages = [_settings_page(problem, schema, explained)]
+    pages = []
     for name, table in schema.tables.items():
         rows = problem.tables.get(name, ())
         pages += _matrices(table, rows, problem, schema) or [_list_page(table, rows)]
-    return pages
+    exact = _needs_exact_names([_settings_page(problem, schema, False, False), *pages], schema)
+    return [_settings_page(problem, schema, explained, exact), *pages]
 
 
-def _settings_page(problem: Problem, schema: DocumentSchema, explained: bool) -> Page:
+def _settings_page(
+    problem: Problem, schema: DocumentSchema, explained: bool, exact_names: bool
+) -> Page:
     columns = schema.settings.columns if schema.settings else {}
     lines: list[list[Cell]] = [["problem", problem.name, None, problem.kind.description]]
     choices = {}
@@ -54,7 +61,7 @@ def _settings_page(problem: Problem, schema: DocumentSchema, explained: bool) ->
         default = "required" if column.required else column.default
         meaning = " ".join(filter(None, [column.declared.help, _wanted(column)]))
         lines.append([name, problem.settings.get(name), default, meaning or None])
-    if _needs_exact_names(problem, schema):
+    if exact_names:
         lines.append(["exact_names", True, False, "Keeps names such as Total, or both a and A."])
     if "format" not in columns:
         lines.append(["format", FORMAT, None, "The version of this layout. Leave it as it is."])
@@ -74,6 +81,11 @@ def _list_page(table: TableSchema, rows: Rows) -> Page:
     headings = [_heading(column, table) for column in declared.values()]
     headings += [Heading(name, note="Your own column, for dispatching rules.") for name in others]
     lines = [[*map(row.get, declared), *(_own(row.get(name)) for name in others)] for row in rows]
+    for at in (at for at, column in enumerate(declared.values()) if is_an_end(column)):
+        for line in lines:
+            # As text, since a date cell cannot show that its midnight is meant.
+            if isinstance(cell := line[at], datetime) and cell.time() == time():
+                line[at] = cell.isoformat(sep=" ", timespec="minutes")
     return Page(table.name, headings, lines, editable=True)
 
 
@@ -84,7 +96,7 @@ def _own(cell: Cell) -> Cell:
 def _matrices(
     table: TableSchema, rows: Rows, problem: Problem, schema: DocumentSchema
 ) -> list[Page]:
-    """A matrix for each column that is given, or none where matrices would lose anything."""
+    """Return a matrix for each column that is given, or none where matrices would lose anything."""
     across = table.row.columns.get(table.declared.across or "")
     first = first_figure(table)
     if across is None or first is None or not (across.required and across.refers):
@@ -105,7 +117,9 @@ def _matrices(
         len(by_key) < len(rows)
         or not given <= table.row.columns.keys()
         or any(row.keys() <= set(keys) for row in rows)
-        or (table.declared.all_pairs and (across is not table.row.keys[1] or _has_diagonal(by_key)))
+        or (pair_of(table) and (across is not table.row.keys[1] or _has_diagonal(by_key)))
+        or not {key[-1] for key in by_key} <= {*top}
+        or any(all(name is None for name in key[:-1]) for key in by_key)
         or not 0 < len(top) <= _WIDEST_MATRIX
         or len(top) * len(side) > _SMALL_MATRIX + _CELLS_FOR_EACH_ROW * len(rows)
         or any(_is_odd(name, headings) for name in {*top, *(n for key in side for n in key)})
@@ -129,7 +143,7 @@ def _has_diagonal(by_key: Mapping[tuple[Cell, ...], object]) -> bool:
 def _is_odd(name: Cell, headings: set[str]) -> bool:
     """Whether a name in a matrix could be taken for a heading or a total."""
     text = cell_text(name)
-    return is_total(text) or heading_key(text.partition("(")[0].partition("[")[0]) in headings
+    return hints_at_total(text) or not headings.isdisjoint({heading_key(text), bare_key(text)})
 
 
 def _is_taken(title: str, table: TableSchema, schema: DocumentSchema) -> bool:
@@ -146,28 +160,28 @@ def _defined(column: ColumnSchema, problem: Problem, schema: DocumentSchema) -> 
     return list(dict.fromkeys(names))
 
 
-def _needs_exact_names(problem: Problem, schema: DocumentSchema) -> bool:
-    """Whether a name would else be taken for a total, a heading or another's spelling."""
-    by_column: dict[str, set[str]] = defaultdict(set)
-    for table, column, names in _names_by_column(problem, schema):
-        own = {heading_key(name) for name in table.row.columns}
-        if column not in table.row.columns:
-            if heading_key(column) in own:
-                return True
-        elif column in names or any(map(is_total, names)):
-            return True
-        else:
-            by_column[column] |= names
-    return any(len(spellings(names)) < len(names) for names in by_column.values())
+def _needs_exact_names(pages: Sequence[Page], schema: DocumentSchema) -> bool:
+    """Whether reading the pages would take a name for a total, a note or another's spelling."""
+    sheets = {page.name: _as_sheet(page) for page in pages}
+
+    def read(name: str, _: Fit) -> Sheet:
+        return sheets[name]
+
+    book = Book("", {name: name for name in sheets}, read, str, is_folder=False, peek=read)
+    try:
+        raw = problem_in(book, lambda _: schema, Findings())
+    except InputError:
+        return True
+    tables = [part for part in raw.parts if part.table != "settings"]
+    return bool(raw.mistakes or raw.warnings) or any(
+        not (part.range or "").startswith("A1:") for part in tables
+    )
 
 
-def _names_by_column(
-    problem: Problem, schema: DocumentSchema
-) -> Iterator[tuple[TableSchema, str, set[str]]]:
-    for name, rows in problem.tables.items():
-        for column in dict.fromkeys(column for row in rows for column in row):
-            cells = {cell for row in rows if isinstance(cell := row.get(column), str)}
-            yield schema.tables[name], column, cells
+def _as_sheet(page: Page) -> Sheet:
+    rows: list[list[object]] = [[h.text for h in page.headings]]
+    rows += ([*line] for line in page.lines)
+    return Sheet(page.name, rows, list(range(1, len(rows) + 1)))
 
 
 def _heading(column: ColumnSchema, table: TableSchema) -> Heading:

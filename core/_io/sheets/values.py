@@ -4,13 +4,15 @@ import re
 from collections.abc import Callable
 from datetime import datetime
 
+from lotwright.core._contract.names import without_invisibles
 from lotwright.core._io.sheets.dates import date_readings
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.numbers import number_readings
 from lotwright.core._io.sheets.page import cell_text
 from lotwright.core._io.sheets.sheet import Fault, Merged, Padded, Verbatim
+from lotwright.core._io.sheets.words import is_dash
 from lotwright.core._tables.cells import CellError, parse_text, quote
-from lotwright.core._tables.schema import Kind
+from lotwright.core._tables.schema import ColumnSchema, Kind
 
 _PLAIN_FLAGS = {"yes": True, "no": False, "true": True, "false": False}
 _FLAGS = {
@@ -18,28 +20,48 @@ _FLAGS = {
     **dict.fromkeys(["nein", "nee", "nej", "non", "não", "falsch", "faux", "falso"], False),
 }
 _CODE = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+|\(.*\)|\+.*")
-"""Looks like a number, but is far more likely an article's or a telephone's."""
+"""Text that looks like a number, but is far more likely an article's or a telephone's code."""
 _CLOCK = re.compile(r"\d+:\d\d(:\d\d)?")
 
 
 def name_of(cell: object) -> str:
+    """Return the name that a cell shows."""
     while isinstance(cell, Merged):
         cell = cell.value
     if isinstance(cell, Fault):
         raise CellError(cell.text)
     if isinstance(cell, Padded):
         return cell.text
+    if isinstance(cell, float):
+        # A spreadsheet shows fifteen digits, which hides the noise that formulas leave.
+        cell = float(f"{cell:.15g}")
     return str(cell).upper() if isinstance(cell, bool) else str(parse_text(cell))
 
 
-def converter(kind: Kind, notation: Notation) -> Callable[[object], object]:
-    """What it does not recognise is passed on as it is, for the table's checks to report."""
+def is_figure(cell: object) -> bool:
+    """Whether a cell holds a number or a date, under any reading."""
+    if isinstance(cell, str):
+        return bool(number_readings(cell) or date_readings(cell))
+    return isinstance(cell, int | float | datetime | Padded | Fault)
+
+
+def converter(
+    column: ColumnSchema, notation: Notation, *, dash_is_zero: bool | None = None
+) -> Callable[[object], object]:
+    """Return the function that converts a cell of `column`, which is not blank.
+
+    What it does not recognise is passed on as it is, for the table's checks to report. By default
+    a dash is zero wherever a blank would not mean something else.
+    """
+    kind = column.kind
     if kind in ("text", "choice"):
         return name_of
+    if dash_is_zero is None:
+        dash_is_zero = column.default == 0 or (column.required and "date" not in kind)
 
     def convert(cell: object) -> object:
         if isinstance(cell, str):
-            return _from_text(cell, kind, notation)
+            return _from_text(cell, kind, notation, bool(dash_is_zero))
         if isinstance(cell, Fault):
             raise CellError(cell.text)
         if isinstance(cell, Merged):
@@ -52,12 +74,24 @@ def converter(kind: Kind, notation: Notation) -> Callable[[object], object]:
                 f"{cell_text(cell)} is a date, not a number. Format the cell as a number, "
                 "and type the value again."
             )
+        if type(cell) is int and kind == "date":
+            return notation.date(str(cell)) or cell
         return cell.number if isinstance(cell, Padded) else cell
 
     return convert
 
 
-def _from_text(text: str, kind: Kind, notation: Notation) -> object:
+def _from_text(cell: str, kind: Kind, notation: Notation, dash_is_zero: bool) -> object:
+    text = without_invisibles(cell)
+    if not text:
+        return None
+    if is_dash(text) and kind != "date":
+        if not dash_is_zero:
+            raise CellError(
+                f"{quote(cell)} could mean zero or nothing, which differ here. Write "
+                f"{'no' if kind == 'flag' else '0'}, or leave the cell blank."
+            )
+        return 0
     if kind == "flag":
         return _FLAGS.get(text.casefold(), text)
     number = None if kind == "date" else notation.number(text)
@@ -72,7 +106,7 @@ def _from_text(text: str, kind: Kind, notation: Notation) -> object:
 
 
 def natural(cell: object, notation: Notation) -> object:
-    """An undeclared column's cell as what it looks like: yes or no, a number, a date, or text."""
+    """Return a cell of a user's own column as what it looks like: a flag, number, date or text."""
     if isinstance(cell, Merged):
         return natural(cell.value, notation)
     if isinstance(cell, Padded | Fault):
@@ -90,7 +124,7 @@ def natural(cell: object, notation: Notation) -> object:
 
 
 def looks_like_a_value(text: str) -> bool:
-    """Whether, in an undeclared column, it needs an apostrophe in front to stay text."""
+    """Whether `text`, in a user's own column, needs an apostrophe in front to stay text."""
     text = text.lstrip("'")
     if text.casefold() in _PLAIN_FLAGS:
         return True

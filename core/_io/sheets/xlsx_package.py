@@ -35,6 +35,8 @@ class LocalNames(dict[str, str]):
 
 
 class Package:
+    """A workbook's `sheets` (each with its part), `styles`, shared `strings` and `epoch`."""
+
     def __init__(self, content: bytes, origin: str) -> None:
         self.origin = origin
         try:
@@ -74,8 +76,12 @@ class Package:
         end: Callable[[str], None] | None = None,
         text: Callable[[str], None] | None = None,
         skim: Callable[[bytes], bytes] = bytes,
+        most_bytes: int | None = None,
     ) -> None:
-        """`skim` may read what it can of each piece of the XML, and gives back the rest."""
+        """Call `start`, `end` and `text` for the XML in `part`, or in its first `most_bytes`.
+
+        `skim` may read what it can of each piece of the XML first, and gives back the rest.
+        """
 
         def refuse_entities(*_: object) -> NoReturn:
             raise self._damaged()
@@ -87,6 +93,9 @@ class Package:
         parser.CharacterDataHandler = text
         try:
             with self._archive.open(self._parts[part]) as file:
+                if most_bytes is not None:
+                    parser.Parse(skim(file.read(most_bytes)))
+                    return
                 while chunk := file.read(_CHUNK):
                     parser.Parse(skim(chunk))
             parser.Parse(b"", True)
@@ -113,7 +122,7 @@ class Package:
         return elements
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each part that this one links to, by the link's id."""
+        """Return the kind and the path of each part that this one links to, by the link's id."""
         folder, name = posixpath.split(part)
         return {
             link["Id"]: (
@@ -125,7 +134,7 @@ class Package:
         }
 
     def _styles(self, part: str) -> dict[str, Style]:
-        """The styles that change a value's meaning, by their index as cells give it."""
+        """Return the styles that change a value's meaning, by their index as cells give it."""
         codes = dict(BUILT_IN_FORMATS)
         styles: list[Style] = []
         section = ""

@@ -32,6 +32,7 @@ _UNSAVED = Fault(
 
 
 def open_workbook(content: bytes, origin: str) -> Book:
+    """Return the sheets of the .xlsx file `content`. Raises `InputError` if it is damaged."""
     package = Package(content, origin)
 
     def where(name: str) -> str:
@@ -40,7 +41,13 @@ def open_workbook(content: bytes, origin: str) -> Book:
     def read(name: str, _: Fit) -> Sheet:
         return evolve(_SheetReader(package, where(name)).read(package.sheets[name]), name=name)
 
-    return Book(origin, {name: name for name in package.sheets}, read, where, is_folder=False)
+    def peek(name: str, _: Fit) -> Sheet:
+        sheet = _SheetReader(package, where(name)).read(package.sheets[name], limits.BYTES_PEEKED)
+        top = slice(limits.ROWS_PEEKED)
+        return Sheet(sheet.where, sheet.rows[top], sheet.row_numbers[top])
+
+    titles = {name: name for name in package.sheets}
+    return Book(origin, titles, read, where, is_folder=False, peek=peek)
 
 
 class _SheetReader:
@@ -58,8 +65,11 @@ class _SheetReader:
         self._zero_formulas: list[tuple[int, int]] = []
         self._merges: list[str] = []
 
-    def read(self, part: str) -> Sheet:
-        self._package.parse(part, self._start, self._end, self._pieces.append, self._skim)
+    def read(self, part: str, most_bytes: int | None = None) -> Sheet:
+        """Return the sheet in `part`, or what its first `most_bytes` hold."""
+        self._package.parse(
+            part, self._start, self._end, self._pieces.append, self._skim, most_bytes
+        )
         if self._package.awaits_calculation and not self._has_calculated:
             # Some programs save 0 for every formula, and leave the calculation to Excel.
             for row, column in self._zero_formulas:
@@ -175,7 +185,7 @@ class _SheetReader:
 
 
 def _without_empty_rows(xml: bytes) -> bytes:
-    """Formatting whole columns can leave a million, which are passed over a piece at a time."""
+    """Drop the rows of a piece of XML if none holds a value, as formatting can leave a million."""
     first, last = xml.find(b'<row r="'), xml.rfind(b'<row r="')
     if any(tag in xml[first:last] for tag in (b"<v", b"<is", b"<f")):
         return xml

@@ -138,15 +138,6 @@ def test_a_bread_named_total_is_kept(either):
     assert demand_of(read(either(breads=breads, demand=demand)))["Total", "Mon"] == 5
 
 
-@pytest.mark.parametrize(
-    ("days", "words"),
-    [("day\nMon\nTue\n\nSource: sales", "stands apart"), ("day\n-\nMon\nTue", "like a unit")],
-)
-def test_a_note_that_passes_for_a_name_draws_a_warning(either, days, words):
-    (warning,) = read(either(days=days)).warnings
-    assert words in warning
-
-
 def test_mistakes_of_all_sheets_come_at_once_even_beside_an_unreadable_one(either):
     source = either(
         settings="setting,value\nproblem,bakery\noven_hours,0",

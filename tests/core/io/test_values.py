@@ -52,9 +52,7 @@ def test_decimal_points_in_other_files_settle_nothing_for_one_with_semicolons(fo
     assert demand_of(read(folder(demand="bread\tMon\nrye\t1.500"))) == {("rye", "Mon"): 1.5}
 
 
-@pytest.mark.parametrize(
-    "cell", ["12 kg", "1,2,3", "1 2", "5²", "n/a", "-", "#REF!", "=1+1", "1/2"]
-)
+@pytest.mark.parametrize("cell", ["12 kg", "1,2,3", "1 2", "5²", "n/a", "#REF!", "=1+1", "1/2"])
 def test_what_is_nearly_a_number_is_refused(orders, cell):
     assert f"'{cell}' is not a number" in refusal(column(orders, "amount", [cell]))
 
@@ -96,7 +94,9 @@ def test_a_date_that_nothing_settles_is_refused_with_a_cure_that_works(orders):
     assert values(source, "due") == [datetime(2027, 3, 4)]
 
 
-@pytest.mark.parametrize("cell", ["27-01-18", "31/02/2027", "2027-01-18 25:00", "soon"])
+@pytest.mark.parametrize(
+    "cell", ["2027-W09", "2027W09", "Mar-27", "31/02/2027", "2027-01-18 25:00", "soon"]
+)
 def test_what_is_nearly_a_date_is_refused(orders, cell):
     assert "Write dates as" in refusal(column(orders, "due", [cell]))
 
@@ -110,7 +110,7 @@ def test_a_date_that_has_lost_its_format_draws_a_warning(orders):
 
 def test_dates_that_a_spreadsheet_may_have_swapped_draw_a_warning(orders):
     rows = [["order", "due"], ["a", datetime(2027, 3, 4)], ["b", "13/04/2027"]]
-    (warning,) = read(orders(rows)).warnings
+    warning, _ = read(orders(rows)).warnings
     assert "row 2, column due: this is the date 4 March, while '13/04/2027' is text" in warning
 
 
@@ -149,7 +149,7 @@ def test_a_period_that_could_be_two_dates_is_refused(folder):
 def test_a_name_that_no_table_defines_takes_its_usual_spelling(orders):
     problem = read(column(orders, "van", ["BIG van", "Big Van", "Big Van", "Big Van."]))
     assert [row.van for row in problem.data.orders] == ["Big Van"] * 3 + ["Big Van."]
-    doubted, respelt = problem.warnings
+    respelt, doubted = problem.warnings
     assert "'BIG van' is read as 'Big Van'" in respelt
     assert "'Big Van.' is read as another van than 'Big Van'" in doubted
 

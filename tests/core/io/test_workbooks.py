@@ -6,6 +6,7 @@ import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from lotwright.core._io.sheets.xlsx_styles import style_of
 from tests.core.io.support import WEEK, demand_of, edit_workbook, edit_xml, read, refusal
 
 DEMAND = "xl/worksheets/sheet4.xml"
@@ -92,3 +93,62 @@ def test_empty_cells_are_skipped_without_moving_those_that_give_no_address(workb
     path = workbook(demand="bread,Mon,Tue\nrye,,4")
     edit_xml(path, DEMAND, b'<c r="C2"', b'<c r="B2"/><c')
     assert demand_of(read(path)) == {("rye", "Tue"): 4}
+
+
+def test_a_hidden_sheet_that_links_to_nothing_is_passed_over(workbook, clean):
+    module = b'<sheet name="Module1" sheetId="9" state="veryHidden" r:id=""/></sheets>'
+    module = module.replace(b"<sheet ", b'<sheet xmlns:r="r" ')
+    assert read(edit_xml(workbook(), "xl/workbook.xml", b"</sheets>", module)).data == clean
+
+
+def test_an_emoji_that_is_escaped_in_two_halves_is_one_letter(workbook):
+    path = workbook(breads="bread,hours\nrye _xD83D__xDE00_,1", demand="bread,Mon\nrye 😀,6")
+    assert demand_of(read(path)) == {("rye 😀", "Mon"): 6}
+
+
+@pytest.mark.parametrize(
+    ("rows", "merges"),
+    [
+        ([["bread", "Week 3"], [None, "Mon", "Tue"]], ["A1:A2", "B1:C1"]),
+        ([["Demand"], ["bread", "Mon", "Tue"]], ["A1:C1"]),
+        ([["bread", 2027], [None, "January"], [None, "Mon", "Tue"]], ["A1:A3", "B1:C1", "B2:C2"]),
+    ],
+)
+def test_merged_headings_and_footnotes(workbook, clean, rows, merges):
+    path = workbook(demand=[*rows, ["rye", 6, 4], ["wheat", 8, 8], ["Figures are provisional"]])
+    merges = [*merges, f"A{len(rows) + 3}:C{len(rows) + 3}"]
+    problem = read(edit_workbook(path, lambda b: [b["demand"].merge_cells(m) for m in merges]))
+    (warning,) = problem.warnings
+    assert (problem.data, "taken for a note" in warning) == (clean, True)
+
+
+def test_merged_labels_of_the_axes_and_of_a_subtotal(workbook, clean):
+    def merge(book):
+        for sheet, cells in (("cleaning", "C1:D1"), ("cleaning", "A3:A4"), ("demand", "A4:B4")):
+            book[sheet].merge_cells(cells)
+
+    cleaning = ",,From,\n,,rye,wheat\nTo,rye,,7\n,wheat,5,"
+    demand = WEEK["demand"].replace("Tue,4", "Tue,4\nrye Total,,10")
+    data = read(edit_workbook(workbook(cleaning=cleaning, demand=demand), merge)).data
+    assert data.demand == clean.demand
+    assert {(r.from_, r.minutes) for r in data.cleaning} == {("rye", 5), ("wheat", 7)}
+
+
+@pytest.mark.parametrize(
+    ("code", "shows"),
+    [
+        ("General", "number"),
+        ('0.0 "days"', "number"),
+        ("#,##0.00_);[Red](#,##0.00)", "number"),
+        ("[$-407]0\\ \\h", "number"),
+        ("0.00E+00", "number"),
+        ("[$-F800]dddd, mmmm dd, yyyy", "date"),
+        ("mmm", "date"),
+        ("dd.mm.yy hh:mm", "date"),
+        ("h:mm AM/PM", "time"),
+        ("[h]:mm", "time"),
+        ("[mm]", "time"),
+    ],
+)
+def test_what_a_number_format_shows(code, shows):
+    assert style_of(code, quoted=False).shows == shows

@@ -2,11 +2,15 @@
 
 import copy
 import json
+import pickle
+import sys
 
 import pytest
 from attrs import evolve
 
 from lotwright.core import Evaluation, Example, Registry, check, example, generate, load, save
+from lotwright.core._registry.loading import with_rule
+from lotwright.core._registry.rule_choice import choose_rule
 from tests import bakery as bakery_plugin
 from tests.core.io.support import FORMS, WEEK, demand_of, read, write_folder
 from tests.support import mistakes_of, plugin
@@ -66,6 +70,32 @@ def test_later_edits_to_the_callers_rows_never_reach_a_copy(week):
     problem = read(week)
     week["tables"]["demand"][0]["quantity"] = 99
     assert demand_of(problem.with_changes(settings={"organic": True})) == demand_of(problem)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_problem_pickles_with_its_overrides_and_places(registry, tmp_path, form):
+    save(example("mixed-lots", registry=registry), tmp_path / f"line{form}")
+    problem = load(tmp_path / f"line{form}", settings={"min_run": 2}, registry=registry)
+    again = pickle.loads(pickle.dumps(problem))
+    assert (again.data, again.overrides, again.source, again.reading) == (
+        problem.data,
+        {"min_run": 2},
+        problem.source,
+        problem.reading,
+    )
+    fewer = {"lots": problem.tables["lots"][1:]}
+    assert mistakes_of(again.with_changes, tables=fewer) == mistakes_of(
+        problem.with_changes, tables=fewer
+    )
+
+
+def test_a_problem_pickles_with_a_rule_whose_file_is_gone(registry, tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text("SCALE = 2\ndef double(job):\n    return SCALE * job")
+    rule = choose_rule(f"{tmp_path / 'mine.py'}:double", registry)
+    pickled = pickle.dumps(with_rule(example("order-loading", registry=registry), rule))
+    (tmp_path / "mine.py").unlink()
+    monkeypatch.delitem(sys.modules, rule.key.__module__)
+    assert pickle.loads(pickled).data.rule.key(4) == 8
 
 
 @pytest.mark.parametrize("form", [*FORMS, "mapping", "generator"])

@@ -79,9 +79,9 @@ def test_an_optional_column_under_a_kindred_name_draws_a_warning(bakery, week, h
 
 def test_a_table_whose_only_numbers_are_unused_draws_a_warning(bakery, week):
     pairs = [("rye", "wheat"), ("wheat", "rye")]
-    week["tables"]["cleaning"] = [{"from": a, "to": b, "duration": 5} for a, b in pairs]
+    week["tables"]["cleaning"] = [{"from": a, "to": b, "effort": 5} for a, b in pairs]
     (warning,) = load(week, registry=bakery).warnings
-    assert "'duration' is not used" in warning and "If it gives minutes" in warning
+    assert "'effort' is not used" in warning and "If it gives minutes" in warning
 
 
 def test_other_repeats_name_both_rows(bakery, week):
