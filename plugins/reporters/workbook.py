@@ -9,7 +9,7 @@ from lotwright.plugins.reporters import words
 from lotwright.plugins.reporters.grid import grid_of
 
 _MADE_WITH = "made_with"
-"""`check` and `--start` read the problem's name, the format and the overrides from this sheet."""
+"""`check` and `--start` read the problem's name, format, overrides and constraints from here."""
 _FORMAT = 1
 _WIDEST_SPREAD = 500
 
@@ -48,6 +48,8 @@ def sheets_of(result: Result) -> list[Table]:
     lines[1:1] = map(_figure, result.figures)
     columns = ("item", "value", "detail")[: 2 + any(each.detail for each in result.figures)]
     made_with = {"problem": result.problem.name, "format": _FORMAT, **result.overrides}
+    for number, name in enumerate(result.constraints, 1):
+        made_with["constraint" + f" {number}" * (number > 1)] = name
     return [
         Table(summary, [dict(zip(columns, line, strict=False)) for line in lines]),
         *plan,

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from attrs import evolve
 
-from lotwright.core import Figure, Table, csv_bytes, render
+from lotwright.core import Figure, Table, check, csv_bytes, render, save
 from tests.plugins.reporters.support import large_shop
 
 
@@ -60,6 +60,14 @@ def test_in_libreoffice_a_year_takes_few_pages_and_each_list_has_its_own(workboo
     lists = [set(re.findall(r"\bM\d+", page)) for page in pages if page.startswith("Lists of")]
     assert lists == [{f"M{number}"} for number in range(1, 12)]
     assert not re.search(r"1P011|###", printed.decode())
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan"])
+def test_a_saved_plan_remembers_its_constraints(solved, tmp_path, name):
+    save(evolve(solved, constraints=["few", "house.py:A;=1"]), tmp_path / name)
+    first, second = check(solved.problem, tmp_path / name).warnings
+    assert "the constraint few," in first
+    assert "the constraint house.py:A;=1," in second
 
 
 @pytest.mark.parametrize("separator", ",;\t|")
