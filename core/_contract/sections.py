@@ -158,7 +158,7 @@ def in_natural_order(names: Iterable[str]) -> list[str]:
     """Sort names that differ only in their numbers by number. Other names keep their order."""
     groups: dict[str, list[str]] = {}
     for name in names:
-        groups.setdefault(_DIGITS.sub("0", name), []).append(name)
+        groups.setdefault(_DIGITS.sub("0", str(name)), []).append(name)
     return [name for group in groups.values() for name in sorted(group, key=natural_key)]
 
 

@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 
 from lotwright.core import TOLERANCE, Result, Table, format_number, text_table, verdict
 from lotwright.plugins.reporters import words
-from lotwright.plugins.reporters.grid import Grid, grid_of, grids_of_lists
+from lotwright.plugins.reporters.grid import Grid, grid_of, grids_of_lists, with_even_decimals
 
 _NARROWEST, _LOWEST = 60, 24
 _SENTENCES_IN_BRIEF = 5
@@ -87,13 +87,13 @@ def _figures(result: Result, width: int) -> list[str]:
 def _costs(result: Result, width: int, *, with_zeros: bool) -> list[str]:
     if result.objective is None:
         return []
-    rows = [(f"Total {words.objective_name(result)}", format_number(result.objective))]
-    rows += (
-        (f"  {words.heading(name)}", format_number(part))
+    amounts = {f"Total {words.objective_name(result)}": result.objective} | {
+        f"  {words.heading(name)}": part
         for name, part in result.breakdown.items()
         if with_zeros or abs(part) > TOLERANCE
-    )
-    return ["", *text_table(rows, width, right=[1])]
+    }
+    numbers = with_even_decimals(map(format_number, amounts.values()))
+    return ["", *text_table(zip(amounts, numbers, strict=True), width, right=[1])]
 
 
 def _remarks(result: Result, width: int, most: int | None) -> Iterator[str]:

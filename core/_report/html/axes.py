@@ -46,7 +46,7 @@ class Frame:
             yield svg.text(self.left - 6, at, words, "end")
 
     def slots(self, count: int) -> Scale:
-        """Slot `n` runs from `n` to `n + 1`."""
+        """Give a scale across the frame, on which slot `n` runs from `n` to `n + 1`."""
         return Scale(0, count, self.left, self.right)
 
     def hover(self, left: float, right: float, tip: str) -> str:
@@ -73,7 +73,7 @@ def round_step(least: float) -> float:
 
 
 def tick_labels(ticks: Sequence[float]) -> list[str]:
-    """Millions are abbreviated, and neighbours always differ."""
+    """Label ticks so that neighbours always differ, with M for millions."""
     step = ticks[1] - ticks[0] if len(ticks) > 1 else 1.0
     size, suffix = (1e6, "M") if step >= 1e5 else (1.0, "")
     decimals = max(1, 1 - math.floor(math.log10(max(step / size, 1e-12))))
@@ -84,7 +84,7 @@ def tick_labels(ticks: Sequence[float]) -> list[str]:
 
 
 def period_labels(periods: Sequence[str], x: Scale, y: float) -> Iterator[str]:
-    """As many as fit, evenly spaced."""
+    """Write the names of as many periods as fit, evenly spaced."""
     room = svg.label_room(periods, 110)
     every = math.ceil((room + 10) / (x(1) - x(0)))
     for at in range(0, len(periods), every):
@@ -93,7 +93,7 @@ def period_labels(periods: Sequence[str], x: Scale, y: float) -> Iterator[str]:
 
 
 def spans(count: int, most: int) -> list[range]:
-    """`count` periods in at most `most` runs of neighbours."""
+    """Group `count` periods into at most `most` runs of neighbours."""
     size = max(1, math.ceil(count / most))
     return [range(at, min(count, at + size)) for at in range(0, count, size)]
 
@@ -107,7 +107,7 @@ def drawable(value: float | None) -> bool:
 
 
 def padded(values: Iterable[float], count: int) -> list[float]:
-    """Exactly `count` values, with zero for one that is missing or cannot be drawn."""
+    """Give exactly `count` values, with zero for one that is missing or cannot be drawn."""
     return ([float(each) if drawable(each) else 0.0 for each in values] + [0.0] * count)[:count]
 
 

@@ -16,6 +16,7 @@ _MOST_NAMED = 8
 
 
 def draw_curves(curves: Curves) -> Markup:
+    """Give the legend and the pictures, and say which series are left out."""
     periods = list(map(str, curves.periods))
     every = {str(name): axes.padded(each, len(periods)) for name, each in curves.series.items()}
     if not periods or not every:

@@ -7,7 +7,7 @@ from attrs import frozen
 from markupsafe import Markup
 
 from lotwright.core._contract.numbers import TOLERANCE, exceeds, format_number
-from lotwright.core._contract.sections import Loads
+from lotwright.core._contract.sections import Loads, in_natural_order
 from lotwright.core._report.html import axes, svg
 
 _MOST_PANELS = 9
@@ -50,9 +50,11 @@ class _Load:
 
 
 def draw_loads(loads: Loads) -> Markup:
+    """Give the legend and the pictures, in the form that suits the number of resources."""
     periods = list(map(str, loads.periods))
     spans = axes.spans(len(periods), _MOST_COLUMNS)
-    rows = [_row(loads, name, periods, spans) for name in loads.used] if periods else []
+    resources = in_natural_order(loads.used)
+    rows = [_row(loads, name, periods, spans) for name in resources] if periods else []
     if not rows:
         return Markup()
     if not any(cell.used for row in rows for cell in row):
@@ -137,7 +139,7 @@ def _columns(row: Sequence[_Load], periods: Sequence[str], unit: str, width: int
 def _in_pictures(
     loads: Loads, rows: Sequence[Sequence[_Load]], periods: Sequence[str], *, as_bars: bool
 ) -> Iterator[Markup]:
-    """A line for each resource, in pictures short enough for a printed page."""
+    """Draw a line for each resource, in pictures short enough for a printed page."""
     room = svg.label_room(row[0].resource for row in rows)
     most = max(max(row[0].used, row[0].capacity or 0) for row in rows)
     amounts = axes.Scale(0, most, room + 10, svg.WIDTH - 190)
