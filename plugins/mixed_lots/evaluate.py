@@ -12,6 +12,8 @@ from lotwright.plugins.mixed_lots.problem import MixedLots, Part, Plan, Run, Set
 
 @frozen(kw_only=True)
 class TimedRun:
+    """A run with the time of its lot and its set-up, which is None if the lot does not change."""
+
     lot: str
     start: float
     count: int
@@ -35,6 +37,12 @@ def leeway(problem: MixedLots, time: float) -> float:
     return TOLERANCE * max(min(1.0, problem.settings.period_length), abs(time))
 
 
+def period_of(problem: MixedLots, start: float) -> int:
+    """Give the number, from 0, of the period in which something that starts then begins."""
+    periods = (start + leeway(problem, start)) / problem.settings.period_length
+    return math.floor(min(max(periods, -1), len(problem.periods)))
+
+
 def lay_out(problem: MixedLots, runs: Iterable[Run]) -> list[TimedRun]:
     """The runs that make something, in order of time. Touching runs of one lot become one."""
     times, setups = problem.lot_times(), RowIndex(problem.setups)
@@ -55,6 +63,7 @@ def lay_out(problem: MixedLots, runs: Iterable[Run]) -> list[TimedRun]:
 
 
 def broken_rules(problem: MixedLots, runs: Iterable[TimedRun]) -> Iterator[str]:
+    """Yield a sentence for each rule on runs that is broken. Shortages are not among them."""
     horizon = problem.horizon_time
     latest: TimedRun | None = None
     for run in runs:
@@ -110,17 +119,14 @@ class Balance:
 
 
 def evaluate(problem: MixedLots, plan: Plan) -> Evaluation:
+    """Price a plan, and list the rules that it breaks."""
     runs = lay_out(problem, plan.runs)
-    lines = list(balances(problem, runs))
-    late = [instance for instance in lines if instance.backlog and instance.backlog_counts]
+    rows = list(balances(problem, runs))
+    late = [row for row in rows if row.backlog and row.backlog_counts]
     setups = sum(run.setup.cost for run in runs if run.setup)
     costs = {
-        "holding": sum(
-            (instance.part.holding_cost * instance.unit_periods_held for instance in lines), 0.0
-        ),
-        "backlog": sum(
-            ((instance.part.backlog_cost or 0.0) * instance.backlog for instance in late), 0.0
-        ),
+        "holding": sum((row.part.holding_cost * row.unit_periods_held for row in rows), 0.0),
+        "backlog": sum(((row.part.backlog_cost or 0.0) * row.backlog for row in late), 0.0),
         "setup": problem.settings.setup_weight * setups,
     }
     violations = [
@@ -131,20 +137,21 @@ def evaluate(problem: MixedLots, plan: Plan) -> Evaluation:
     ]
     violations += broken_rules(problem, runs)
     violations += [
-        f"{instance.part.part} is {format_number(instance.backlog)} short at the end of period "
-        f"{instance.period}, and may not be late."
-        for instance in late
-        if instance.part.backlog_cost is None
+        f"{row.part.part} is {format_number(row.backlog)} short at the end of period "
+        f"{row.period}, and may not be late."
+        for row in late
+        if row.part.backlog_cost is None
     ]
     return Evaluation(
         objective=sum(costs.values()),
         breakdown=costs,
         violations=violations,
-        tables=[_stock_table(lines)],
+        tables=[_stock_table(rows)],
     )
 
 
 def balances(problem: MixedLots, runs: Sequence[TimedRun]) -> Iterator[Balance]:
+    """Yield each part's balance in each period, part by part."""
     periods, output = problem.planned_periods, _output(problem, runs)
     demand = {(row.part, row.period): row.quantity for row in problem.demand}
     for part in problem.parts:
@@ -166,42 +173,48 @@ def balances(problem: MixedLots, runs: Sequence[TimedRun]) -> Iterator[Balance]:
             )
 
 
+def finished_lots(
+    problem: MixedLots, run: TimedRun, periods: int
+) -> Iterator[tuple[int, int, float]]:
+    """Yield each period in which a run finishes lots: its number, their count and mean wait."""
+    length, before = problem.settings.period_length, 0
+    for number in range(int(min(max(run.making_from / length - 1, 0), periods)), periods):
+        end = (number + 1) * length
+        finished = run.finished_by(end + leeway(problem, end))
+        if finished > before:
+            mean_finish = run.making_from + run.lot_time * (before + 1 + finished) / 2
+            yield number, finished - before, min(max(end - mean_finish, 0.0) / length, 1.0)
+        if (before := finished) == run.count:
+            break
+
+
 def _output(problem: MixedLots, runs: Sequence[TimedRun]) -> dict[tuple[str, int], _Output]:
-    length, periods = problem.settings.period_length, len(problem.planned_periods)
-    contents = defaultdict(list)
+    periods, contents = len(problem.planned_periods), defaultdict(list)
     for content in problem.contents:
         contents[content.lot].append(content)
     output: dict[tuple[str, int], _Output] = defaultdict(_Output)
     for run in runs:
-        before = 0
-        for number in range(int(min(max(run.making_from / length - 1, 0), periods)), periods):
-            end = (number + 1) * length
-            finished = run.finished_by(end + leeway(problem, end))
-            if finished > before:
-                mean_finish = run.making_from + run.lot_time * (before + 1 + finished) / 2
-                wait = min(max(end - mean_finish, 0.0) / length, 1.0)
-                for content in contents[run.lot]:
-                    units = content.quantity * (finished - before)
-                    output[content.part, number].units += units
-                    output[content.part, number].unit_periods += units * wait
-            if (before := finished) == run.count:
-                break
+        for number, count, wait in finished_lots(problem, run, periods):
+            for content in contents[run.lot]:
+                made = output[content.part, number]
+                made.units += content.quantity * count
+                made.unit_periods += content.quantity * count * wait
     return output
 
 
-def _stock_table(lines: Sequence[Balance]) -> Table:
+def _stock_table(rows: Sequence[Balance]) -> Table:
     return Table(
         "stock",
         [
             {
-                "part": instance.part.part,
-                "period": instance.period,
-                "demand": instance.demand,
-                "made": instance.made,
-                "stock": instance.stock,
-                "backlog": instance.backlog,
+                "part": row.part.part,
+                "period": row.period,
+                "demand": row.demand,
+                "made": row.made,
+                "stock": row.stock,
+                "backlog": row.backlog,
             }
-            for instance in lines
+            for row in rows
         ],
         title="Stock and backlog",
         note="Stock and backlog are at the end of each period, after its deliveries.",

@@ -11,35 +11,43 @@ from attrs import evolve
 
 from lotwright.core import Context, format_number
 from lotwright.plugins.mixed_lots.evaluate import Balance, balances, lay_out
-from lotwright.plugins.mixed_lots.instance import instance_of
 from lotwright.plugins.mixed_lots.methods import auto
 from lotwright.plugins.mixed_lots.options import AutoOptions
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
 
-_MOST_SECONDS = 10.0
 _MOST_PERIODS_NAMED = 4
+_SHARE_FOR_THE_PLAN = 0.8
 
 
 def explain(problem: MixedLots, context: Context[Plan]) -> Iterator[str]:
+    """Yield the shortages of the plan with the fewest units late, and then try to prove it so."""
     lenient = _lenient(problem)
     own = context.apart(lenient)
-    own.announce(instance_of(lenient).least_plan())
-    with own.within(min(context.seconds_left, _MOST_SECONDS)) as stage:
+    with own.stage("fewest units late", _SHARE_FOR_THE_PLAN) as stage:
         auto.solve(lenient, AutoOptions(), stage)
+    late = own.objective
     shortages = [
-        instance
-        for instance in balances(problem, lay_out(problem, own.plan.runs if own.plan else ()))
-        if instance.backlog and instance.backlog_counts and instance.part.backlog_cost is None
+        row
+        for row in balances(problem, lay_out(problem, own.plan.runs if own.plan else ()))
+        if row.backlog and row.backlog_counts and row.part.backlog_cost is None
     ]
-    for _, lines in groupby(shortages, key=lambda instance: instance.part):
-        yield _sentence(problem, list(lines))
-    least = (own.bound or 0.0) >= (own.objective or 0.0) * (1 - 1e-6)
-    yield (
-        "No plan has fewer units late, counted at each period's end."
-        if least
-        else "The search was cut short, so a smaller change may also be enough."
-    )
-    yield "Deliver these later, add them to initial_stock, or give the part a backlog_cost."
+    for _, rows in groupby(shortages, key=lambda row: row.part):
+        yield _sentence(problem, list(rows))
+    cure = "Deliver these later, add them to initial_stock, or give the part a backlog_cost."
+    if not _is_least(late, own):
+        yield cure
+        auto.solve(lenient, AutoOptions(), own)
+        cure = ""
+    if _is_least(late, own):
+        yield "No plan has fewer units late, counted at each period's end."
+    elif own.bound:
+        yield f"Every plan has {format_number(own.bound)} or more units late, over all period ends."
+    if cure:
+        yield cure
+
+
+def _is_least(late: float | None, context: Context[Plan]) -> bool:
+    return late is not None and (context.bound or 0.0) >= late * (1 - 1e-6)
 
 
 def _lenient(problem: MixedLots) -> MixedLots:
@@ -50,12 +58,12 @@ def _lenient(problem: MixedLots) -> MixedLots:
     return evolve(problem, parts=parts, settings=evolve(problem.settings, setup_weight=0.0))
 
 
-def _sentence(problem: MixedLots, lines: list[Balance]) -> str:
-    first, *others = lines
+def _sentence(problem: MixedLots, rows: list[Balance]) -> str:
+    first, *others = rows
     part = first.part.part
     text = f"{part} is {format_number(first.backlog)} short at the end of period {first.period}"
-    if len(lines) > _MOST_PERIODS_NAMED:
-        worst = max(lines, key=lambda instance: instance.backlog)
+    if len(rows) > _MOST_PERIODS_NAMED:
+        worst = max(rows, key=lambda row: row.backlog)
         text += (
             f", and short in {len(others)} later periods: "
             f"at worst by {format_number(worst.backlog)}, in period {worst.period}"

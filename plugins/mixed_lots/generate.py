@@ -1,6 +1,7 @@
-"""Random lines: like the paper's, in minutes, or like the pigment sequencing problem."""
+"""Random lines: like the paper's, in minutes, like pigment sequencing, or a packing line."""
 
 from collections import Counter
+from datetime import date, timedelta
 from itertools import permutations
 from random import Random
 from typing import Any
@@ -16,17 +17,78 @@ _PARTS_LOTS_PERIODS = {
 _MINUTES_PER_PERIOD = 480
 _LOAD = 0.6
 """Demand against what the line would make of each part if it gave all lots equal time."""
-_PIGMENT_LOAD = 0.9
+_PIGMENT_LOAD, _PLANT_LOAD = 0.9, 0.72
+_LONG, _LUMPS = 10, 0.2
+_MINUTES_PER_WEEK, _FIRST_WEEK = 7 * 24 * 60, date(2027, 1, 4)
 
 
 def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
+    """Give the settings and tables of a random line."""
     draw, (parts, lots, periods) = Random(seed), _PARTS_LOTS_PERIODS[options.size]
+    periods *= _LONG if options.shape == "long" else 1
     part_names = [f"P{number + 1}" for number in range(options.parts or parts)]
+    if options.shape == "plant":
+        return _packing_line(draw, part_names, options.periods or periods)
     if options.kind == "pigment":
-        return _pigments(draw, part_names, options.periods or 2 * periods)
-    lot_names = [f"L{number + 1}" for number in range(options.lots or lots)]
-    length = _MINUTES_PER_PERIOD if options.kind == "minutes" else 1
-    return _mixed(draw, part_names, lot_names, options.periods or periods, length)
+        document = _pigments(draw, part_names, options.periods or 2 * periods)
+    else:
+        lot_names = [f"L{number + 1}" for number in range(options.lots or lots)]
+        length = _MINUTES_PER_PERIOD if options.kind == "minutes" else 1
+        document = _mixed(draw, part_names, lot_names, options.periods or periods, length)
+    _reshape(draw, document["tables"], options.shape)
+    return document
+
+
+def _reshape(draw: Random, tables: dict[str, Any], shape: str) -> None:
+    if shape == "lumpy":
+        # Demand is put off to the next lump, so a plan that was in time still is.
+        waiting, lumps = Counter[str](), []
+        last = {row["part"]: row for row in tables["demand"]}
+        for row in tables["demand"]:
+            waiting[row["part"]] += row["quantity"]
+            if draw.random() < _LUMPS or row is last[row["part"]]:
+                lumps.append(row | {"quantity": waiting.pop(row["part"])})
+        tables["demand"] = lumps
+    elif shape == "overload":
+        for row in tables["demand"]:
+            row["quantity"] *= 2
+        for row in tables["parts"]:
+            row.setdefault("backlog_cost", 5 * row["holding_cost"])
+    elif shape == "wide-costs":
+        for row in tables["parts"]:
+            factor = 10 ** draw.uniform(-2, 2)
+            for cost in ("holding_cost", "backlog_cost"):
+                if cost in row:
+                    row[cost] = round(row[cost] * factor, 4)
+
+
+def _packing_line(draw: Random, parts: list[str], periods: int) -> dict[str, Any]:
+    """A few parts take most of the time. Each has quiet spells, and weeks of high demand."""
+    weeks = [(_FIRST_WEEK + timedelta(weeks=week)).isoformat() for week in range(periods)]
+    weights = [draw.lognormvariate(0, 1) for _ in parts]
+    tables: dict[str, list[Any]] = {"parts": [], "lots": [], "contents": [], "demand": []}
+    for part, weight in zip(parts, weights, strict=True):
+        time, quantity = draw.randint(40, 240), draw.choice((500, 1000, 2500, 5000))
+        holding = round(10 ** draw.uniform(-1.5, 0), 4)
+        tables["parts"].append(
+            {"part": part, "holding_cost": holding, "backlog_cost": round(3 * holding, 4)}
+        )
+        tables["lots"].append({"lot": part, "time": time})
+        tables["contents"].append({"lot": part, "part": part, "quantity": quantity})
+        usual = _PLANT_LOAD * weight / sum(weights) * _MINUTES_PER_WEEK / time * quantity
+        is_quiet = False
+        for week in weeks:
+            is_quiet = draw.random() < (0.7 if is_quiet else 0.1)
+            if not is_quiet and (wanted := round(usual * draw.lognormvariate(0.2, 0.35))):
+                tables["demand"].append({"part": part, "period": week, "quantity": wanted})
+    tables["setups"] = [
+        {"from": last, "to": lot, "time": (time := draw.randint(120, 360)), "cost": time / 2}
+        for last, lot in permutations(parts, 2)
+    ]
+    return {
+        "settings": {"period_length": _MINUTES_PER_WEEK},
+        "tables": {"periods": [{"period": week} for week in weeks], **tables},
+    }
 
 
 def _mixed(

@@ -4,14 +4,15 @@ Lots and parts are numbers. Tables by last lot have one more row, for a line not
 "Delivery" number d is the end of the d-th period, and delivery 0 is the beginning.
 """
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from lotwright.core import TOLERANCE, Context
-from lotwright.plugins.mixed_lots.evaluate import broken_rules, lay_out, leeway
+from lotwright.core import TOLERANCE
+from lotwright.plugins.mixed_lots.evaluate import lay_out, leeway
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan, Run
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
@@ -71,6 +72,19 @@ class Instance:
     def last_binding_delivery(self) -> int:
         return self.periods - (not self.problem.settings.charge_final_backlog)
 
+    @property
+    def shares_parts(self) -> bool:
+        """Whether some part is in more than one lot."""
+        return bool((np.count_nonzero(self.contents, axis=0) > 1).any())
+
+    @property
+    def part_units(self) -> Floats:
+        """By part, its largest quantity in a lot, in which models count it to keep numbers even."""
+        largest = self.contents.max(axis=0, initial=0.0)
+        otherwise = np.maximum(np.abs(self.need).max(axis=0), 1.0)
+        units: Floats = np.where(largest > 0, largest, otherwise)
+        return units
+
     def stock_cost(self, delivery: int, made: Floats) -> Floats:
         """What the stock or shortage left by a delivery costs. Parts are the last axis."""
         surplus = made - self.need[delivery]
@@ -80,20 +94,35 @@ class Instance:
             np.multiply(surplus, -self.backlog_cost, out=cost, where=short)
         return cost
 
-    def plan(self, runs: list[tuple[int, float, int]]) -> Plan:
-        """The kept runs, then these: each a lot, a start in periods and a count."""
+    def plan(self, runs: Iterable[tuple[int, float, int]], *, keep_all: bool = False) -> Plan:
+        """Give the kept runs and then `runs`, each a lot, a start in periods and a count.
+
+        A run that finishes no lot by the horizon is left out, unless `keep_all` is set.
+        """
         problem, length = self.problem, self.problem.settings.period_length
         rows = [
             Run(lot=problem.lots[lot].lot, start=float(f"{start * length:.12g}"), count=int(count))
             for lot, start, count in runs
+            if count
         ]
         horizon, joined = problem.horizon_time, []
         for run in lay_out(problem, (*problem.past.runs, *rows)):
             count = min(run.count, run.finished_by(horizon - leeway(problem, horizon)) + 1)
-            kept = run.start < problem.past.until
+            kept = run.start < (
+                horizon - leeway(problem, horizon) if keep_all else problem.past.until
+            )
             if kept or run.finished_by(horizon + leeway(problem, horizon)):
                 joined.append(Run(lot=run.lot, start=run.start, count=count))
         return Plan(tuple(joined))
+
+    def new_runs(self, plan: Plan) -> list[tuple[int, float, int]]:
+        """Give what a plan adds to the kept runs, in the form that `plan` takes."""
+        problem, length = self.problem, self.problem.settings.period_length
+        lots = {row.lot: number for number, row in enumerate(problem.lots)}
+        runs, kept = lay_out(problem, plan.runs), problem.past.runs
+        new = [(lots[run.lot], run.start / length, run.count) for run in runs[len(kept) :]]
+        added = runs[len(kept) - 1].count - kept[-1].count if 0 < len(kept) <= len(runs) else 0
+        return [(self.opening.lot, self.opening.time, added), *new] if added > 0 else new
 
     def least_plan(self) -> Plan:
         """The kept runs, with no more than the last of them still owes."""
@@ -101,37 +130,8 @@ class Instance:
         return self.plan([(opening.lot, opening.time, opening.owed)] if opening.owed > 0 else [])
 
 
-def open_instance(problem: MixedLots, context: Context[Plan]) -> Instance | None:
-    """The line, or None after announcing that the kept runs leave no plan."""
-    instance = instance_of(problem)
-    if broken := list(broken_rules(problem, lay_out(problem, instance.least_plan().runs))):
-        context.announce_infeasible(*broken)
-        return None
-    return instance
-
-
-def offer(problem: MixedLots, plan: Plan, context: Context[Plan]) -> None:
-    """Announce a plan if it is valid and the best so far."""
-    evaluation = context.evaluate(plan)
-    if not evaluation.violations and (
-        context.objective is None or evaluation.objective < context.objective
-    ):
-        context.announce(trimmed(problem, plan, context))
-
-
-def trimmed(problem: MixedLots, plan: Plan, context: Context[Plan]) -> Plan:
-    """Without last runs that serve nothing. Near the horizon they are often free."""
-    cost = context.evaluate(plan).objective
-    while len(plan.runs) > len(problem.past.runs):
-        shorter = Plan(plan.runs[:-1])
-        evaluation = context.evaluate(shorter)
-        if evaluation.violations or evaluation.objective > cost:
-            break
-        plan = shorter
-    return plan
-
-
 def instance_of(problem: MixedLots) -> Instance:
+    """Turn a problem into arrays."""
     settings, length = problem.settings, problem.settings.period_length
     lots = {row.lot: number for number, row in enumerate(problem.lots)}
     parts = {row.part: number for number, row in enumerate(problem.parts)}

@@ -10,6 +10,8 @@ from lotwright.core import Column, Rows
 
 @frozen(kw_only=True)
 class Settings:
+    """What holds for the whole line."""
+
     period_length: Annotated[
         float, Column("The length of a period, in the unit of all other times.", positive=True)
     ] = 1.0
@@ -114,7 +116,10 @@ class Run:
 
 @frozen
 class Plan:
+    """What the line does. It is idle between runs."""
+
     runs: tuple[Run, ...]
+    """The runs, in any order."""
 
 
 @frozen
@@ -129,6 +134,11 @@ class Past:
 
 @frozen(kw_only=True)
 class MixedLots:
+    """A line and its demand. Each field but `past` holds the input table of its name.
+
+    Times are numbers from 0, and period number n, counted from 1, ends at n × `period_length`.
+    """
+
     settings: Settings
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
     parts: tuple[Part, ...]
@@ -138,6 +148,7 @@ class MixedLots:
     setups: Annotated[tuple[Setup, ...], Rows(all_pairs=True, across="to")] = ()
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
     past: Past = Past()
+    """What is kept from an earlier plan. It is empty except in `roll` and `solve --keep`."""
 
     @property
     def planned_periods(self) -> list[str]:
@@ -146,10 +157,11 @@ class MixedLots:
 
     @property
     def horizon_time(self) -> float:
+        """The time at which the last planned period ends."""
         return len(self.planned_periods) * self.settings.period_length
 
     def machine_loads(self) -> dict[str, dict[str, float]]:
-        """The time that one of each lot takes on each machine."""
+        """Give the time that one lot takes on each machine, as `loads[lot][machine]`."""
         steps = defaultdict(list)
         for step in self.routings:
             steps[step.part].append(step)
@@ -161,6 +173,6 @@ class MixedLots:
         return loads
 
     def lot_times(self) -> dict[str, float]:
-        """Each lot's own time, or else the load of its bottleneck machine (equation 1)."""
+        """Give each lot's own time, or else the load of its bottleneck machine (equation 1)."""
         loads = self.machine_loads()
         return {row.lot: row.time or max(loads[row.lot].values(), default=0.0) for row in self.lots}

@@ -14,12 +14,14 @@ from lotwright.plugins.mixed_lots.problem import MixedLots, Past, Plan, Run
 
 
 def horizon(problem: MixedLots) -> list[str]:
+    """Give the names of the periods to plan."""
     return problem.planned_periods
 
 
 def window(
     problem: MixedLots, plan: Plan | None, start: float, end: float
 ) -> Window[MixedLots, Plan]:
+    """Keep what `plan` begins in the first `start` periods, and plan up to period `end`."""
     settings = problem.settings
     if end < len(problem.planned_periods):
         settings = evolve(settings, horizon=int(end), charge_final_backlog=True)

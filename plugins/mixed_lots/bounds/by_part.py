@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lotwright.core import Context, compile_kernels, compiled
+from lotwright.core import Context, KernelSwitch
 from lotwright.plugins.mixed_lots.bounds.levels import Levels, levels_of
 from lotwright.plugins.mixed_lots.bounds.sweeps import (
     Sweep,
@@ -32,26 +32,25 @@ _MOST_SHARES, _FEW_SHARES = 15e6, 40e3
 # Work is counted in arcs × parts × levels.
 _MOST_WORK = 400e6
 _WORK_IN_A_SLICE = 20e6
-_WORK_BEFORE_COMPILING = 60e6
+_MOST_PLAIN_WORK = 60e6
+_PLAIN_SECONDS = 1.0
 _WORK_PER_ROW = 60
 
 
 class PartBound:
-    def __init__(self, network: Network, levels: Levels) -> None:
-        self._network, self._levels = network, levels
-        self._tables = tables = _tables(network, levels)
+    """Gives the least that a partial plan must still cost, once it is prepared."""
+
+    def __init__(self, instance: Instance, clock: Clock, levels: Levels) -> None:
+        self._network, self._levels = network_of(instance, clock, _MOST_OWED), levels
+        self._tables = tables = _tables(self._network, levels)
         self.work_done = self._good_rounds = 0
+        self._switch = KernelSwitch(warm_up, plain_seconds=_PLAIN_SECONDS)
         by_head = np.argsort(-tables.head, kind="stable")
         self._orders = {False: np.arange(len(by_head)), True: by_head}
 
     @property
     def from_opening(self) -> float:
         return float(self._tables.to_go[0, :, 0].sum(dtype=float))
-
-    @property
-    def is_rough(self) -> bool:
-        """Whether stock is known only to a range, an error that adds up over many lots."""
-        return bool(self._levels.ranged.any())
 
     def __call__(self, cell: Any, lot: Any, owed: Any, made: Floats) -> Floats:
         network, (_, parts, levels) = self._network, self._tables.to_go.shape
@@ -84,17 +83,18 @@ class PartBound:
         order = order[np.isfinite(tables.share[order, 0])]
         work = len(order) * tables.share.shape[1] * (self._levels.count + _WORK_PER_ROW)
         self.work_done += work
-        if self.work_done > _WORK_BEFORE_COMPILING and compile_kernels(
-            warm_up, context, wait=work > _WORK_BEFORE_COMPILING
-        ):
-            run = compiled(sweep_loops)
-            stretches = np.array_split(order, int(work / _WORK_IN_A_SLICE) + 1)
-        else:
-            run = sweep_arrays
-            stretches = self._stages(order, tables.head if sweep.backward else tables.tail)
-        for arcs in stretches:
+        if work > _MOST_PLAIN_WORK:
+            self._switch.ready(context, wait=True)
+        ends = tables.head if sweep.backward else tables.tail
+
+        def in_stages(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
+            for stage in self._stages(arcs, ends):
+                context.checkpoint()
+                sweep_arrays(tables, stage, sweep)
+
+        for arcs in np.array_split(order, int(work / _WORK_IN_A_SLICE) + 1):
             context.checkpoint()
-            run(tables, arcs, sweep)
+            self._switch.call(context, sweep_loops, tables, arcs, sweep, plain=in_stages)
 
     def _stages(self, order: Integers, ends: Integers) -> list[Integers]:
         """Split the arcs by the cell of their ends, and by whether the line is idle there."""
@@ -104,21 +104,20 @@ class PartBound:
 
 
 def is_quick(instance: Instance, clock: Clock) -> bool:
-    """Whether the bound is ready about as soon as a first plan would be without it."""
-    return network_of(instance, clock, _MOST_OWED).most_arcs * instance.parts <= _FEW_SHARES
+    """Say whether the bound is ready at once, and without compiled code."""
+    return 0 < network_of(instance, clock, _MOST_OWED).most_arcs * instance.parts <= _FEW_SHARES
 
 
-def part_bound(instance: Instance, clock: Clock) -> PartBound | None:
-    """None where its tables would be too large."""
+def part_levels(instance: Instance, clock: Clock) -> Levels | None:
+    """Choose the finest levels of stock whose tables fit, or give None if no useful ones do."""
     network = network_of(instance, clock, _MOST_OWED)
     shares = network.most_arcs * instance.parts
     if not 0 < shares <= _MOST_SHARES:
         return None
     levels = min(_MOST_LEVELS, _MOST_VALUES / (network.nodes * instance.parts), _MOST_WORK / shares)
-    wanted = levels_of(instance, _MOST_LEVELS).count
-    if levels < min(wanted, _FEWEST_LEVELS):
+    if levels < min(levels_of(instance, _MOST_LEVELS).count, _FEWEST_LEVELS):
         return None
-    return PartBound(network, levels_of(instance, int(levels)))
+    return levels_of(instance, int(levels))
 
 
 def _tables(network: Network, levels: Levels) -> Tables:

@@ -7,9 +7,10 @@ limited, which is as true and much tighter.
 from typing import Any
 
 import numpy as np
-from pyscipopt import LP, SCIP_LPPARAM
 
 from lotwright.core import Context
+from lotwright.core.scip import LinearProgramme
+from lotwright.plugins.mixed_lots.bounds.entries import joined_entries
 from lotwright.plugins.mixed_lots.instance import Floats, Instance
 from lotwright.plugins.mixed_lots.model.clock import Clock
 from lotwright.plugins.mixed_lots.problem import Plan
@@ -18,47 +19,55 @@ from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
 _FORBIDDEN_SHORTAGE = 1e3
 """Its price against the dearest other cost. Any price gives a bound."""
 _SAFETY = 1e-6
-_SECONDS_AT_A_TIME = 0.2
 _MOST_REMEMBERED = 1_000_000
 _MOST_ENTRIES = 1_000_000
 
 
 class LpBound:
-    """Rows: a stock balance for each period and part, then a time balance for each period."""
+    """Rows: a stock balance for each period and part, then a time balance for each period.
 
-    def __init__(self, instance: Instance, clock: Clock, context: Context[Plan]) -> None:
+    With `total_time_only`, just the whole time is limited, as in the paper.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        clock: Clock,
+        context: Context[Plan],
+        total_time_only: bool = False,
+    ) -> None:
         self._instance, self._clock, self._context = instance, clock, context
         self._known: dict[tuple[int, bytes], float] = {}
-        self._unit = np.maximum(instance.contents.max(axis=0, initial=0.0), 1e-9)
+        self._unit, self._total_time_only = instance.part_units, total_time_only
+        self._lp = lp = LinearProgramme()
+        periods, parts = instance.periods, instance.parts
         holding, backlog = instance.holding_cost * self._unit, instance.backlog_cost * self._unit
-        self._money = max([*holding, *backlog[np.isfinite(backlog)]], default=0.0) or 1.0
-        self._sides = np.zeros(instance.periods * (instance.parts + 1))
-        self._lp = LP()
-        self._lp.setRealParam(SCIP_LPPARAM.LPTILIM, _SECONDS_AT_A_TIME)
-        self._lp.addRows([[] for _ in self._sides], self._sides.tolist(), self._sides.tolist())
-        for period in range(instance.periods):
-            context.checkpoint()
-            late = np.minimum(backlog / self._money, _FORBIDDEN_SHORTAGE)
-            self._add_period(period, holding / self._money, late)
-
-    def _add_period(self, period: int, holding: Floats, backlog: Floats) -> None:
-        instance, last = self._instance, period == self._instance.periods - 1
-        stock_row, time_row = period * instance.parts, instance.periods * instance.parts + period
-
-        def carried(row: int, next_row: int, sign: float) -> list[tuple[int, float]]:
-            return [(row, sign)] if last else [(row, sign), (next_row, -sign)]
-
-        columns, costs = [carried(time_row, time_row + 1, 1.0)], [0.0]
-        for contents, time in zip(instance.contents / self._unit, instance.lot_time, strict=True):
-            made = [(stock_row + p, -each / time) for p, each in enumerate(contents) if each]
-            columns.append([*made, (time_row, 1.0)])
-            costs.append(0.0)
-        for part in range(instance.parts):
-            row = stock_row + part
-            columns += [carried(row, row + instance.parts, sign) for sign in (1.0, -1.0)]
-            binding = period < instance.last_binding_delivery
-            costs += [holding[part] * (not last), backlog[part] * binding]
-        self._lp.addCols(columns, [float(cost) for cost in costs])
+        dearest = max([*holding, *backlog[np.isfinite(backlog)]], default=0.0) or 1.0
+        number = np.arange(periods)[:, None]
+        making = lp.add_columns(np.zeros((periods, instance.lots)))
+        stock = lp.add_columns(holding * (number < periods - 1))
+        backlog = np.minimum(backlog, _FORBIDDEN_SHORTAGE * dearest)
+        short = lp.add_columns(backlog * (number < instance.last_binding_delivery))
+        spare = lp.add_columns(np.zeros((periods, 1)))
+        # Evaluation takes a negligible shortage for none.
+        self._forgiven = float(
+            (instance.negligible[1 : periods + 1] @ (backlog / self._unit)).sum()
+        )
+        row, (lot, part) = number * parts + np.arange(parts), np.nonzero(instance.contents)
+        rate = (instance.contents / self._unit / instance.lot_time[:, None])[lot, part]
+        time_row = periods * parts + number
+        entries = joined_entries(
+            (row, stock, 1.0),
+            (row[1:], stock[:-1], -1.0),
+            (row, short, -1.0),
+            (row[1:], short[:-1], 1.0),
+            (row[:, part], making[:, lot], -rate),
+            (time_row, making, 1.0),
+            (time_row, spare, 1.0),
+            (time_row[1:], spare[:-1], -1.0),
+        )
+        self._sides = np.zeros(periods * (parts + 1))
+        lp.add_rows(self._sides, self._sides, entries)
 
     def __call__(self, cell: Any, lot: Any, owed: Any, made: Floats) -> Floats:
         shape = np.broadcast_shapes(np.shape(cell), made.shape[:-1])
@@ -83,16 +92,15 @@ class LpBound:
         stock = -np.diff(instance.need[: instance.periods + 1], axis=0)
         stock[:now], stock[now] = 0.0, made - instance.need[now + 1]
         time = np.clip(np.arange(1, instance.periods + 1) - earliest, 0.0, 1.0)
+        if self._total_time_only:
+            time = time.sum() * (np.arange(instance.periods) == now)
         sides = np.r_[(stock / self._unit).ravel(), time]
-        for row in np.flatnonzero(sides != self._sides).tolist():
-            lp.chgSide(row, sides[row], sides[row])
+        changed = np.flatnonzero(sides != self._sides)
+        lp.set_sides(changed, sides[changed], sides[changed])
         self._sides = sides
-        for _ in range(int(1 / _SECONDS_AT_A_TIME) * 10):
-            self._context.checkpoint()
-            value = lp.solve()
-            if lp.isOptimal():
-                return max(float(value) * (1 - _SAFETY) - _SAFETY, 0.0) * float(self._money)
-        return 0.0
+        if lp.solve(self._context) != "solved":
+            return 0.0
+        return max(lp.objective * (1 - _SAFETY) - self._forgiven, 0.0)
 
 
 def opening_bound(instance: Instance, clock: Clock, context: Context[Plan]) -> float | None:

@@ -1,121 +1,145 @@
-"""The default method: tighten the bound, search with a wider beam, and repeat until proof."""
+"""The default method. `_Search.run` and the two methods after it are its plan of attack."""
 
-import time
+from functools import cached_property
 
-import numpy as np
-
-from lotwright.core import Context
-from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, is_quick, part_bound
-from lotwright.plugins.mixed_lots.bounds.run_down import RunDownBound
-from lotwright.plugins.mixed_lots.instance import Instance, offer, open_instance
-from lotwright.plugins.mixed_lots.methods.hschedule import hschedule
-from lotwright.plugins.mixed_lots.model.clock import Clock, clock_of
+from lotwright.core import Context, KernelSwitch, Stage
+from lotwright.plugins.mixed_lots.bounds import by_lot
+from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, is_quick, part_levels
+from lotwright.plugins.mixed_lots.instance import Instance
+from lotwright.plugins.mixed_lots.model.clock import CELLS_PER_PERIOD, clock_of
+from lotwright.plugins.mixed_lots.model.network import model_network
+from lotwright.plugins.mixed_lots.model.rules import rules_of
 from lotwright.plugins.mixed_lots.options import AutoOptions
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
-from lotwright.plugins.mixed_lots.search.beam import Beam, Bound, widest
-from lotwright.plugins.mixed_lots.search.drafts import in_batches, in_windows
-from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
+from lotwright.plugins.mixed_lots.search import annealing
+from lotwright.plugins.mixed_lots.search.first_plans import first_plans
+from lotwright.plugins.mixed_lots.search.guided import GuidedBeams
+from lotwright.plugins.mixed_lots.search.offers import begin
+from lotwright.plugins.mixed_lots.search.tallies import followed_rules
+from lotwright.plugins.mixed_lots.search.widening import Widening
 
-_CELLS_PER_PERIOD = 6
-_FEW_CELLS, _MANY_CELLS, _MANY_CELLS_PER_PERIOD = 200, 3000, 15
-_SHORT_WINDOW, _WINDOW, _WINDOWS_THAT_PAY = 9, 21, 2.5
-_SHARE_FOR_DRAFTS = 0.6
-_FIRST_WIDTH, _DRAFT_WIDTH = 32, 192
-_WIDENING = 3
-_SWEEP_WORK_PER_LABEL = 3000
-"""Sweeps get about as much time as the next beam."""
-_STALLED, _PATIENCE = 4e-3, 4
-"""The share of the gap that so many pairs of sweeps must close to earn another."""
+# A beam takes a step for each cell, so it needs few of them, or few in a period.
+_FEW_CELLS, _MOST_CELLS, _MOST_CELLS_PER_PERIOD = 200, 10_000, 15
+_FEW_ARCS, _MOST_ARCS = 2000, 30_000
 
 
 def solve(problem: MixedLots, options: AutoOptions, context: Context[Plan]) -> None:
-    instance = open_instance(problem, context)
-    if instance is None:
-        return
-    clock = clock_of(instance, _CELLS_PER_PERIOD)
-    most = min(widest(instance, clock), options.max_width or 10**9)
-    cells = clock.last_cell - clock.first_cell
-    offer(problem, instance.least_plan(), context)
-    context.announce(bound=0.0)
-
-    def solver(easier: MixedLots, own: Context[Plan]) -> None:
-        solve(easier, AutoOptions(max_width=min(most, _DRAFT_WIDTH)), own)
-
-    quick = RunDownBound(instance, clock)
-    short_lots = clock.cells_per_period > _MANY_CELLS_PER_PERIOD and cells > _FEW_CELLS
-    if short_lots and not problem.past.runs:
-        with context.within(_SHARE_FOR_DRAFTS * context.seconds_left) as stage:
-            in_batches(instance, solver, stage)
-    elif cells > _MANY_CELLS:
-        offer(problem, hschedule(instance, context), context)
-    elif not is_quick(instance, clock):
-        _search(instance, clock, quick, min(_FIRST_WIDTH, most), context)
-    if context.stopped:
-        return
-    bound = part_bound(instance, clock)
-    if bound is None or (bound.is_rough and cells > _FEW_CELLS):
-        _announce_lp_bound(instance, clock, context)
-        window = _SHORT_WINDOW if bound is None else _WINDOW
-        if not short_lots and instance.periods - instance.opening.time > _WINDOWS_THAT_PAY * window:
-            with context.within(_SHARE_FOR_DRAFTS * context.seconds_left) as stage:
-                in_windows(instance, window, solver, stage)
-    if bound is not None:
-        bound.prepare(context)
-    _widen(instance, clock, bound or quick, most, context)
+    """Search until the best plan is proven or the time is up."""
+    if instance := begin(problem, context):
+        _Search(instance, options.max_width).run(context)
 
 
-def _widen(
-    instance: Instance, clock: Clock, bound: Bound, most: int, context: Context[Plan]
-) -> None:
-    width = min(2 * _FIRST_WIDTH, most)
-    while not context.stopped:
-        began = time.monotonic()
-        labels = _search(instance, clock, bound, width, context)
-        seconds_per_width = max(time.monotonic() - began, 1e-3) / width
-        if context.stopped:
+class _Search:
+    """The stages of one run, and what they hand on to each other."""
+
+    def __init__(self, instance: Instance, max_width: int | None) -> None:
+        self._instance, self._max_width = instance, max_width
+        self._clock = clock = clock_of(instance, CELLS_PER_PERIOD)
+        cells = clock.last_cell - clock.first_cell
+        long_lots = clock.cells_per_period <= _MOST_CELLS_PER_PERIOD
+        self._suits_a_beam = cells <= _FEW_CELLS or (long_lots and cells <= _MOST_CELLS)
+        levels = part_levels(instance, clock) if cells <= _MOST_CELLS else None
+        # Where stock is known only to a range, the error adds up over many lots.
+        is_rough = levels is not None and cells > _FEW_CELLS and levels.ranged.any()
+        self._levels = None if is_rough else levels
+        self._is_small = self._levels is not None and is_quick(instance, clock)
+        self._first_plans = [instance.least_plan()]
+        self._guided = GuidedBeams(instance, clock, max_width)
+
+    def run(self, context: Context[Plan]) -> None:
+        """Try to prove a small problem at once. Then bound and search side by side."""
+        context.in_turn(
+            Stage("first plans", self._rule_of_thumb, 0.2),
+            Stage("proof of a small problem", self._small_proof, 0.5, at_most=4.0),
+            Stage("search", self._side_by_side, 0.5),
+        )
+
+    def _side_by_side(self, context: Context[Plan]) -> None:
+        """Annealing takes the share of time that the bounds and beams leave, and free threads."""
+        if self._max_width and self._is_small and self._by_part.is_over:
             return
-        if width >= most:
-            context.show(f"The search ended at its widest beam, of {most:,} partial plans.")
-            return
-        if isinstance(bound, PartBound):
-            work = _SWEEP_WORK_PER_LABEL * _WIDENING * labels
-            for_the_beam = min(_WIDENING * width * seconds_per_width, context.seconds_left / 2)
-            _tighten(bound, work, cost_before_opening(instance, clock), for_the_beam, context)
-        # A pass cut short gives nothing, so the last is made to fit the time left.
-        affordable = min(0.8 * context.seconds_left / seconds_per_width, most)
-        width = max(int(min(_WIDENING * width, affordable)), 1)
+        stages = self._bounds_and_beams()
+        rest = 1 - sum(stage.share for stage in stages)
+        if context.requirements and all(stage.work != self._period_bound for stage in stages):
+            stages.insert(0, Stage("bound by periods", self._period_bound, 0.05))
+        if rest > 0.25:
+            # Compilations queue, and here this one matters most.
+            KernelSwitch(annealing.warm_up, allocates=False).ready(context)
+        needs_scip = self._needs_scip(_MOST_ARCS, context)
+        context.side_by_side(
+            Stage("bounds and beams", lambda own: own.in_turn(*stages), 1 - rest),
+            Stage("annealing", self._anneal, rest, copies=True),
+            *([Stage("whole model", self._whole_model, 1.0)] if needs_scip else []),
+        )
 
+    def _bounds_and_beams(self) -> list[Stage]:
+        """Choose the stages that suit the line's shape."""
+        instance, fits_by_part = self._instance, self._levels is not None
+        narrow = Stage("narrow beams", self._guided.try_outlooks, 0.1)
+        periods = Stage("bound by periods", self._period_bound, 0.2)
+        lots = (
+            [Stage("bound by lots", self._lot_bound, 0.2)] if by_lot.fits_by_lot(instance) else []
+        )
+        if not self._suits_a_beam:
+            by_part = Stage("bound by parts, and beam", self._beam_by_part, 0.3)
+            return [periods, *([by_part] if fits_by_part else lots)]
+        if lots and self._clock.cell_ticks == 1 and (instance.min_count == 1).all():
+            return [*lots, Stage("beam", self._beam_by_lot, 0.2)]
+        if fits_by_part:
+            return [narrow, Stage("bound by parts, and beam", self._beam_by_part, 0.75)]
+        beam = Stage("beam", self._guided.search, 0.5 if instance.shares_parts else 0.2)
+        return [narrow, beam, periods]
 
-def _search(
-    instance: Instance, clock: Clock, bound: Bound, width: int, context: Context[Plan]
-) -> int:
-    beam = Beam(instance, clock, bound, width, context)
-    beam.run()
-    beam.announce_bound()
-    return beam.labels_seen
+    def _rule_of_thumb(self, context: Context[Plan]) -> None:
+        first_plans(self._instance, self._first_plans, context)
 
+    def _small_proof(self, context: Context[Plan]) -> None:
+        if self._is_small:
+            self._beam_by_part(context)
+        if not context.stopped and self._needs_scip(_FEW_ARCS, context):
+            self._whole_model(context)
 
-def _tighten(
-    bound: PartBound, work: float, spent: float, seconds_to_leave: float, context: Context[Plan]
-) -> None:
-    best = np.inf if context.objective is None else context.objective
-    enough, climb, seconds = bound.work_done + work, [spent + bound.from_opening], 0.0
-    while bound.work_done < enough and context.seconds_left > seconds_to_leave + seconds:
-        began = time.monotonic()
-        bound.tighten(context, best - spent)
-        seconds, after = time.monotonic() - began, min(spent + bound.from_opening, best)
-        if after == np.inf:
-            return
-        context.announce(bound=after)
-        climb.append(after)
-        gain = after - climb[-1 - _PATIENCE] if len(climb) > _PATIENCE else np.inf
-        if context.stopped or gain <= _STALLED * min(best - after, after):
-            return
+    @cached_property
+    def _by_part(self) -> Widening:
+        assert self._levels is not None
+        bound = PartBound(self._instance, self._clock, self._levels)
+        return Widening(self._instance, self._clock, bound, self._max_width)
 
+    @cached_property
+    def _by_lot(self) -> by_lot.LotBound:
+        return by_lot.LotBound(self._instance)
 
-def _announce_lp_bound(instance: Instance, clock: Clock, context: Context[Plan]) -> None:
-    # SCIP is slow to import, and small problems never come here.
-    from lotwright.plugins.mixed_lots.bounds.lp import opening_bound
+    def _lot_bound(self, context: Context[Plan]) -> None:
+        self._by_lot.tighten(context)
 
-    with context.within(context.seconds_left / 4) as stage:
-        context.announce(bound=opening_bound(instance, clock, stage))
+    def _period_bound(self, context: Context[Plan]) -> None:
+        # SCIP is slow to import, and small problems never come here.
+        from lotwright.plugins.mixed_lots.bounds.by_period import announce_period_bound
+
+        announce_period_bound(self._instance, context)
+
+    def _beam_by_part(self, context: Context[Plan]) -> None:
+        self._by_part.run(context)
+
+    def _beam_by_lot(self, context: Context[Plan]) -> None:
+        if self._by_lot.is_prepared:
+            Widening(self._instance, self._clock, self._by_lot, self._max_width).run(context)
+
+    def _anneal(self, context: Context[Plan]) -> None:
+        """Where lots share parts, the whole plan does not cool to anything as good as a beam's."""
+        instance, ends = self._instance, self._max_width is not None
+        is_beaten = self._suits_a_beam and instance.shares_parts and not context.requirements
+        fallback = self._first_plans[-1]
+        annealing.anneal(instance, fallback, context, whole=ends or not is_beaten, windows=not ends)
+
+    def _needs_scip(self, most_arcs: int, context: Context[Plan]) -> bool:
+        """Say whether the beam cannot follow a plant's rule, and the whole model is this small."""
+        rules = rules_of(self._instance, context)
+        if len(followed_rules(self._instance, rules)) == len(rules):
+            return False
+        return model_network(self._instance, context).most_arcs <= most_arcs
+
+    def _whole_model(self, context: Context[Plan]) -> None:
+        from lotwright.core.scip import optimise
+
+        optimise(context.build_model(), context)

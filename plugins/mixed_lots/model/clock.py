@@ -12,11 +12,16 @@ import numpy as np
 from attrs import frozen
 
 from lotwright.plugins.mixed_lots.instance import Floats, Instance, Integers
-from lotwright.plugins.mixed_lots.model.divisors import steps_in_one
+from lotwright.plugins.mixed_lots.model.divisors import FINEST, steps_in_one
+
+CELLS_PER_PERIOD = 6
+"""What the beam asks for. Fewer would mix labels that are far apart, and more take longer."""
 
 
 @frozen(kw_only=True, eq=False)
 class Clock:
+    """The problem's times in ticks."""
+
     period_ticks: int
     cell_ticks: int
     last_cell: int
@@ -42,8 +47,8 @@ class Clock:
         return np.maximum(cell - 1, 0) // self.cells_per_period
 
 
-def clock_of(instance: Instance, cells_per_period: int) -> Clock:
-    """A clock with about that many cells in a period; with a cell for each tick if that is near."""
+def clock_of(instance: Instance, cells_per_period: int = FINEST) -> Clock:
+    """Make a clock with about so many cells in a period, or one for each tick if that is near."""
     # Whatever outlasts the horizon need not be told apart.
     lot_time = np.minimum(instance.lot_time, instance.periods + 1)
     setup_time = np.minimum(instance.setup_time, instance.periods + 1)

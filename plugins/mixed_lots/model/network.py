@@ -8,10 +8,14 @@ it may end, so the network alone is a relaxation.
 from typing import Any, NamedTuple
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
+from lotwright.core import Context
 from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance, Integers
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.clock import Clock, clock_of
+from lotwright.plugins.mixed_lots.problem import Plan
+
+_MOST_CELLS_FOR_TICKS = 8
 
 
 @frozen(eq=False)
@@ -40,10 +44,14 @@ class Arcs(NamedTuple):
     """The lot finished on arriving, or the number of lots if none is."""
     setup_cost: Floats
     ticks: Integers
+    next_lot: Integers
+    """The lot whose run it starts, or the number of lots if it starts none."""
 
 
 @frozen(eq=False)
 class Network:
+    """Numbers the nodes, each a cell and a mode, and lists the arcs between them."""
+
     instance: Instance
     clock: Clock
     modes: Modes
@@ -67,22 +75,27 @@ class Network:
     def mode(self, node: Any) -> Any:
         return (node - 1) % self.modes.count
 
-    def arcs(self) -> Arcs:
+    def arcs(self, *, every_setup: bool = False) -> Arcs:
+        """List the arcs. Only with `every_setup` may a set-up end after the horizon."""
         instance, clock = self.instance, self.clock
         moves = np.array(sorted(self._moves()), dtype=float)
         tail, head, span, lot, ticks = moves[:, :5].astype(np.int64).T
         cells = np.arange(clock.first_cell, clock.last_cell + 1)[:, None]
         in_time = cells + span <= clock.last_cell
         useful = in_time | (lot < instance.lots) | (tail == head)
+        useful |= every_setup & (cells < clock.last_cell + (clock.cell_ticks > 1))
         columns = (
             self.node(cells, tail),
             self.node(cells + span, head),
             np.where(in_time, lot, instance.lots),
             moves[:, 5],
             ticks,
+            np.where(
+                (tail <= instance.lots) & (tail != head), self.modes.lot_made(head), instance.lots
+            ),
         )
         opening = self.node(clock.first_cell, self._opening_modes())
-        first = (0, opening, instance.lots, 0.0, 0)
+        first = (0, opening, instance.lots, 0.0, 0, instance.lots)
         joined: list[Any] = [
             np.r_[
                 np.broadcast_to(start, opening.shape), np.broadcast_to(rest, useful.shape)[useful]
@@ -138,3 +151,15 @@ def network_of(instance: Instance, clock: Clock, most_owed: int | None = None) -
         owed = np.minimum(owed, most_owed)
     first = instance.lots + 1 + np.r_[0, np.cumsum(owed + 1)]
     return Network(instance, clock, Modes(first, np.r_[owed, 0], int(first[-1])))
+
+
+def model_network(instance: Instance, context: Context[Plan]) -> Network:
+    """Make a network with a cell for each tick if those are few, or else with the longest cells."""
+    clock = clock_of(instance, _MOST_CELLS_FOR_TICKS)
+    if clock.cell_ticks > 1:
+        clock = clock_of(instance, 1)
+    elif any(name == "setups" for row in context.requirements for name, _ in row.terms):
+        # A set-up may best start just before a period's end, which is on no tick.
+        ticks = ("period_ticks", "cell_ticks", "lot_ticks", "setup_ticks", "opening_tick")
+        clock = evolve(clock, **{name: 2 * getattr(clock, name) for name in ticks})
+    return network_of(instance, clock)

@@ -1,25 +1,27 @@
 """Between plans and paths through the network, with the exact time of every step."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from lotwright.plugins.mixed_lots.evaluate import lay_out
 from lotwright.plugins.mixed_lots.instance import IDLE
 from lotwright.plugins.mixed_lots.model.network import Network
 from lotwright.plugins.mixed_lots.problem import Plan
 
 
 class Paths:
-    def __init__(self, network: Network) -> None:
-        self.network, self.arcs = network, network.arcs()
+    """A network's arcs, and what each of them does."""
+
+    def __init__(self, network: Network, *, every_setup: bool = False) -> None:
+        self.network, self.arcs = network, network.arcs(every_setup=every_setup)
         self.horizon = network.nodes - 1
         self._first_arc = np.searchsorted(self.arcs.tail, np.arange(network.nodes + 1))
         self.makes = (self.arcs.tail > 0) & ~self.is_idle(self.arcs.tail)
         """By arc, whether it makes a lot, in time or not."""
-        ends_idle = self.is_idle(self.arcs.head) | (self.arcs.head == self.horizon)
-        self.waits = self.is_idle(self.arcs.tail) & ends_idle
+        self.starts = self.arcs.next_lot < network.instance.lots
+        """By arc, whether it starts a run, with a set-up if the lot changes."""
+        self.waits = self.is_idle(self.arcs.tail) & ~self.starts
 
     def is_idle(self, node: Any) -> Any:
         return (node > 0) & (self.network.mode(node) <= self.network.instance.lots)
@@ -55,12 +57,28 @@ class Paths:
                 count = 0
         return network.instance.plan(runs[::-1])
 
+    def timed_plan(self, path: list[int], early: Mapping[int, float]) -> Plan:
+        """Start each run `early[arc]` cells before the end of its arc's cell, and drop none."""
+        network, arcs, opening = self.network, self.arcs, self.network.instance.opening
+        lots, starts, counts = [opening.lot], [opening.time], [0]
+        for arc in path:
+            if self.starts[arc]:
+                cells = network.cell(arcs.tail[arc]) - early.get(arc, 0.0)
+                lots.append(int(arcs.next_lot[arc]))
+                starts.append(cells / network.clock.cells_per_period)
+                counts.append(int(arcs.head[arc] == self.horizon))
+            counts[-1] += int(self.makes[arc])
+        return network.instance.plan(zip(lots, starts, counts, strict=True), keep_all=True)
+
     def path(self, plan: Plan) -> list[tuple[int, int]] | None:
         """Each arc, with the tick at which it ends. None if the plan is no path."""
         path, node = [], 0
         for tick, mode in self._stops(plan):
             head = self.network.node(self.network.clock.cell_of(tick), mode)
             found = [arc for arc in self.leaving(node) if self.arcs.head[arc] == head]
+            if head == self.horizon and self.is_idle(node):
+                lot = self.network.modes.lot_made(mode) % (self.network.instance.lots + 1)
+                found = [arc for arc in found if self.arcs.next_lot[arc] == lot]
             if not found:
                 return None
             path.append((found[0], tick))
@@ -84,7 +102,9 @@ class Paths:
             for cell in range(clock.cell_of(tick), clock.cell_of(until)):
                 yield cell * clock.cell_ticks + 1, modes.of(last, IDLE)
 
-        added, runs = self._new_runs(plan)
+        runs = [(lot, round(at * clock.period_ticks), n) for lot, at, n in instance.new_runs(plan)]
+        goes_on = instance.opening.owed != IDLE and runs and runs[0][:2] == (last, tick)
+        added = runs.pop(0)[2] if goes_on else 0
         yield from make(last, added, max(instance.opening.owed, 0))
         for lot, start, count in runs:
             yield from wait(start)
@@ -92,12 +112,3 @@ class Paths:
             yield from make(lot, count, int(instance.min_count[last, lot]))
             last = lot
         yield from wait((clock.last_cell + 1) * clock.cell_ticks)
-
-    def _new_runs(self, plan: Plan) -> tuple[int, list[tuple[int, int, int]]]:
-        """The lots added to the last kept run; then each new run's lot, first tick and count."""
-        problem = self.network.instance.problem
-        lots = {row.lot: number for number, row in enumerate(problem.lots)}
-        ticks = self.network.clock.period_ticks / problem.settings.period_length
-        runs, kept = lay_out(problem, plan.runs), problem.past.runs
-        added = runs[len(kept) - 1].count - kept[-1].count if 0 < len(kept) <= len(runs) else 0
-        return added, [(lots[r.lot], round(r.start * ticks), r.count) for r in runs[len(kept) :]]

@@ -6,16 +6,19 @@ from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT, Heur
 
 from lotwright.core import Context
 from lotwright.core.scip import ScipModel
-from lotwright.plugins.mixed_lots.instance import offer
-from lotwright.plugins.mixed_lots.methods.hschedule import completed
 from lotwright.plugins.mixed_lots.model.whole import PathModel
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
+from lotwright.plugins.mixed_lots.search.look_ahead import completed
+from lotwright.plugins.mixed_lots.search.offers import offer
 
 _ITERATIONS_BETWEEN_CALLS = 1000
 """Of the simplex method. Unlike seconds, they repeat from run to run."""
 
 
 def attach(built: ScipModel[Plan], problem: MixedLots, context: Context[Plan]) -> None:
+    """Add the heuristic to the model, unless the plant has rules, of which it knows nothing."""
+    if context.requirements:
+        return
     built.model.includeHeur(
         _Completion(built.variables, problem, context),
         "hschedule",

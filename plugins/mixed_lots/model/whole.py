@@ -9,30 +9,42 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from pyscipopt import Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Variable, quicksum
 
-from lotwright.core import Context
+from lotwright.core import Context, InputError
 from lotwright.core.scip import ScipModel, Values, new_model
-from lotwright.plugins.mixed_lots.instance import Instance, trimmed
-from lotwright.plugins.mixed_lots.model.clock import clock_of
-from lotwright.plugins.mixed_lots.model.network import Network, network_of
+from lotwright.plugins.mixed_lots.instance import instance_of
+from lotwright.plugins.mixed_lots.model.counts import Counts
+from lotwright.plugins.mixed_lots.model.network import Network, model_network
 from lotwright.plugins.mixed_lots.model.paths import Paths
-from lotwright.plugins.mixed_lots.problem import Plan
+from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
+from lotwright.plugins.mixed_lots.search.offers import trimmed
 
 MOST_ARCS = 300_000
-_MOST_CELLS_FOR_TICKS = 8
+_OWN = ("take_", "ahead_", "finished_", "stock_", "backlog_", "on_the_end_")
 
 
-def model_network(instance: Instance) -> Network:
-    """With a cell for each tick if those are few, or else with the longest cells that serve."""
-    clock = clock_of(instance, _MOST_CELLS_FOR_TICKS)
-    return network_of(instance, clock if clock.cell_ticks == 1 else clock_of(instance, 1))
+def whole_model(problem: MixedLots, context: Context[Plan]) -> ScipModel[Plan]:
+    """Build the model, or refuse in words if it would not fit in memory."""
+    network = model_network(instance_of(problem), context)
+    if network.most_arcs > MOST_ARCS:
+        raise InputError(f"{too_large(network)} Set a nearer horizon, or list fewer lots.")
+    return PathModel(network, context).built()
+
+
+def too_large(network: Network) -> str:
+    """Say how far the network is from fitting."""
+    return (
+        f"The model would have about {network.most_arcs:,} arcs, and {MOST_ARCS:,} fit in memory."
+    )
 
 
 class PathModel:
+    """The model's variables, and the way between their values and a plan."""
+
     def __init__(self, network: Network, context: Context[Plan]) -> None:
         self._instance, self._clock, self._context = network.instance, network.clock, context
-        self.paths, self.model = Paths(network), new_model()
+        self.paths, self.model = Paths(network, every_setup=bool(context.requirements)), new_model()
         arcs, clock = self.paths.arcs, network.clock
         self._begins_in, self._ends_in = network.cell(arcs.tail), network.cell(arcs.head)
         ends = np.where(arcs.tail, self._begins_in * clock.cell_ticks, clock.opening_tick)
@@ -50,16 +62,32 @@ class PathModel:
         self._early: dict[int, Variable] = {}
         self.finished: dict[tuple[int, int], Variable] = {}
         self._balance: dict[tuple[int, int], tuple[Variable, Variable]] = {}
-        self._unit = np.where(self._instance.contents.any(axis=0), 0.0, 1.0)
-        self._unit += self._instance.contents.max(axis=0, initial=0.0)
+        self._unit = self._instance.part_units
         if clock.cell_ticks > 1:
             self._add_earliness()
         self._add_flow()
         self._add_lot_counts()
         self._add_stock()
+        self._counts = Counts(self.model, self.paths, self.take, self._early, self._gain)
 
     def built(self) -> ScipModel[Plan]:
-        return ScipModel(self.model, self._decode, encode=self._encode, variables=self)
+        """Give the model with its decisions, and with the settings that suit a network."""
+        model = self.model
+        # Probing and general cuts cost more than they save, and lot counts split the model best.
+        model.setParam("propagating/probing/maxprerounds", 0)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setHeuristics(SCIP_PARAMSETTING.FAST)
+        for count in self.finished.values():
+            model.chgVarBranchPriority(count, 1)
+            model.markDoNotAggrVar(count)
+            model.markDoNotMultaggrVar(count)
+        decisions: dict[str, Any] = {
+            "lots": lambda: self._counts.lots(self.finished),
+            "setups": self._counts.setups,
+        }
+        return ScipModel(
+            model, self._decode, encode=self._encode, variables=self, decisions=decisions
+        )
 
     def _add_earliness(self) -> None:
         """An arc begins and ends within its cells. One to the horizon may end any time later."""
@@ -127,12 +155,16 @@ class PathModel:
                 self._balance[delivery, part] = stock, backlog
 
     def _decode(self, value: Values) -> Plan:
-        plan = self.paths.plan(self.paths.follow(lambda arc: value(self.take[arc])))
-        return trimmed(self._instance.problem, plan, self._context)
+        path, context = self.paths.follow(lambda arc: value(self.take[arc])), self._context
+        if self._counts.are_in_use:
+            return self.paths.timed_plan(path, {a: value(v) for a, v in self._early.items()})
+        plan = self.paths.plan(path)
+        return trimmed(self._instance.problem, plan, context.evaluate(plan).objective, context)
 
     def _encode(self, plan: Plan) -> list[tuple[Variable, float]] | None:
         given = {variable.name: value for variable, value in self.values(plan)}
-        return [(v, given.get(v.name, 0.0)) for v in self.model.getVars()] if given else None
+        own = [v for v in self.model.getVars() if v.name.startswith(_OWN)]
+        return [(v, given.get(v.name, 0.0)) for v in own] if given else None
 
     def values(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
         """The plan's variables, where those left out are zero. Nothing if it is no path."""
@@ -147,6 +179,7 @@ class PathModel:
                 begin = (tick - arcs.ticks[arc]) / clock.cell_ticks
                 yield self._early[arc], self._begins_in[arc] - begin
             finished[clock.deliveries_before(self._ends_in[arc]) + 1, arcs.lot[arc]] += 1
+        yield from self._counts.values(path)
         finished = finished.cumsum(axis=0)[: instance.periods + 1, :-1]
         yield from ((count, finished[key]) for key, count in self.finished.items())
         surplus = (

@@ -1,1 +1,1 @@
-"""A forward search over partial plans, which is exact unless its beam overflows."""
+"""The searches for plans: a beam of partial plans, annealing on runs, and the paper's two."""

@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lotwright.core import Context
-from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance, trimmed
+from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance
 from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.rules import rules_of
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.history import History
 from lotwright.plugins.mixed_lots.search.labels import (
@@ -23,6 +24,9 @@ from lotwright.plugins.mixed_lots.search.labels import (
     whole,
 )
 from lotwright.plugins.mixed_lots.search.moves import Moves
+from lotwright.plugins.mixed_lots.search.offers import offer
+from lotwright.plugins.mixed_lots.search.outlook import Outlook
+from lotwright.plugins.mixed_lots.search.tallies import Tallies
 from lotwright.plugins.mixed_lots.search.workload import Workload
 
 Bound: TypeAlias = Callable[[Any, Any, Any, Floats], Floats]
@@ -43,18 +47,23 @@ def widest(instance: Instance, clock: Clock) -> int:
 
 
 class Beam:
-    """Keeps, in each cell, the `width` most promising idle labels and as many busy ones."""
+    """Keeps, in each cell, the `width` most promising idle labels and as many busy ones.
+
+    With an `Outlook` in the place of a bound, labels are only ranked, and nothing is proven.
+    """
 
     def __init__(
         self, instance: Instance, clock: Clock, bound: Bound, width: int, context: Context[Plan]
     ) -> None:
         self._instance, self._clock, self._bound = instance, clock, bound
-        self._width, self._context = width, context
-        self._moves, self._workload = Moves(instance, clock), Workload(instance)
+        self.width, self._context = width, context
+        self._proves = not isinstance(bound, Outlook)
+        self._tallies = Tallies(instance, rules_of(instance, context))
+        self._moves, self._workload = Moves(instance, clock, self._tallies), Workload(instance)
         self._history = History(instance, clock)
         self._waiting: dict[tuple[int, bool], list[Floats]] = defaultdict(list)
         self._best: Floats | None = None
-        self._best_cost = np.inf
+        self.best_cost = np.inf
         self.least_dropped = np.inf
         """The best promise among the labels that did not fit."""
         self.labels_seen = 0
@@ -80,20 +89,21 @@ class Beam:
             self._enqueue(self._moves.wait_or_start(labels, cell, rows, lots))
             yield cell, labels
         if self._best is not None:
-            plan = self.plan_of(self._best)
-            self._context.announce(trimmed(self._instance.problem, plan, self._context))
+            offer(self._instance.problem, self.plan_of(self._best), self._context)
 
     def plan_of(self, label: Floats) -> Plan:
         return self._history.plan(label)
 
     def announce_bound(self) -> None:
-        """Any better plan begins with a label that was dropped or is still waiting."""
+        """Announce the best promise among the labels that were dropped or are still waiting."""
+        if not self._proves:
+            return
         waiting = (page[:, PROMISE].min() for pages in self._waiting.values() for page in pages)
-        least = min(self.least_dropped, min(waiting, default=np.inf), self._best_cost)
+        least = min(self.least_dropped, min(waiting, default=np.inf), self.best_cost)
         objective = self._context.objective
         if objective is not None:
             # The clock's rounding can part the search's price of a plan from the true one.
-            proven = least >= objective - 1e-5 * abs(objective) and least == self._best_cost
+            proven = least >= objective - 1e-5 * abs(objective) and least == self.best_cost
             self._context.announce(bound=objective if proven else min(least, objective))
         elif least < np.inf:
             self._context.announce(bound=least)
@@ -102,19 +112,21 @@ class Beam:
 
     @property
     def _cutoff(self) -> float:
+        if not self._proves:
+            return np.inf
         objective = self._context.objective
-        return min(self._best_cost, np.inf if objective is None else objective) * (1 - 1e-9)
+        return min(self.best_cost, np.inf if objective is None else objective) * (1 - 1e-9)
 
     def _select(self, cell: int, labels: Floats) -> Floats:
         self.labels_seen += len(labels)
-        rows = self._best_of(labels[:, PROMISE], _SURPLUS * self._width)
+        rows = self._best_of(labels[:, PROMISE], _SURPLUS * self.width)
         labels = undominated(labels[rows[np.argsort(labels[rows, PROMISE])]], self._clock)
         time = labels[:, EARLIEST] / self._clock.period_ticks
         fits = self._workload.fits(labels[:, MADE], time, self._clock.deliveries_before(cell))
         rows = np.flatnonzero(fits)
-        if len(rows) > self._width:
-            self.least_dropped = min(self.least_dropped, labels[rows[self._width], PROMISE])
-        return labels[rows[: self._width]]
+        if len(rows) > self.width:
+            self.least_dropped = min(self.least_dropped, labels[rows[self.width], PROMISE])
+        return labels[rows[: self.width]]
 
     def _best_of(self, promise: Floats, most: int) -> Any:
         rows = np.flatnonzero(promise < self._cutoff)
@@ -129,26 +141,28 @@ class Beam:
         instance, clock, last = self._instance, self._clock, whole(labels, LOT)
         ticks, owed = clock.setup_ticks[last], instance.min_count[last] - 1
         promise = np.full(ticks.shape, np.inf)
-        for end in (LATEST,) if clock.cell_ticks == 1 else (EARLIEST, LATEST):
-            arrival = clock.cell_of(labels[:, end, None] + ticks)
+        for end in (EARLIEST, LATEST) if clock.cell_ticks > 1 and self._proves else (LATEST,):
+            # An outlook compares only labels of one cell.
+            arrival = clock.cell_of(labels[:, end, None] + ticks * self._proves)
             made = labels[:, None, MADE]
             rest = self._bound(arrival, np.arange(instance.lots), owed, made)
             rest += self._moves.deliveries_cost(made, cell, arrival)
             np.minimum(promise, rest, out=promise, where=arrival <= clock.last_cell)
         promise += labels[:, COST, None] + instance.setup_cost[last]
         return np.divmod(
-            self._best_of(promise.ravel(), _SURPLUS * self._width), max(instance.lots, 1)
+            self._best_of(promise.ravel(), _SURPLUS * self.width), max(instance.lots, 1)
         )
 
     def _enqueue(self, labels: Floats) -> None:
         cell, owed = self._clock.cell_of(labels[:, LATEST]), whole(labels, OWED)
         ended = cell > self._clock.last_cell
+        self._tallies.close(labels, self._clock.deliveries_before(cell))
         if ended.any():
             best = labels[np.where(ended, labels[:, COST], np.inf).argmin()]
-            if labels[ended, COST].min() < self._cutoff:
-                self._best, self._best_cost = best.copy(), float(best[COST])
+            if labels[ended, COST].min() < min(self._cutoff, self.best_cost):
+                self._best, self.best_cost = best.copy(), float(best[COST])
         rest = self._bound(cell, whole(labels, LOT), owed, labels[:, MADE])
-        labels[:, PROMISE] = labels[:, COST] + np.maximum(rest, 0.0)
+        labels[:, PROMISE] = labels[:, COST] + (np.maximum(rest, 0.0) if self._proves else rest)
         queue = np.where(ended | (labels[:, PROMISE] >= self._cutoff), -1, 2 * cell + (owed > IDLE))
         for each in np.flatnonzero(np.bincount(queue[queue >= 0])).tolist():
             self._waiting[each // 2, bool(each % 2)].append(labels[queue == each])

@@ -28,7 +28,9 @@ HISTORY = 7
 FINGERPRINT = 8
 """Equal where MADE is equal."""
 LOT, OWED = 9, 10
-MADE = slice(11, None)
+TALLY = 11
+"""The number that `Tallies` gives to the sums that the plant's rules limit."""
+MADE = slice(12, None)
 STATE = slice(LOT, None)
 
 FINGERPRINTS = 2**44
@@ -58,6 +60,7 @@ def undominated(labels: Floats, clock: Clock) -> Floats:
     state = whole(labels, FINGERPRINT) + FINGERPRINTS * (
         whole(labels, LOT) + 1021 * whole(labels, OWED)
     )
+    state += 2_654_435_761 * whole(labels, TALLY)
     keep = ~_covered(labels, state, clock)
     if clock.cell_ticks > 1:
         labels, state = labels[keep], state[keep]

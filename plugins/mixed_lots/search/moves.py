@@ -25,6 +25,7 @@ from lotwright.plugins.mixed_lots.search.labels import (
     later_by,
     whole,
 )
+from lotwright.plugins.mixed_lots.search.tallies import Tallies
 
 
 def cost_before_opening(instance: Instance, clock: Clock) -> float:
@@ -37,8 +38,10 @@ def cost_before_opening(instance: Instance, clock: Clock) -> float:
 
 
 class Moves:
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self._instance, self._clock = instance, clock
+    """Extends labels by a set-up, a lot or a wait."""
+
+    def __init__(self, instance: Instance, clock: Clock, tallies: Tallies) -> None:
+        self._instance, self._clock, self._tallies = instance, clock, tallies
         self._holding_per_tick = instance.lot_holding_cost / clock.period_ticks
         draw = random.Random(0)
         weights = [draw.randrange(FINGERPRINTS) for _ in range(instance.parts)]
@@ -71,6 +74,7 @@ class Moves:
         labels[:, RUN_END] = finish
         labels[:, MADE] += self._instance.contents[lot]
         labels[:, FINGERPRINT] = (labels[:, FINGERPRINT] + self._fingerprints[lot]) % FINGERPRINTS
+        self._tallies.count(labels, lot, -(-finish // clock.period_ticks))
         return self._go_on_or_end(labels)
 
     def wait_or_start(self, labels: Floats, cell: int, rows: Integers, lots: Integers) -> Floats:
@@ -84,6 +88,8 @@ class Moves:
         started = labels[rows]
         last = whole(started, LOT)
         started[:, COST] += instance.setup_cost[last, lots]
+        changes = (last != lots) & (last < instance.lots)
+        self._tallies.count(started, instance.lots, np.where(changes, instance.periods, 0))
         started[:, LOT], started[:, OWED] = lots, instance.min_count[last, lots] - 1
         return np.concatenate([waiting, self._pass(started, cell, clock.setup_ticks[last, lots])])
 

@@ -4,9 +4,10 @@ from attrs import evolve
 
 from lotwright.core import Context
 from lotwright.plugins.mixed_lots.evaluate import lay_out
-from lotwright.plugins.mixed_lots.instance import Instance, offer
+from lotwright.plugins.mixed_lots.instance import Instance
 from lotwright.plugins.mixed_lots.model.clock import clock_of
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
+from lotwright.plugins.mixed_lots.search.offers import offer
 
 _IDLE_STEPS_PER_PERIOD = 5
 
@@ -18,7 +19,7 @@ def idle_step(instance: Instance) -> float:
 
 
 def polish(instance: Instance, plan: Plan, context: Context[Plan]) -> None:
-    """Offer the plan. Then move a run, or add or drop a lot at either end, while that pays."""
+    """Move a run, or add or drop a lot at either end, while that pays. Offer the result."""
     problem, lot_times = instance.problem, instance.problem.lot_times()
     step = idle_step(instance)
     # The cost jumps as lots cross period ends, so single steps would soon be stuck.
@@ -33,16 +34,19 @@ def polish(instance: Instance, plan: Plan, context: Context[Plan]) -> None:
         evaluation = context.evaluate(plan)
         return len(evaluation.violations), float(f"{evaluation.objective:.11g}")
 
-    offer(problem, plan, context)
     best, settled = price(plan), None
-    while best != settled:
-        settled = best
-        for number in reversed(range(len(problem.past.runs), len(plan.runs))):
-            time = lot_times[plan.runs[number].lot]
-            for change in (*shifts, (0, 1), (0, -1), (-time, 1), (time, -1)):
-                while (new := _changed(problem, plan, number, *change)) and price(new) < best:
-                    plan, best = new, price(new)
-                    offer(problem, plan, context)
+    try:
+        while best != settled:
+            settled = best
+            for number in reversed(range(len(problem.past.runs), len(plan.runs))):
+                time = lot_times[plan.runs[number].lot]
+                for change in (*shifts, (0, 1), (0, -1), (-time, 1), (time, -1)):
+                    while (new := _changed(problem, plan, number, *change)) and (
+                        cost := price(new)
+                    ) < best:
+                        plan, best = new, cost
+    finally:
+        offer(problem, plan, context)
 
 
 def _changed(problem: MixedLots, plan: Plan, number: int, shift: float, more: int) -> Plan | None:

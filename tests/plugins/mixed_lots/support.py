@@ -2,8 +2,10 @@ import os
 from itertools import permutations
 from random import Random
 
-from lotwright.core import load
+from lotwright.core import Method, Registry, Requirement, load, solve
+from lotwright.plugins.mixed_lots.instance import instance_of
 from tests.plugins.mixed_lots.plain import plain_model
+from tests.support import plugin
 
 EXACT = ("auto", "branch-and-bound", "mip")
 METHODS = (*EXACT, "hschedule")
@@ -125,3 +127,43 @@ def scaled(document, factor, *columns):
             for row in tables[table]
         ]
     return document | {"settings": tables.pop("settings")[0], "tables": tables}
+
+
+def inside_a_run(document, work, **arguments):
+    """Run `work(instance, context)` as a method."""
+    method = Method(
+        name="probe",
+        problem="mixed-lots",
+        description="",
+        solve=lambda problem, _, context: work(instance_of(problem), context),
+        takes_constraints=True,
+    )
+    return solve(document, "probe", registry=Registry(plugin(methods=[method])), **arguments)
+
+
+def own_parts(seed):
+    """A tiny line on which no two lots share a part."""
+    document, draw = random_line(seed), Random(seed)
+    tables = document["tables"]
+    owner = {row["part"]: draw.choice(tables["lots"])["lot"] for row in tables["parts"]}
+    tables["contents"] = [
+        {"lot": lot, "part": part, "quantity": draw.choice((2, 3, 5.5))}
+        for part, lot in owner.items()
+    ]
+    return document
+
+
+def random_rule(seed):
+    """A constraint with random terms, limits and penalty."""
+
+    def rule(problem, decisions):
+        draw = Random(seed)
+        for name in draw.sample(["lots", "lots", "setups"], 2):
+            values, is_total = list(decisions[name].values()), draw.random() < 0.4
+            total = sum(
+                each * (1 if is_total else draw.choice((0, 0, 1, 2, -1))) for each in values
+            )
+            limit = {draw.choice(("at_most", "at_least")): draw.randint(0, 2)}
+            yield Requirement(name, total, penalty=draw.choice((None, 3, 20)), **limit)
+
+    return rule

@@ -6,29 +6,11 @@ import sys
 import numpy as np
 import pytest
 
-from lotwright.core import Method, Registry, compiled, generate, load, solve
+from lotwright.core import compiled, generate, load, solve
 from lotwright.core.scip import optimise
 from lotwright.plugins.mixed_lots.bounds import by_part, sweeps
-from lotwright.plugins.mixed_lots.instance import instance_of
-from lotwright.plugins.mixed_lots.methods import auto
 from lotwright.plugins.mixed_lots.model.clock import clock_of
-from lotwright.plugins.mixed_lots.model.whole import PathModel, model_network
-from lotwright.plugins.mixed_lots.options import AutoOptions
-from lotwright.plugins.mixed_lots.search.drafts import in_batches, in_windows
-from tests.plugins.mixed_lots.support import SEEDS, random_line
-from tests.plugins.mixed_lots.support import line as one_lot
-from tests.support import plugin
-
-
-def inside_a_run(document, work):
-    """`work(line, context)` as a method."""
-    method = Method(
-        name="probe",
-        problem="mixed-lots",
-        description="",
-        solve=lambda problem, _, context: work(instance_of(problem), context),
-    )
-    return solve(document, "probe", registry=Registry(plugin(methods=[method])))
+from tests.plugins.mixed_lots.support import SEEDS, inside_a_run, random_line
 
 
 def tiny(registry, kind):
@@ -42,7 +24,7 @@ def test_the_model_takes_a_best_plan_at_its_price(registry, seed):
     best = solve(problem)
 
     def work(line, context):
-        built = PathModel(model_network(line), context).built()
+        built = context.build_model()
         solution = built.model.createOrigSol()
         for variable, value in built.encode(best.plan):
             built.model.setSolVal(solution, variable, value)
@@ -56,7 +38,7 @@ def test_the_model_takes_a_best_plan_at_its_price(registry, seed):
 @pytest.mark.parametrize("kind", ["mixed", "minutes"])
 def test_the_heuristic_reaches_scip_through_the_hook(registry, kind):
     def work(line, context):
-        built = PathModel(model_network(line), context).built()
+        built = context.build_model()
         for name in built.model.getParams():
             if name.startswith(("heuristics/", "separating/")) and name.endswith("/freq"):
                 built.model.setParam(name, -1)
@@ -66,13 +48,15 @@ def test_the_heuristic_reaches_scip_through_the_hook(registry, kind):
     assert inside_a_run(tiny(registry, kind), work).status == "feasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["mixed", "minutes", "pigment"])
 def test_compiled_sweeps_match_those_on_arrays(registry, monkeypatch, kind):
     document, found = tiny(registry, kind), []
     optimum = solve(document, registry=registry).objective
 
     def work(line, context):
-        bound = by_part.part_bound(line, clock_of(line, 6))
+        clock = clock_of(line, 6)
+        bound = by_part.PartBound(line, clock, by_part.part_levels(line, clock))
         bound.prepare(context)
         for _ in range(3):
             bound.tighten(context, optimum + 1)
@@ -80,6 +64,7 @@ def test_compiled_sweeps_match_those_on_arrays(registry, monkeypatch, kind):
         assert 0 < bound.from_opening <= optimum
 
     monkeypatch.setattr(by_part, "_MOST_LEVELS", 24)
+    monkeypatch.setattr(by_part.KernelSwitch, "_is_compiled", lambda *_: False)
     inside_a_run(document, work)
     monkeypatch.setattr(by_part, "sweep_arrays", compiled(sweeps.sweep_loops))
     inside_a_run(document, work)
@@ -93,21 +78,3 @@ def test_the_paper_is_proven_without_heavy_imports():
         "print(status, *{'numba', 'pyscipopt', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "optimal"
-
-
-def by_auto(problem, context):
-    auto.solve(problem, AutoOptions(), context)
-
-
-def test_batches_of_short_lots_give_a_plan_in_single_lots():
-    # A batch of 33 lots ends each period. Their 5 bolts wait 0.01 × (0 + 1 + ... + 32).
-    document = one_lot((165, 165), tables={"lots": [{"lot": "A", "time": 0.01}]})
-    result = inside_a_run(document, lambda line, context: in_batches(line, by_auto, context))
-    assert (result.objective, result.bound) == (pytest.approx(2 * 5 * 5.28), None)
-
-
-def test_windows_give_a_plan_for_the_whole_horizon():
-    # In each period, the first of two lots waits half of it.
-    document = one_lot((10,) * 8)
-    result = inside_a_run(document, lambda line, context: in_windows(line, 3, by_auto, context))
-    assert (result.objective, result.bound) == (pytest.approx(8 * 2.5), None)

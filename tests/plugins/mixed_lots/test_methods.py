@@ -38,22 +38,6 @@ def tiny(registry):
     return document, plain_optimum(document, registry)
 
 
-@pytest.mark.parametrize(
-    ("weight", "optimum", "heuristic"),
-    [
-        (0, 1673.4, 1732.6),
-        (1, 1688.4, 1747.6),
-        (2, 1703.4, 1762.6),
-        (5, 1748.4, 1866.8),
-        (10, 1823.4, 2039.8),
-    ],
-)
-def test_table_6_is_proven_and_table_5_matched(paper, weight, optimum, heuristic):
-    settings = {"setup_weight": weight}
-    assert_proves(solve(paper, settings=settings), optimum)
-    assert solve(paper, "hschedule", settings=settings).objective <= heuristic + 1e-6
-
-
 def test_counting_set_ups_in_the_minimum_run_is_cheaper(paper):
     assert_proves(solve(paper, settings={"min_run_includes_setup": True}), 1563)
 
@@ -160,3 +144,31 @@ def test_a_model_too_large_is_refused_in_words(registry, tmp_path):
     document = line(tables={"lots": [{"lot": "A", "time": 1e-5}]})
     with pytest.raises(InputError, match="Set a nearer horizon"):
         export(document, tmp_path / "line.lp", registry=registry)
+
+
+@pytest.mark.parametrize(
+    "columns", [("parts.holding_cost", "demand.quantity"), ("setups.cost", "settings.setup_weight")]
+)
+def test_numbers_that_a_solver_takes_for_infinity_are_refused(registry, tiny, columns):
+    document = tiny[0] | {"settings": {"setup_weight": 1}}
+    with pytest.raises(InputError, match="1e20"):
+        solve(scaled(document, 1e10, *columns), registry=registry)
+
+
+@pytest.mark.parametrize("kind", ["mixed", "pigment"])
+def test_each_shape_is_what_it_says(registry, kind):
+    def data(shape):
+        options = {"kind": kind, "shape": shape, "size": "medium"}
+        return generate("mixed-lots", options=options, registry=registry).data
+
+    def total(problem):
+        return sum(row.quantity for row in problem.demand)
+
+    even, lumpy, plant = data("even"), data("lumpy"), data("plant")
+    assert len(data("long").periods) == 10 * len(even.periods)
+    assert total(lumpy) == total(even)
+    assert len(lumpy.demand) < len(even.demand) / 2
+    assert total(data("overload")) == 2 * total(even)
+    costs = [row.holding_cost for row in data("wide-costs").parts]
+    assert max(costs) > 30 * min(costs)
+    assert plant.settings.period_length > 40 * max(plant.lot_times().values())

@@ -1,0 +1,225 @@
+"""Simulated annealing on whole runs, whose work does not depend on how short the lots are.
+
+A shortage that is not allowed, or a broken rule of the plant, has a price here. The price rises for
+as long as the plan has one, so the search also repairs plans.
+"""
+
+import math
+import time
+from random import Random
+
+import numpy as np
+
+from lotwright.core import Context, KernelSwitch, compiled
+from lotwright.plugins.mixed_lots.instance import Floats, Instance
+from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.rules import Rules, rules_of
+from lotwright.plugins.mixed_lots.problem import Plan
+from lotwright.plugins.mixed_lots.search import run_tables as kinds
+from lotwright.plugins.mixed_lots.search.offers import offer
+from lotwright.plugins.mixed_lots.search.run_costs import try_moves
+from lotwright.plugins.mixed_lots.search.run_tables import Tables, empty_tables, records
+
+_SHARE_FOR_THE_WHOLE = 0.65
+_HOT, _COLD = 0.25, 0.005
+"""The first and the last temperature, over the mean cost of a run."""
+_QUENCH = 0.97
+"""After this share of a cooling, only moves that cost nothing are taken."""
+_MOST_MOVES_PER_RUN = 100_000
+_WINDOW_RUNS, _WINDOW_MOVES_PER_RUN, _WINDOW_HEATS = (12, 20, 32), (1000, 2000, 5000), (_HOT, 0.07)
+_SECONDS_BETWEEN_OFFERS, _SEARCH_PER_OFFER = 0.5, 20
+_STRICTER, _LAXER, _STRICTEST = 1.3, 0.9, 1e9
+
+
+def warm_up() -> None:
+    """Call the kernel once, which compiles it."""
+    flat = (kinds.CONTENT, kinds.PART)
+    line, lots, setups = records(kinds.LINE, 1), records(kinds.LOT, 1), records(kinds.SETUP, (1, 1))
+    contents, parts = (records(kind, 1) for kind in flat)
+    stock, cells = (records(kind, (1, 1)) for kind in (kinds.STOCK, kinds.CELL))
+    terms, rules, runs = (records(kind, 1) for kind in (kinds.TERM, kinds.RULE, kinds.RUN))
+    touched = np.zeros((1, 2), np.int64)
+    tables = Tables(
+        line, lots, setups, contents, parts, stock, cells, terms, rules, runs, runs, touched
+    )
+    compiled(try_moves, allocates=False)(tables, 0)
+
+
+def anneal(
+    instance: Instance,
+    fallback: Plan,
+    context: Context[Plan],
+    *,
+    whole: bool = True,
+    windows: bool = True,
+) -> None:
+    """Improve the best plan, or repair `fallback` while there is none.
+
+    First the `whole` plan is heated and cooled. Then, until the context stops, the same is done to
+    `windows` of a few runs, and each result is kept only if it is better.
+    """
+    if not instance.lots or instance.opening.time >= instance.periods:
+        return
+    search = Annealing(instance, rules_of(instance, context), context.seed)
+    if not search.switch.ready(context, wait=True):
+        return
+    search.load(context.plan or fallback, context)
+    if whole:
+        search.cool_the_whole(_SHARE_FOR_THE_WHOLE * context.seconds_left, context)
+    adopted = None
+    try:
+        while windows and not context.stopped:
+            best = context.plan
+            if best is not None and best is not adopted and search.is_worse_than(context):
+                search.load(adopted := best, context)
+            search.cool_a_window(context)
+    finally:
+        search.offer(context, at_once=True)
+
+
+class Annealing:
+    """One plan that the kernel changes, with the prices of what it may not do."""
+
+    def __init__(self, instance: Instance, rules: Rules, seed: int) -> None:
+        self._instance, self._rules, self._clock = instance, rules, clock_of(instance)
+        self.switch = KernelSwitch(warm_up, allocates=False)
+        self.tables = empty_tables(instance, self._clock, rules)
+        self.line = self.tables.line[0]
+        self.line.random = (seed * 2_654_435_761 + 88_172_645) % (2**32 - 1) + 1
+        self._random, self._next_offer = Random(seed), 0.0
+        self._run_cost = self._strictness = 1.0
+        # A lot that is short, or the least step of a rule's sum, counts as one breach.
+        self._part_weight = np.isinf(instance.backlog_cost) / instance.part_units
+        steps = np.full(len(rules), np.inf)
+        np.minimum.at(steps, rules.rule, np.abs(rules.coefficient))
+        self._rule_weight = np.isinf(rules.penalty) / steps
+
+    def load(self, plan: Plan, context: Context[Plan]) -> None:
+        """Make `plan` the current one. It must keep the line's rules on runs."""
+        instance, clock, tables = self._instance, self._clock, self.tables
+        runs: list[tuple[int, int, int, int]] = []
+        previous = instance.opening.lot
+        for lot, start, count in instance.new_runs(plan):
+            begins = math.ceil(start * clock.period_ticks - 1e-3) + clock.setup_ticks[previous, lot]
+            fits = (clock.last_cell - begins) // clock.lot_ticks[lot]
+            if fits >= 1 or (not runs and instance.opening.owed > 0):
+                count = min(count, max(fits, 0) + 1)
+                runs.append((previous, lot, count, begins + count * clock.lot_ticks[lot]))
+                previous = lot
+        finished = np.zeros((instance.lots + 1, instance.periods + 1), np.int64)
+        ends, limit = np.arange(instance.periods + 1) * clock.period_ticks, math.inf
+        for number in reversed(range(len(runs))):
+            previous, lot, count, end = runs[number]
+            ticks, end = clock.lot_ticks[lot], min(end, limit)
+            tables.runs[number] = lot, count, end, 0, 0
+            finished[lot] += np.clip(count + (ends - end) // ticks, 0, count)
+            limit = end - count * ticks - clock.setup_ticks[previous, lot]
+            if previous not in (lot, instance.lots):
+                finished[-1, max(limit, 0) // clock.period_ticks + 1 :] += 1
+        own = tables.runs[: len(runs)]
+        for lot in np.unique(own.lot):
+            counts = own.amount[own.lot == lot]
+            own.before[own.lot == lot] = counts.cumsum() - counts
+        tables.cells.finished = finished
+        tables.stock.surplus = instance.contents.T @ finished[:-1] - instance.need[: len(ends)].T
+        rules = self._rules
+        counted = np.diff(finished, axis=1)[rules.lot, rules.delivery - 1] * rules.coefficient
+        tables.rules.value = np.bincount(rules.rule, counted, len(rules))
+        self.line.runs = self.line.focused = len(runs)
+        evaluation = context.evaluate(self.plan())
+        steady = evaluation.breakdown["holding"] + evaluation.breakdown["setup"]
+        self._run_cost = (steady or evaluation.objective or 1.0) / max(len(runs), 1)
+        self.line.cost, self._strictness = evaluation.objective, 0.0
+        self._price_breaches(1.0)
+
+    def plan(self) -> Plan:
+        """Give the current plan."""
+        clock, runs = self._clock, self.tables.runs[: self.line.runs]
+        previous = np.r_[self._instance.opening.lot, runs.lot][:-1]
+        ticks = runs.amount * clock.lot_ticks[runs.lot] + clock.setup_ticks[previous, runs.lot]
+        starts = np.maximum(runs.end - ticks, clock.opening_tick) / clock.period_ticks
+        return self._instance.plan(zip(runs.lot, starts, runs.amount, strict=True))
+
+    def cool_the_whole(self, seconds: float, context: Context[Plan]) -> None:
+        """Lower the temperature to nothing within `seconds`, or sooner on a small problem."""
+        line, began = self.line, time.monotonic()
+        line.moves_left = moves = _MOST_MOVES_PER_RUN * max(line.runs, 4)
+        line.focus, line.temperature, line.cooling = 0, _HOT * self._run_cost, 1.0
+        for left in self.switch.slices(context, try_moves, self.tables):
+            progress = max((time.monotonic() - began) / max(seconds, 1e-9), 1 - left / moves)
+            if progress >= 1:
+                break
+            heat = _HOT * (_COLD / _HOT) ** progress if progress < _QUENCH else 0.0
+            line.temperature, line.focused = heat * self._run_cost, line.runs
+            if self.breaches():
+                self._price_breaches(_STRICTER)
+            else:
+                self.offer(context)
+                self._price_breaches(_LAXER if progress < 0.5 else 1.0)
+        self.offer(context, at_once=True)
+
+    def cool_a_window(self, context: Context[Plan]) -> None:
+        """Heat and cool a random window, and undo that if the plan is the worse for it."""
+        line, choose = self.line, self._random.choice
+        saved, cost, was_valid = (
+            [each.copy() for each in self.tables],
+            line.cost,
+            not self.breaches(),
+        )
+        runs, heat = choose(_WINDOW_RUNS), choose(_WINDOW_HEATS)
+        moves = runs * choose(_WINDOW_MOVES_PER_RUN)
+        line.focus = max(
+            self._random.randint(-runs // 2, line.runs - runs // 2 if line.runs > runs else 0), 0
+        )
+        line.focused = min(runs, line.runs - line.focus)
+        line.cooling = (_COLD / heat) ** (1 / moves)
+        for line.temperature, line.moves_left in (
+            (heat * self._run_cost, moves),
+            (0.0, moves // 8),
+        ):
+            for left in self.switch.slices(context, try_moves, self.tables):
+                if not left:
+                    break
+        is_valid, random = not self.breaches(), line.random
+        if line.cost > cost + 1e-12 * abs(cost) or (was_valid and not is_valid):
+            for table, before in zip(self.tables, saved, strict=True):
+                table[...] = before
+            line.random = random
+        self._price_breaches(_LAXER if is_valid else _STRICTER**4)
+        self.offer(context)
+
+    def is_worse_than(self, context: Context[Plan]) -> bool:
+        """Say whether the context has a better plan than the current one."""
+        best = context.objective
+        return best is not None and (self.line.cost > best * (1 + 1e-9) or self.breaches() > 0)
+
+    def offer(self, context: Context[Plan], *, at_once: bool = False) -> None:
+        """Offer the current plan if it seems the best. That takes time, so it is not done often."""
+        best, now = context.objective, time.monotonic()
+        is_due = at_once or now >= self._next_offer
+        if is_due and (best is None or self.line.cost < best * (1 - 1e-9)) and not self.breaches():
+            offer(self._instance.problem, self.plan(), context)
+            spent = time.monotonic() - now
+            self._next_offer = now + max(_SECONDS_BETWEEN_OFFERS, _SEARCH_PER_OFFER * spent)
+
+    def breaches(self) -> float:
+        """Measure how far the current plan is from keeping what must be kept."""
+        stock = self.tables.stock[:, 1 : self._instance.last_binding_delivery + 1]
+        short = np.where(stock.surplus < -stock.negligible, -stock.surplus, 0.0).sum(axis=1)
+        rules = self.tables.rules
+        missed = np.maximum(rules.value - rules.at_most, rules.at_least - rules.value).clip(0.0)
+        return float(short @ self._part_weight + missed @ self._rule_weight)
+
+    def _price_breaches(self, factor: float) -> None:
+        """Multiply the price of a breach, which is at least the cost of a run."""
+        strictness = min(
+            max(factor * self._strictness, self._run_cost), _STRICTEST * self._run_cost
+        )
+
+        def prices(stated: Floats, weights: Floats) -> Floats:
+            return np.where(np.isinf(stated), strictness * weights, stated)
+
+        self.line.cost += (strictness - self._strictness) * self.breaches()
+        self._strictness = strictness
+        self.tables.parts.backlog_cost = prices(self._instance.backlog_cost, self._part_weight)
+        self.tables.rules.price = prices(self._rules.penalty, self._rule_weight)
