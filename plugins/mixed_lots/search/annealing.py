@@ -107,7 +107,7 @@ class Annealing:
                 runs.append((previous, lot, count, begins + count * clock.lot_ticks[lot]))
                 previous = lot
         finished = np.zeros((instance.lots + 1, instance.periods + 1), np.int64)
-        ends, limit = np.arange(instance.periods + 1) * clock.period_ticks, math.inf
+        ends, limit = np.arange(instance.periods + 1) * clock.period_ticks, 2**62
         for number in reversed(range(len(runs))):
             previous, lot, count, end = runs[number]
             ticks, end = clock.lot_ticks[lot], min(end, limit)
