@@ -42,6 +42,12 @@ def read_only(cells: Mapping[str, Cell]) -> Mapping[str, Cell]:
     return ReadOnlyDict(cells)
 
 
-def read_only_tables(tables: Mapping[str, Iterable[Mapping[str, Cell]]]) -> ReadOnlyDict:
-    """Return a copy of `tables` in which neither a table nor a row can be edited."""
-    return ReadOnlyDict({name: ReadOnlyList(map(ReadOnlyDict, t)) for name, t in tables.items()})
+def read_only_tables(tables: Mapping[str, list[Any]]) -> ReadOnlyDict:
+    """Return `tables` so that neither a table nor a row can be edited.
+
+    Their rows are replaced one by one, so that a large table is never held twice.
+    """
+    for rows in tables.values():
+        for index, row in enumerate(rows):
+            rows[index] = ReadOnlyDict(row)
+    return ReadOnlyDict({name: ReadOnlyList(rows) for name, rows in tables.items()})

@@ -19,6 +19,7 @@ _SHARES = {"share", "allowance", "fraction", "yield", "efficiency", "utilisation
 _NO_SHARES = {"cost", "price", "time", "percent", "pct"}
 _HELP_OF_A_SHARE = re.compile(r"(^(the|its|a)( \w+)?|\bas a) (part|share|fraction) of\b", re.I)
 _LARGEST_SHARE = 2
+_ROWS_SAMPLED = 20
 _ENDS = {"due", "deadline", "latest", "until", "end", "to"}
 _WORK = {"demand", "orders", "jobs"}
 _MOST_PERIODS_COMPARED = 20_000
@@ -90,12 +91,14 @@ def days_without_a_time(schema: DocumentSchema, raw: RawDocument) -> list[str]:
         row = schema.tables[name].row if name in schema.tables else None
         if row is None or not any(map(is_an_end, row.columns.values())):
             continue
-        for heading, column in match_headings(row, headings_of(given.rows)).items():
+        headings = headings_of(given.rows[:_ROWS_SAMPLED])
+        columns = {name: name for name in row.columns} | match_headings(row, headings)
+        for heading, column in columns.items():
             if column not in row.columns or not is_an_end(row.columns[column]):
                 continue
             rows = given.rows
             cells = (
-                rows.columns[heading]
+                rows.columns.get(heading, ())
                 if isinstance(rows, ColumnRows)
                 else [r.get(heading) for r in rows]
             )

@@ -17,7 +17,11 @@ _MANIFEST = ".lotwright"
 
 
 def refuse_unwritable(path: Path, inputs: Iterable[Path | None], *, folder: bool) -> None:
+    """Raise `InputError` if a file, or a `folder`, cannot be written at `path` or is an input."""
     try:
+        # Unlike `exists`, this says so if the name is too long.
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.stat()
         _refuse_inputs(path, inputs)
         if not path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
@@ -35,7 +39,7 @@ def refuse_unwritable(path: Path, inputs: Iterable[Path | None], *, folder: bool
 
 
 def write_whole(path: Path, content: str | bytes | Mapping[str, str | bytes]) -> None:
-    """A mapping is a folder's files by name."""
+    """Write a file, or a folder from a mapping of its files by name, whole or not at all."""
     target = path.resolve()
     home = target if target.is_dir() else target.parent
     draft = home / f".lotwright-{token_hex(6)}.tmp"

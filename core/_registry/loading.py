@@ -182,9 +182,11 @@ def build_problem(
         raise PluginError(f"Validating the {kind.name} input failed: {summarise(error)}") from error
     report_mistakes(mistakes, built, raw.origin, setting_place, findings)
     findings.raise_if_any()
-    tables = read_only_tables(built.given)
+    given, placed = built.given, built.raw
+    del built  # It would keep alive the rows that are about to be replaced.
+    tables = read_only_tables(given)
     # The caller may go on to edit the rows that it gave, so copies are built from the checked ones.
-    checked = {name: evolve(table, rows=tables[name]) for name, table in built.raw.items()}
+    checked = {name: evolve(table, rows=tables[name]) for name, table in placed.items()}
     return Problem(
         name=kind.name,
         kind=kind,

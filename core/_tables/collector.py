@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, yet searching them for some takes a third of the time to load them."""
+    """Pause the collector, whose search for cycles among rows takes a third of their loading."""
     was_running = gc.isenabled()
     gc.disable()
     try:

@@ -12,18 +12,18 @@ from lotwright.core._tables.raw import UNREADABLE
 from lotwright.core._tables.schema import ColumnSchema
 
 _ALIKE: Sequence[set[type]] = ({str, NoneType}, {int, float, NoneType}, {bool, NoneType})
-"""Types among which equal cells mean the same. 1 and True are equal, and do not."""
+"""Types among which equal cells mean the same, as the equal 1 and True do not."""
 
 
 class ColumnParser:
-    """`column` is None for an undeclared one."""
+    """Parses the cells of `column`, which is None for a user's own."""
 
     def __init__(self, column: ColumnSchema | None, rounding: float) -> None:
         self._kind = column and column.kind
         self._parse = parse_extra if column is None else parser(column, rounding=rounding)
 
     def __call__(self, cells: Sequence[Any]) -> Sequence[object]:
-        """Each cell's value: None for a blank, and its `CellError` for one that is refused."""
+        """Return each cell's value: None for a blank, or the `CellError` that refuses it."""
         types = set(map(type, cells))
         if self._kind == "text" and types == {str} and _are_plain_names(cells):
             return cells

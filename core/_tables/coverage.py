@@ -20,6 +20,7 @@ def require_all_pairs(
     raw: RawTable,
     findings: Findings,
 ) -> None:
+    """Report the ordered pairs of different `names` that a table with rows lacks."""
     first, second = (key.name for key in table.row.keys[:2])
     known = set(names)
     given = {(cells.get(first), cells.get(second)) for cells in rows}
@@ -48,7 +49,7 @@ def require_base_rows(
     raw: RawTable,
     findings: Findings,
 ) -> None:
-    """`periods` are the names that the `?` column may hold. Each must find a row for each item."""
+    """Report each item that has no base row, and lacks a row for one of the `periods`."""
     override = table.row.override.name if table.row.override else ""
     keys = [key.name for key in table.row.keys if key.name != override]
     given: dict[tuple[Any, ...], dict[Any, int]] = {}

@@ -14,7 +14,7 @@ from lotwright.core._tables.schema import ColumnSchema, TableSchema
 def settle_rows(
     table: TableSchema, rows: Sequence[Cells], raw: RawTable, findings: Findings
 ) -> dict[int, Cells]:
-    """The rows as a plugin sees them, merged and completed, by their index in the file."""
+    """Return the rows as a plugin sees them, merged and completed, by their index in the file."""
     settled = dict(enumerate(rows))
     if table.declared.all_pairs:
         _drop_diagonal(table, settled, raw, findings)
@@ -54,7 +54,7 @@ def _amounts(table: TableSchema) -> list[ColumnSchema]:
 def _fill_blank_amounts(
     table: TableSchema, rows: dict[int, Cells], raw: RawTable, findings: Findings
 ) -> None:
-    """Missing demand is zero, unless the whole column is missing."""
+    """Read a blank amount as zero, with a warning, unless the whole column is blank."""
     for column in _amounts(table):
         blank = [index for index, cells in rows.items() if column.name not in cells]
         may_be_zero = not column.declared.positive and (column.declared.minimum or 0) <= 0

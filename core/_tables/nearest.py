@@ -10,11 +10,13 @@ _NEIGHBOURS = 50
 
 
 class Nearest:
+    """Suggests which of `names` an unknown one was meant to be."""
+
     def __init__(self, names: Iterable[object]) -> None:
         self._names = names
 
     def suggest(self, found: str) -> str:
-        """Among many names, only those that begin or end most like this one are compared."""
+        """Return the likely fix. Of many names, only those that begin or end alike are compared."""
         if len(self._all) <= 4 * _NEIGHBOURS:
             return suggest(found, self._all)
         near = []

@@ -20,6 +20,7 @@ Cells: TypeAlias = dict[str, Any]
 def parse_rows(
     schema: RowSchema, raw: RawTable, findings: Findings, *, rounding: float = 0.0
 ) -> list[Cells]:
+    """Return each row's cells as their columns declare, and add the mistakes to `findings`."""
     groups = _by_shape(raw.rows)
     names = match_headings(schema, headings_of(columns for _, columns in groups))
     parsers = {h: ColumnParser(schema.columns.get(name), rounding) for h, name in names.items()}
@@ -44,7 +45,7 @@ def parse_rows(
 def _by_shape(
     rows: Sequence[Mapping[str, object]],
 ) -> list[tuple[Sequence[int], Mapping[str, Sequence[object]]]]:
-    """The indices and the columns of each group of rows that have the same headings."""
+    """Return the indices and the columns of each group of rows that have the same headings."""
     if isinstance(rows, ColumnRows):
         return [(range(len(rows)), rows.columns)] if rows else []
     shapes = defaultdict(list)
@@ -57,7 +58,7 @@ def _by_shape(
 
 
 def parse_named_values(schema: RowSchema, raw: RawTable, noun: str, findings: Findings) -> Cells:
-    """Settings or options: one row, in which an unknown name is a mistake."""
+    """Parse settings or options: one row, in which an unknown name is a mistake."""
     cells = parse_rows(schema, raw, findings)[0]
     for heading, name in match_headings(schema, list(raw.rows[0])).items():
         if name not in schema.columns:
@@ -70,6 +71,7 @@ def parse_named_values(schema: RowSchema, raw: RawTable, noun: str, findings: Fi
 
 
 def parse_options(options_class: type[Any], given: Mapping[str, object] | Any, whose: str) -> Any:
+    """Return the options `given` as an `options_class`. Raises `InputError`, naming `whose`."""
     if isinstance(given, options_class):
         return given
     schema, findings = row_schema(options_class), Findings()
@@ -81,12 +83,14 @@ def parse_options(options_class: type[Any], given: Mapping[str, object] | Any, w
 
 
 def require_values(schema: RowSchema, cells: Cells, raw: RawTable, findings: Findings) -> None:
+    """Report each required setting or option that `cells` lacks."""
     for name, column in schema.columns.items():
         if column.required and name not in cells:
             findings.add(raw.place(0, name), f"it is required. Give it. {column.declared.help}")
 
 
 def instantiate(schema: RowSchema, rows: Iterable[Cells]) -> tuple[Any, ...]:
+    """Return a record of the plugin's class for each row, with the defaults filled in."""
     make, columns = schema.row_class, schema.columns
     defaults = {name: column.default for name, column in columns.items()}
     renamed = [(name, c.attribute) for name, c in columns.items() if c.attribute != name]
@@ -94,9 +98,11 @@ def instantiate(schema: RowSchema, rows: Iterable[Cells]) -> tuple[Any, ...]:
     for cells in rows:
         arguments = defaults | cells
         if keeps_extra or len(arguments) > declared:
-            own = [arguments.popitem() for _ in range(len(arguments) - declared)]
+            own = ExtraColumns()
+            for name in tuple(arguments)[declared:]:
+                own[name] = arguments.pop(name)
             if keeps_extra:
-                arguments["extra"] = ExtraColumns(reversed(own))
+                arguments["extra"] = own
         for name, attribute in renamed:
             arguments[attribute] = arguments.pop(name)
         made.append(make(**arguments))
@@ -104,4 +110,5 @@ def instantiate(schema: RowSchema, rows: Iterable[Cells]) -> tuple[Any, ...]:
 
 
 def declared_name(schema: RowSchema, heading: str) -> str:
+    """Return the declared spelling of a heading, or the heading if it is not declared."""
     return match_headings(schema, [heading])[heading]

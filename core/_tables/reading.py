@@ -1,11 +1,12 @@
 """The table that tells a planner what was understood of the input."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from math import fsum
+from typing import cast
 
 from lotwright.core._contract.numbers import format_number
 from lotwright.core._contract.sections import Cell, Table
-from lotwright.core._tables.cells import LARGEST_NUMBER
 from lotwright.core._tables.raw import Part, RawDocument
 from lotwright.core._tables.schema import RowSchema, TableSchema
 
@@ -24,13 +25,16 @@ def quantities(schema: RowSchema) -> list[str]:
     ]
 
 
-def totals_of(columns: Mapping[str, Iterable[object]]) -> dict[str, float]:
+def totals_of(columns: Mapping[str, Sequence[object]]) -> dict[str, float]:
     """Return the sum of each column that holds a number."""
-    numbers = {
-        name: [c for c in cells if isinstance(c, float | int) and abs(c) <= LARGEST_NUMBER]
-        for name, cells in columns.items()
-    }
-    return {name: fsum(cells) for name, cells in numbers.items() if cells}
+    totals = {}
+    for name, cells in columns.items():
+        if not set(map(type, cells)) <= {int, float}:
+            cells = [cell for cell in cells if isinstance(cell, float | int)]
+        # A number that is too large is refused elsewhere.
+        with suppress(OverflowError, ValueError):
+            totals |= {name: fsum(cast(Sequence[float], cells))} if cells else {}
+    return totals
 
 
 def reading_of(
@@ -43,7 +47,9 @@ def reading_of(
     for name, rows in tables.items():
         own = [part for part in raw.parts if part.table == name]
         if rows and not own:
-            columns = {c: [row.get(c) for row in rows] for c in quantities(schemas[name].row)}
+            columns = {
+                c: [row[c] for row in rows if c in row] for c in quantities(schemas[name].row)
+            }
             own = [Part(table=name, layout="list", rows=len(rows), totals=totals_of(columns))]
         parts += own
     parts += [part for part in raw.parts if part.table is None]

@@ -11,7 +11,7 @@ from lotwright.core._tables.schema import document_schema
 
 
 def tables_of(record: Any) -> dict[str, list[dict[str, Cell]]]:
-    """The tables of a plan, or of a problem's data."""
+    """Return the tables of a plan, or of a problem's data."""
     tables = {}
     for name, table in document_schema(type(record)).tables.items():
         columns = [(column.name, column.attribute) for column in table.row.columns.values()]
@@ -21,7 +21,7 @@ def tables_of(record: Any) -> dict[str, list[dict[str, Cell]]]:
 
 
 def plan_from_tables(plan_class: type[Any], data: Any, tables: Mapping[str, Any]) -> Any:
-    """For a method that has no access to its problem's plan class. Raises `InputError`."""
+    """Return the `plan_class` record that `tables` of rows give. Raises `InputError`."""
     raw = RawDocument(
         origin="plan",
         problem=None,

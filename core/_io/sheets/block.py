@@ -10,7 +10,7 @@ from lotwright.core._io.sheets.axes import pair_of
 from lotwright.core._io.sheets.headings import Header
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.scope import Scope
-from lotwright.core._io.sheets.sheet import Fault, Sheet, column_letters
+from lotwright.core._io.sheets.sheet import Fault, Sheet, column_letters, texts_among
 from lotwright.core._io.sheets.values import converter, natural
 from lotwright.core._io.sheets.words import is_dash, is_error
 from lotwright.core._tables.cells import CellError, quote
@@ -123,8 +123,8 @@ class Block:
 
     def _respell(self, column: ColumnSchema, scope: Scope) -> None:
         names, cells = scope.names(column), self.columns[column.name]
-        texts = [cell for cell in set(cells) if isinstance(cell, str)]
-        strange = [text for text in texts if names is None or text not in names.spelt]
+        texts = texts_among(set(cells))
+        strange = [text for text in texts if text not in names.spelt] if names else texts
         better: dict[object, object] = {}
         faults: dict[object, str] = {}
         if not scope.exact_names and re.search("#|Err:", "".join(strange)):
@@ -147,8 +147,7 @@ class Block:
     def _texts(self, name: str) -> list[str]:
         """Return a column's distinct texts, as they were before it was converted."""
         if name not in self._distinct:
-            cells = dict.fromkeys(self.columns[name])
-            self._distinct[name] = [cell for cell in cells if isinstance(cell, str)]
+            self._distinct[name] = texts_among(dict.fromkeys(self.columns[name]))
         return self._distinct[name]
 
     def _convert(
@@ -165,7 +164,11 @@ class Block:
                 return error.with_traceback(None)
 
         cells = self.columns[name]
-        values = self.columns[name] = each_distinct(value, cells, set(map(type, cells)))
+        types = set(map(type, cells))
+        if types <= {str, NoneType} and known.keys() >= {*cells} - {None}:
+            self.columns[name] = list(map(known.get, cells))
+            return
+        values = self.columns[name] = each_distinct(value, cells, types)
         if CellError in map(type, values):
             for line, error in enumerate(values):
                 if isinstance(error, CellError):

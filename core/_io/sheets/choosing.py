@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 
 from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.names import fold
@@ -53,6 +54,7 @@ def _figures(table: TableSchema) -> Iterator[str]:
             yield name
 
 
+@lru_cache(maxsize=1024)
 def title_key(title: str) -> str:
     """Return what the spellings of one sheet's name have in common."""
     return re.sub(r"[().,]", "", fold(title))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, time
-from typing import cast
+from typing import Any, cast
 
 from lotwright.core._io.doubts import is_an_end
 from lotwright.core._io.sheets.block import Block
@@ -64,9 +64,11 @@ def settle_moments(
     """
     for column in (each for each in block.declared() if "date" in each.kind):
         name = column.name
-        numbers = {c for c in set(block.columns[name]) if isinstance(c, int | float) and c}
-        if numbers and max(numbers) > _SMALLEST_DAY_NUMBER and column.kind == "number or date":
-            _read_day_numbers(block, name, numbers, start, findings)
+        numbers: list[Any] = list(filter(None, block.columns[name]))
+        if not set(map(type, numbers)) <= {int, float}:
+            numbers = [cell for cell in numbers if isinstance(cell, int | float)]
+        if max(numbers, default=0) > _SMALLEST_DAY_NUMBER and column.kind == "number or date":
+            _read_day_numbers(block, name, set(numbers), start, findings)
         if is_an_end(column) and datetime in map(type, block.columns[name]):
             block.columns[name] = [
                 value.date()

@@ -1,6 +1,7 @@
 """The cells under a header, with what is known of each column."""
 
 import re
+from functools import lru_cache
 
 from lotwright.core._io.sheets import limits
 from lotwright.core._io.sheets.dates import WEEKDAYS
@@ -113,6 +114,7 @@ class Grid:
         return line > 0 and numbers[row] > numbers[row - 1] + 1
 
 
+@lru_cache(maxsize=1024)
 def shape_of(name: str) -> str:
     """Return how a name is built, which is the same for `W1` and `W12`, or for `Jan` and `Feb`."""
     if spans_of(name) or any(day.startswith(name.casefold()) for day in WEEKDAYS if name[2:]):

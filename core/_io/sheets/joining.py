@@ -7,6 +7,7 @@ from itertools import chain
 
 from lotwright.core._io.sheets.block import Block, Places
 from lotwright.core._io.sheets.names import all_spelt_apart, spellings
+from lotwright.core._io.sheets.sheet import texts_among
 from lotwright.core._io.sheets.twins import near_twins
 from lotwright.core._io.sheets.words import is_no_name
 from lotwright.core._tables.cells import quote
@@ -26,7 +27,7 @@ def unify_spellings(blocks: Sequence[Block], findings: Findings) -> None:
                 holders[column.name].append(block)
     for name, holding in holders.items():
         counts = Counter(chain.from_iterable(block.columns[name] for block in holding))
-        texts = [cell for cell in counts if isinstance(cell, str)]
+        texts = texts_among(counts)
         if not all_spelt_apart(texts):
             groups = spellings(sorted(texts, key=counts.__getitem__, reverse=True)).values()
             first: dict[object, str] = {other: group[0] for group in groups for other in group[1:]}
@@ -43,8 +44,10 @@ def _warn_of_odd_names(blocks: Sequence[Block], name: str, findings: Findings) -
     defining = [b for b in blocks if [k.name for k in b.table.row.keys if k.required] == [name]]
     defining = [b for b in defining if len(blocks) == 1 or not b.table.row.override]
     using = [block for block in blocks if block not in defining]
-    counts = Counter(cell for block in using for cell in block.columns[name])
-    defined = dict.fromkeys(cell for block in defining if using for cell in block.columns[name])
+    if not using:
+        return
+    counts = Counter(chain.from_iterable(block.columns[name] for block in using))
+    defined = dict.fromkeys(cell for block in defining for cell in block.columns[name])
     ranked = dict.fromkeys([*defined, *(cell for cell, _ in counts.most_common())])
     texts = [cell for cell in ranked if isinstance(cell, str)]
     doubts: dict[object, str] = {

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Collection, Iterator
 from datetime import datetime
+from itertools import islice
 
 from lotwright.core._contract.names import fold_item
 from lotwright.core._io.sheets.grid import Grid, shape_of
 from lotwright.core._io.sheets.headings import text_of
-from lotwright.core._io.sheets.sheet import Merged
+from lotwright.core._io.sheets.sheet import Merged, texts_among
 from lotwright.core._io.sheets.values import is_figure
 from lotwright.core._io.sheets.words import is_dash, is_error, is_no_name, is_note
 from lotwright.core._tables.cells import quote
@@ -78,7 +79,7 @@ def unsplit_rows(grid: Grid, lone: Collection[int]) -> Iterator[int]:
     """Yield the lines in which one cell holds what belongs in several."""
     suspects = set(lone)
     for at in grid.labels:
-        texts = [cell for cell in grid.distinct(at) if isinstance(cell, str)]
+        texts = texts_among(grid.distinct(at))
         if _STRAY_SEPARATOR.search("".join(texts)):
             odd = set(filter(_STRAY_SEPARATOR.search, texts))
             if 2 * len(odd) <= len(texts):
@@ -117,8 +118,10 @@ def _is_unsplit(grid: Grid, at: int, text: str, is_alone: bool) -> bool:
 
 def notes(grid: Grid, lone: Collection[int], others: Collection[int]) -> Iterator[int]:
     """Yield the footnotes and subheadings, apart from the `others` that are already no data."""
-    sample = [grid.label(n) for n in range(min(len(grid), _LINES_SAMPLED)) if n not in others]
-    names_read_like_notes = all(map(is_note, sample[:2])) and len(lone) == len(grid) > 1
+    first = islice((n for n in range(len(grid)) if n not in others), 2)
+    names_read_like_notes = len(lone) == len(grid) > 1 and all(
+        is_note(grid.label(n)) for n in first
+    )
     found = {n for n in lone if n not in others and _is_a_note(grid, n, names_read_like_notes)}
     last = [n for n in range(max(0, len(grid) - _MOST_FOOTNOTES), len(grid)) if n not in others]
     start = None
@@ -166,8 +169,8 @@ def _begins_footnotes(
     if is_note(text) and not names_read_like_notes:
         return True
     above = [n for n in range(max(0, line - _LINES_SAMPLED), line) if n not in others]
-    shapes = {shape_of(grid.label(n)) for n in above}
     if grid.follows_a_gap(line) and not all(map(grid.follows_a_gap, above[1:] or [0])):
+        shapes = {shape_of(grid.label(n)) for n in above}
         return shape_of(text) not in shapes or shape_of(text) == "words" or grid.lacks_labels(line)
     is_prose = len(text.split()) > 2 and len(grid.filled(line)) == 1
     return is_prose and all(len(grid.label(n).split()) < len(text.split()) - 1 for n in above)

@@ -1,10 +1,12 @@
 """What is known while the sheets of one workbook or folder are read."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 from attrs import Factory, define
 
 from lotwright.core._io.sheets.names import Names
+from lotwright.core._io.sheets.sheet import texts_among
 from lotwright.core._tables.findings import Findings
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
 
@@ -26,13 +28,12 @@ class Scope:
     """The names that data use and that no table defines, though one should."""
     names_in_use: frozenset[str] = frozenset()
     """Names that look like totals or notes, but are none, as other tables use them."""
-    _defined: dict[tuple[str, str], dict[str, None]] = Factory(dict)
+    _defined: dict[tuple[str, str], list[object]] = Factory(dict)
     _names: dict[tuple[str, ...], Names] = Factory(dict)
 
     def define(self, table: str, column: str, cells: Iterable[object]) -> None:
         """Record the names in a column, for the columns that refer to it."""
-        names = self._defined.setdefault((table, column), {})
-        names |= {cell: None for cell in dict.fromkeys(cells) if isinstance(cell, str)}
+        self._defined.setdefault((table, column), []).extend(cells)
         self._names.clear()
 
     def names(self, column: ColumnSchema) -> Names | None:
@@ -41,9 +42,8 @@ class Scope:
         if not targets or any(target not in self._defined for target in targets):
             return None
         if column.refers not in self._names:
-            self._names[column.refers] = Names(
-                (n for each in targets for n in self._defined[each]), self.stated
-            )
+            cells = dict.fromkeys(chain.from_iterable(self._defined[each] for each in targets))
+            self._names[column.refers] = Names(texts_among(cells), self.stated)
         return self._names[column.refers]
 
     def required_names(self, column: ColumnSchema) -> Names | None:

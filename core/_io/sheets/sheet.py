@@ -1,9 +1,10 @@
 """A sheet or a CSV file as rows of cells, before anything is known of its table."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
-from typing import TypeAlias
+from types import NoneType
+from typing import TypeAlias, cast
 
 from attrs import frozen
 
@@ -87,6 +88,13 @@ class Book:
     is_folder: bool
     peek: Callable[[str, Fit], Sheet]
     """Gives only the first rows of a sheet, and reports nothing of it."""
+
+
+def texts_among(cells: Collection[object]) -> list[str]:
+    """Return the cells that are text."""
+    if set(map(type, cells)) <= {str, NoneType}:
+        return cast(list[str], list(filter(None, cells)))
+    return [cell for cell in cells if isinstance(cell, str)]
 
 
 @cache

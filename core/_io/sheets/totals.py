@@ -9,7 +9,7 @@ from lotwright.core._contract.names import fold_item
 from lotwright.core._io.sheets.grid import Grid
 from lotwright.core._io.sheets.headings import text_of
 from lotwright.core._io.sheets.numbers import COMMA, POINT, number_readings
-from lotwright.core._io.sheets.sheet import Fault, Merged, Padded
+from lotwright.core._io.sheets.sheet import Fault, Merged, Padded, texts_among
 from lotwright.core._io.sheets.words import is_total, total_labels
 from lotwright.core._tables.cells import quote
 
@@ -107,9 +107,9 @@ class Totals:
                 if None not in grid.distinct(first):
                     continue
             cells = grid.distinct(at)
-            texts = {c for c in cells if isinstance(c, str)}
-            labels: set[object] = {*total_labels(texts)}
-            labels |= {c for c in cells - texts if isinstance(c, Merged) and c.value in labels}
+            labels: set[object] = {*total_labels(texts_among(cells))}
+            if labels:
+                labels |= {c for c in cells if isinstance(c, Merged) and c.value in labels}
             for line, cell in enumerate(grid.columns[at]) if labels else ():
                 if cell in labels and line not in others and at in grid.filled(line):
                     found[line][at] = text_of(cell)

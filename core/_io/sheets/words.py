@@ -22,6 +22,7 @@ _BESIDE_TOTALS = word_set(
     końcowa celkový общий"""
 )
 _PERHAPS_TOTALS = word_set("""all alle tous todos tutti overall result mean tot ttl""")
+_WITHOUT_DIGITS = str.maketrans("0123456789", " " * 10)
 _WORD = re.compile(r"[^\W\d_]+|∑")
 
 _NOTE = re.compile(
@@ -67,7 +68,7 @@ def hints_at_total(text: str) -> bool:
 def total_labels(texts: Collection[str]) -> set[str]:
     """Return the texts that hint at a total. Searching them as one text is far quicker."""
     whole = "\n".join(texts).casefold().replace("i alt", "ialt")
-    words = set(_WORD.findall(whole))
+    words = set(_WORD.findall(" ".join(set(whole.translate(_WITHOUT_DIGITS).split()))))
     if words & _TOTALS or words & _PERHAPS_TOTALS or _UNSPACED_TOTALS.search(whole):
         return set(filter(hints_at_total, texts))
     return set()
