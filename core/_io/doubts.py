@@ -1,12 +1,13 @@
 """Warnings of input that is valid as it stands, in any form, but is seldom what was meant."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from lotwright.core._contract.numbers import format_number
-from lotwright.core._io.sheets.periods import first_out_of_order
+from lotwright.core._io.sheets.periods import first_out_of_order, shape_of
 from lotwright.core._tables.build import BuiltTables
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.findings import Findings
@@ -26,15 +27,17 @@ _MOST_PERIODS_COMPARED = 20_000
 
 
 def warn_of_doubts(
-    built: BuiltTables, settings: Mapping[str, Any], setting: RawTable, findings: Findings
+    built: BuiltTables, settings: RawTable, findings: Findings, *, from_sheets: bool
 ) -> None:
-    """Warn of periods out of order, of 90 for 90%, and of a problem with nothing to plan."""
+    """Warn of periods out of order, stray names, 90 for 90%, and a problem with nothing to plan."""
     if built.schema.settings is not None:
-        _warn_of_percentages(built.schema.settings, [settings], setting, findings)
+        _warn_of_percentages(built.schema.settings, settings.rows, settings, findings)
     for name, raw in built.raw.items():
         table, rows = built.schema.tables[name], built.given[name]
         _warn_of_percentages(table.row, rows, raw, findings)
         _warn_of_order(table, rows, raw, findings)
+        if from_sheets:
+            _warn_of_idle_names(table, built, findings)
         if table.required and (name in _WORK or table.declared.adds_up):
             amounts = [n for n, c in table.row.columns.items() if c.kind in ("number", "integer")]
             if not rows:
@@ -57,6 +60,35 @@ def _warn_of_order(
                 "look out of order. They are planned in the order of their rows: sort these from "
                 "the earliest to the latest.",
             )
+
+
+def _warn_of_idle_names(table: TableSchema, built: BuiltTables, findings: Findings) -> None:
+    """Warn of a name that stands out and that no other table uses, as a subheading would."""
+    keys = [key.name for key in table.row.keys if key.required]
+    users = [
+        (other, column.name)
+        for other, schema in built.schema.tables.items()
+        for column in schema.row.columns.values()
+        if table.name in column.refers
+    ]
+    rows = built.given[table.name]
+    if len(keys) != 1 or not users or not 2 < len(rows) <= _MOST_PERIODS_COMPARED:
+        return
+    if table.declared.at_least_one:
+        shapes = [shape_of(str(row[keys[0]])) for row in rows]
+        usual = Counter(shapes).most_common(1)[0][0]
+        odd = [n for n, shape in enumerate(shapes) if shape != usual and "word" not in usual]
+    else:
+        odd = [n for n, row in enumerate(rows) if len(row) == 1]
+    if not odd or 3 * len(odd) > len(rows):
+        return
+    used = {row.get(column) for other, column in users for row in built.given.get(other, ())}
+    if (index := next((n for n in odd if rows[n][keys[0]] not in used), None)) is not None:
+        findings.warn(
+            built.raw[table.name].place(index, None),
+            f"{quote(rows[index][keys[0]])} is read as a {keys[0]}, but is unlike the others, and "
+            "no table uses it. If it is a heading, a total or a note, delete it.",
+        )
 
 
 def _is_a_share(column: ColumnSchema) -> bool:

@@ -170,7 +170,8 @@ def build_problem(
         except InputError as error:
             findings.add(setting_place("rule"), str(error))
     findings.raise_if_any()
-    warn_of_doubts(built, settings, RawTable([settings], lambda _, n: setting_place(n)), findings)
+    placed_settings = RawTable([settings], lambda _, name: setting_place(name))
+    warn_of_doubts(built, placed_settings, findings, from_sheets=raw.loose_names)
     try:
         if schema.settings is not None:
             fields["settings"] = instantiate(declared, [settings])[0]

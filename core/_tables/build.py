@@ -138,7 +138,14 @@ def _parse_tables(
     for name, table in schema.tables.items():
         if name in tables:
             given[name] = parse_rows(table.row, tables[name], findings, rounding=rounding)
-            warn_of_unused_columns(table.row, tables[name], given[name], findings, is_plan=is_plan)
+            warn_of_unused_columns(
+                table.row,
+                tables[name],
+                given[name],
+                findings,
+                is_plan=is_plan,
+                from_sheet=raw.loose_names,
+            )
         elif name in raw.unread:
             continue
         elif table.required:

@@ -14,7 +14,7 @@ _LIKENESS_OF_A_MISSPELLING = 0.8
 _SHORTEST_PART = 3
 _MOST_COMPARED = 1000
 _ROWS_SAMPLED = 100
-_MOST_WARNINGS = 3
+_MOST_WARNINGS = 10
 
 
 def headings_of(rows: Iterable[Iterable[str]]) -> list[str]:
@@ -92,6 +92,7 @@ def warn_of_unused_columns(
     findings: Findings,
     *,
     is_plan: bool,
+    from_sheet: bool,
 ) -> None:
     """Warn of a user's own column that may be meant for a declared one, or that gives units.
 
@@ -119,13 +120,15 @@ def warn_of_unused_columns(
     absent = [name for name in figures if name not in names.values()]
     numeric = [n for n in own if n not in meant and {int, float} & set(map(type, sample[n]))]
     # Where rows keep their own columns, a rule may read them.
-    is_lost = not (is_plan or schema.keeps_extra) and isinstance(raw.rows, ColumnRows)
-    if absent and (is_lost or (absent == figures and not meant)):
-        for name in numeric[: _MOST_WARNINGS if is_lost else 1]:
+    are_lost = not (is_plan or schema.keeps_extra) and from_sheet
+    for count, name in enumerate(numeric[:_MOST_WARNINGS]):
+        alike = [] if is_plan else [each for each in absent if meaning(each) & meaning(name)]
+        is_only_figure = absent == figures and not (meant or count)
+        if alike or (absent and (are_lost or is_only_figure)):
             findings.warn(
                 raw.place(None, None),
                 f"the column {quote(name)} is not used. "
-                f"If it gives {' or '.join(absent)}, name it so.",
+                f"If it gives {' or '.join(alike or absent)}, name it so.",
             )
 
 

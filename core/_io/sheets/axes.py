@@ -7,20 +7,22 @@ from itertools import permutations
 
 from attrs import evolve, frozen
 
-from lotwright.core._io.sheets.headings import Header, heading_key, text_of, texts_of
+from lotwright.core._io.sheets.headings import UNIT, Header, heading_key, text_of, texts_of
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Sheet
 from lotwright.core._io.sheets.values import is_figure
 from lotwright.core._io.sheets.words import hints_at_total
 from lotwright.core._tables.headings import likely_column
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
-from lotwright.core._tables.vocabulary import meaning, words_of
+from lotwright.core._tables.vocabulary import meaning, word_set, words_of
 
 _ENDS_OF_A_PAIR = (
     {"from", "von", "de", "da", "van", "desde", "previous", "preceding", "predecessor"},
     {"to", "nach", "zu", "a", "vers", "naar", "para", "hasta", "next", "following", "successor"},
 )
-_NOUNS = {"lot", "family", "product", "item", "part", "type", "changeover", "change", "setup"}
+_FILLERS = word_set(
+    "lot family product item part type changeover change changing setup coming going switch the"
+)
 _DOWN, _RIGHT = "↓⬇▼⇩", "→➡►▶⇨>"
 _ROWS_SAMPLED = 20
 _ROWS_OF_LABELS = 2
@@ -156,13 +158,13 @@ class Axes:
 
     def _key_in(self, text: str, keys: Sequence[ColumnSchema]) -> ColumnSchema | None:
         """Return the key that a label such as `To lot →` names."""
-        pair, words = pair_of(self.table), words_of(text)
+        pair, words = pair_of(self.table), words_of(UNIT.sub("", text))
         if any(map(str.isdigit, text)):
             return None
         for key in keys:
             if "".join(words) in (heading_key(key.name), heading_key(key.name) + "s"):
                 return key
-            nouns = _NOUNS | {each.partition(".")[0].removesuffix("s") for each in key.refers}
+            nouns = _FILLERS | {each.partition(".")[0].removesuffix("s") for each in key.refers}
             rest = [word for word in words if word not in nouns]
             is_end = key in pair and len(rest) == 1 and rest[0] in _ENDS_OF_A_PAIR[pair.index(key)]
             if is_end and not ((names := self.scope.names(key)) and names.knows(text)):
@@ -216,7 +218,7 @@ class Axes:
 
         for index in range(header.row, max(-1, header.top - _ROWS_OF_LABELS - 1), -1):
             texts = texts_of(self.sheet.rows[index])
-            over = [text for at, text in texts.items() if at > side]
+            over = [*{text for at, text in texts.items() if at > side}]
             if index < header.row and len(over) == 1 and (key := self._key_in(over[0], keys)):
                 yield other(key), True
             # pandas writes the label of the top beside its names, and that of the side below.

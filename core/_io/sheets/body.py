@@ -16,7 +16,8 @@ from lotwright.core._tables.cells import quote
 _IF_A_NAME = "If it is a name, define it, and add the setting exact_names with the value yes."
 _WARNINGS = {
     "totals": "the {} row is passed over{}. " + _IF_A_NAME,
-    "sums": "it holds the sums of other rows, and is passed over{1}. If it is data, name it.",
+    "sums": "it holds the sums of other rows, and is passed over{1}. "
+    "If it is data, give it a name that is defined.",
     "units": "{} begins a row of units or explanations, which is passed over{}. "
     "No unit is converted.",
     "notes": "{} is taken for a note, and is passed over{}. " + _IF_A_NAME,
@@ -71,6 +72,8 @@ class Body:
             self._fill_down(unnamed)
             unnamed = [n for n in unnamed if n not in self._kinds and grid.lacks_labels(n)]
             self._mark("sums", Totals(grid, self._kinds).unlabelled(unnamed))
+        if grid.header.across is not None:
+            self._mark("sums", Totals(grid, self._kinds).under_unknown_names())
         if grid.table.declared.adds_up and grid.header.others.keys() - grid.figures:
             self._mark("sums", Totals(grid, self._kinds).under_any_label())
 

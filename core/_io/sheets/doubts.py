@@ -70,12 +70,24 @@ def settle_moments(
         if max(numbers, default=0) > _SMALLEST_DAY_NUMBER and column.kind == "number or date":
             _read_day_numbers(block, name, set(numbers), start, findings)
         if is_an_end(column) and datetime in map(type, block.columns[name]):
+            _warn_of_years(block, name, numbers, start, findings)
             block.columns[name] = [
                 value.date()
                 if isinstance(value, datetime) and value.time() == time() and not _has_clock(cell)
                 else value
                 for cell, value in zip(given[name], block.columns[name], strict=True)
             ]
+
+
+def _warn_of_years(
+    block: Block, name: str, numbers: Sequence[float], start: datetime | None, findings: Findings
+) -> None:
+    """Warn of a number such as 2027.09 among dates, which may be meant as a week or a month."""
+    if year := next((n for n in numbers if start and 0 <= n - start.year < 2), None):
+        findings.warn(
+            block.place(list(block.columns[name]).index(year), name),
+            f"{cell_text(year)} is read as a number, among dates. If it is one, write it in full.",
+        )
 
 
 def _has_clock(cell: object) -> bool:

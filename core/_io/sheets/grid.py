@@ -1,12 +1,7 @@
 """The cells under a header, with what is known of each column."""
 
-import re
-from functools import lru_cache
-
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.dates import WEEKDAYS
 from lotwright.core._io.sheets.headings import Header, text_of
-from lotwright.core._io.sheets.periods import spans_of
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Merged, Sheet
 from lotwright.core._io.sheets.values import is_figure
@@ -112,13 +107,3 @@ class Grid:
         """Whether there is an empty row between this line and the one before."""
         numbers, row = self.sheet.row_numbers, self.rows[line]
         return line > 0 and numbers[row] > numbers[row - 1] + 1
-
-
-@lru_cache(maxsize=1024)
-def shape_of(name: str) -> str:
-    """Return how a name is built, which is the same for `W1` and `W12`, or for `Jan` and `Feb`."""
-    if spans_of(name) or any(day.startswith(name.casefold()) for day in WEEKDAYS if name[2:]):
-        return "calendar"
-    if not any(map(str.isdigit, name)):
-        return "words" if " " in name else "word"
-    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", name))

@@ -134,7 +134,12 @@ class HeaderSearch:
         """Whether fewer headings would be known without its first row, and without its last."""
 
         def known(each: Header | None) -> int:
-            return len(each.declared) + sum(map(self._is_name, each.others.values())) if each else 0
+            if each is None:
+                return 0
+            # `Jan` alone is no name where it could be that of two years.
+            found = (names.resolve(set(each.others.values())) for names in self._names)
+            counts = (sum(len(alike[t]) == 1 for t in each.others.values()) for alike in found)
+            return len(each.declared) + max(counts, default=0)
 
         upper = self._stacked(header.top, header.row - 1)
         lower = self._stacked(header.top + 1, header.row)

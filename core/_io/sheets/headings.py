@@ -117,7 +117,10 @@ def stacked_texts(
         column = columns.get(bare_key(text or ""))
         if column and text in own[:-1] and column.declared.key:
             return None
-        if column and text in own[:-1] and is_unit(own[-1]):
+        if column and text in own[:-1] and is_name(own[-1]):
+            # Such as `quantity` above the periods.
+            text = None
+        elif column and text in own[:-1] and is_unit(own[-1]):
             text = f"{text} ({own[-1].strip('()[]')})"
         texts[at] = text or next(filter(is_name, options), own[-1])
     return texts

@@ -55,7 +55,9 @@ def _warn_of_odd_names(blocks: Sequence[Block], name: str, findings: Findings) -
         for text, twin in near_twins(texts)
         if text not in defined
     }
-    for text in filter(is_no_name, texts):
+    # A formula that looks up a blank gives 0.
+    zero = ["0"] if [*filter(str.isdigit, texts)] == ["0"] and texts[1:] else []
+    for text in (*filter(is_no_name, texts), *zero):
         doubts[text] = f"is read as the name of a {name}. If it stands for none, clear the cell."
     for block in blocks if doubts else ():
         for line, cell in enumerate(block.columns[name]):

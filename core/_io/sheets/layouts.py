@@ -150,9 +150,10 @@ def _names_across(block: Block, body: Body, key: ColumnSchema, scope: Scope) -> 
     for at, heading in headings.items():
         place, cells = block.sheet.place(block.header.row, at), body.columns[at]
         found = resolved.get(heading, [])
-        is_name = bool(found)
+        is_name, is_left = bool(found), at < min(block.header.declared.values()) and not top
         found = found if names or len(found) == 1 else [heading]
         if all(cell is None for cell in cells):
+            scope.unknown_names.update(() if found or hints_at_total(heading) else [heading])
             continue
         if _is_total(block, body, top, at, is_name, scope):
             _pass_over_column(block, at, f"the {quote(heading)} column is passed over.", scope)
@@ -163,8 +164,11 @@ def _names_across(block: Block, body: Body, key: ColumnSchema, scope: Scope) -> 
             )
         elif len(found) == 1 and (names is not None or not _holds_words(cells, block)):
             top[at] = found[0]
-        elif names is None or (not names.knows(heading) and _holds_words(cells, block)):
-            why = f"{quote(heading)} is no {key.name}, and is passed over."
+        elif names is None or (
+            not names.knows(heading) and (is_left or _holds_words(cells, block))
+        ):
+            noun = "name" if key in pair_of(block.table) else key.name
+            why = f"{quote(heading)} is no {noun}, and is passed over."
             _pass_over_column(block, at, why, scope)
         else:
             top[at] = UNREADABLE

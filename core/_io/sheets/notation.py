@@ -133,6 +133,11 @@ class Notation:
                 "the year in full, or add the setting date_order (day, month or year first)."
             )
         date = self._settled(usual)
+        if date is not None and self._may_be_turned(text, date):
+            raise CellError(
+                f"{quote(text)} is ambiguous: it could be in {date.year} or in "
+                f"20{text[:2]}. Write the year in full."
+            )
         if date is not None:
             return date
         if is_dotted(text) and MONTH_FIRST not in self.shown:
@@ -143,6 +148,16 @@ class Notation:
             f"settles whether the day or the month is first. Write {usual[DAY_FIRST]:%Y-%m-%d} "
             "(year-month-day), or add the setting date_order (day first or month first)."
         )
+
+    def _may_be_turned(self, text: str, date: datetime) -> bool:
+        """Whether a date such as 27-Mar-02 is far from the start, unless its year is first."""
+        if (
+            self.year is None
+            or self._is_likely(date)
+            or not (text[:2].isdecimal() and is_short(text))
+        ):
+            return False
+        return self._is_likely(datetime(2000 + int(text[:2]), 1, 1))
 
     def _doubts_the_year(self, text: str, usual: Mapping[str, datetime]) -> bool:
         if not usual or "-" in text[:3]:

@@ -6,8 +6,9 @@ from datetime import datetime
 from itertools import islice
 
 from lotwright.core._contract.names import fold_item
-from lotwright.core._io.sheets.grid import Grid, shape_of
+from lotwright.core._io.sheets.grid import Grid
 from lotwright.core._io.sheets.headings import text_of
+from lotwright.core._io.sheets.periods import shape_of
 from lotwright.core._io.sheets.sheet import Merged, texts_among
 from lotwright.core._io.sheets.values import is_figure
 from lotwright.core._io.sheets.words import is_dash, is_error, is_no_name, is_note
@@ -44,7 +45,7 @@ def _gives_units(grid: Grid, line: int) -> bool:
     if not all(isinstance(cell, str) for cell in figures):
         return False
     if not labels:
-        return not all(map(is_dash, words))
+        return not all(map(is_dash, words)) or (bool(words) and grid.lacks_labels(line))
     if grid.scope.exact_names:
         return False
     if all(_ORNAMENT.fullmatch(text) or names_units(text) for text in labels):
@@ -152,7 +153,9 @@ def _is_a_note(grid: Grid, line: int, names_read_like_notes: bool) -> bool:
 
 def _may_be_a_footnote(grid: Grid, line: int) -> bool:
     filled, text = grid.filled(line), grid.label(line)
-    if len(filled) > _MOST_CELLS_IN_A_NOTE or text in grid.scope.names_in_use:
+    if len(filled) > _MOST_CELLS_IN_A_NOTE or not text or is_error(text):
+        return False
+    if text in grid.scope.names_in_use:
         return False
     if any(grid.is_known(at, cell) for at, cell in filled.items()):
         return False
@@ -172,29 +175,27 @@ def _begins_footnotes(
     if grid.follows_a_gap(line) and not all(map(grid.follows_a_gap, above[1:] or [0])):
         shapes = {shape_of(grid.label(n)) for n in above}
         return shape_of(text) not in shapes or shape_of(text) == "words" or grid.lacks_labels(line)
+    if grid.table.declared.at_least_one and len(grid.filled(line)) == 1 and above[1:]:
+        # Among periods that are all numbered or dated, words are a note.
+        shapes = {shape_of(grid.label(n)) for n in above}
+        is_wordy = shape_of(text) not in shapes and (" " in text or shape_of(text) == "word")
+        if is_wordy and len(shapes) == 1 and shapes.isdisjoint({"word", "words"}):
+            return True
     is_prose = len(text.split()) > 2 and len(grid.filled(line)) == 1
     return is_prose and all(len(grid.label(n).split()) < len(text.split()) - 1 for n in above)
 
 
 def _warn_of_last_name(grid: Grid, lines: list[int]) -> None:
-    """Warn where the last line is a name alone that stands out, as a short footnote would."""
+    """Warn where the last line is a name alone after an empty row, as a short footnote is."""
     if len(lines) < 2 or grid.scope.exact_names or len(filled := grid.filled(lines[-1])) != 1:
         return
     ((at, cell),) = filled.items()
     column, text = grid.labels.get(at), text_of(cell)
     if column is None or column.refers or text in grid.scope.names_in_use:
         return
-    shapes = {shape_of(grid.label(line)) for line in lines[:-1]}
     if grid.follows_a_gap(lines[-1]) and not (lines[2:] and grid.follows_a_gap(lines[-2])):
-        why = "stands apart"
-    elif lines[2:] and shape_of(text) not in shapes and shapes.isdisjoint({"word", "words"}):
-        if len(shapes) > 1 or not shape_of(text).startswith("word"):
-            return
-        why = "is unlike the names above"
-    else:
-        return
-    grid.scope.findings.warn(
-        grid.place(lines[-1]),
-        f"{quote(cell)} {why}, but is read as a {column.name}. If it is a note, move it above the "
-        "headings.",
-    )
+        grid.scope.findings.warn(
+            grid.place(lines[-1]),
+            f"{quote(cell)} stands apart, but is read as a {column.name}. If it is a note, move it "
+            "above the headings.",
+        )

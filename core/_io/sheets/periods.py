@@ -230,3 +230,13 @@ def _starts_again(
     if cycle:
         return bool(0 < (first - last) % cycle <= 3)
     return len(key) == 1 and first == 1 and last in _LAST_OF_A_CYCLE and ends_lower
+
+
+@lru_cache(maxsize=1024)
+def shape_of(name: str) -> str:
+    """Return how a name is built, which is the same for `W1` and `W12`, or for `Jan` and `Feb`."""
+    if spans_of(name) or any(day.startswith(name.casefold()) for day in WEEKDAYS if name[2:]):
+        return "calendar"
+    if not any(map(str.isdigit, name)):
+        return "words" if " " in name else "word"
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", name))

@@ -82,6 +82,8 @@ def _misplaced(
                 yield at, f"{quote(text)} is a setting and its value in one cell. {cure}"
     if not is_read or not label:
         return
+    if len(texts) == 1 and label.replace(".", "").isdigit():
+        yield settings.name_at, f"{quote(label)} is a value without a setting. {cure}"
     column = known.get(heading_key(label))
     for at in sorted(texts.keys() - {settings.name_at, settings.value_at}):
         cell, heading = settings.sheet.rows[index][at], heading_key(headings.get(at, ""))
@@ -93,20 +95,28 @@ def _misplaced(
                 settings.findings.warn(settings.sheet.place(index, at), words)
         elif heading == "default" and _is_default(texts[at], column):
             continue
-        elif at > settings.name_at and _could_be_value(cell, label, heading, known):
+        elif at > settings.name_at and _could_be_value(
+            cell, label, heading, known, is_next=at == settings.value_at + 1
+        ):
             fault = f"{quote(texts[at])} is not read, as the value of {label} belongs"
             yield at, f"{fault} in column {values}. Move it there, or delete it."
             return
 
 
 def _could_be_value(
-    cell: object, label: str, heading: str, known: Mapping[str, ColumnSchema | None]
+    cell: object,
+    label: str,
+    heading: str,
+    known: Mapping[str, ColumnSchema | None],
+    *,
+    is_next: bool,
 ) -> bool:
+    """Whether a cell under `heading` suits the setting `label`, whose own cell is blank."""
     text, column = text_of(cell), known.get(heading_key(label))
     if heading_key(label) not in known:
         return is_figure(cell) and not label.endswith(":")
     if column is None or column.kind == "text":
-        return heading in ("", "default") or (" " not in text and heading != "unit")
+        return heading in ("", "default") or (is_next and " " not in text and heading != "unit")
     return _is_value(text, column) or (not heading and text[:1].isdigit())
 
 

@@ -1,18 +1,20 @@
 """Accounting for the rows above a header, which are titles unless they could be data."""
 
 import re
+from collections.abc import Mapping
 
 from lotwright.core._io.sheets.axes import pair_of
-from lotwright.core._io.sheets.grid import Grid, shape_of
+from lotwright.core._io.sheets.grid import Grid
 from lotwright.core._io.sheets.header import fits
 from lotwright.core._io.sheets.headings import Header, bare_key, heading_key, text_of, texts_of
+from lotwright.core._io.sheets.periods import shape_of
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Sheet
 from lotwright.core._io.sheets.values import is_figure
 from lotwright.core._io.sheets.words import hints_at_total, is_note
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.schema import TableSchema
-from lotwright.core._tables.vocabulary import meaning
+from lotwright.core._tables.vocabulary import meaning, words_of
 
 _DOUBTS = {
     r"\bin (thousands?|hundreds|millions?|dozens|tsd|tausend|'?1?[,. ]?000)"
@@ -71,6 +73,7 @@ def account_for_titles(grid: Grid) -> list[str]:
                     f"{quote(text)} turns the matrix round. Put {first} down the side and {second} "
                     f"across the top, or write '{first}' alone above the names across.",
                 )
+        _warn_of_label_above(grid, index, texts)
         if _could_be_data(grid, index):
             is_known = any(grid.is_known(at, text) for at, text in texts.items())
             (findings.add if is_known else findings.warn)(
@@ -80,6 +83,20 @@ def account_for_titles(grid: Grid) -> list[str]:
                 "below them; if not, delete it.",
             )
     return [f"titles in {sheet.row_words(range(header.top))}"] if header.top else []
+
+
+def _warn_of_label_above(grid: Grid, index: int, texts: Mapping[int, str]) -> None:
+    """Warn of words such as `made from` right above the names that are read as `to`."""
+    header, pair = grid.header, pair_of(grid.table)
+    if header.across in pair[1:] and index == header.top - 1:
+        over = {at: text for at, text in texts.items() if at > max(grid.labels)}
+        for at, text in over.items() if len(over) == 1 else ():
+            if {key.name for key in pair}.intersection(words_of(text)) == {pair[0].name}:
+                grid.scope.findings.warn(
+                    grid.sheet.place(index, at),
+                    f"{quote(text)} stands above the names that are read as {pair[1].name}. "
+                    f"If they are {pair[0].name}, write that word alone here.",
+                )
 
 
 def _could_be_data(grid: Grid, index: int) -> bool:

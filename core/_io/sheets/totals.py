@@ -14,6 +14,7 @@ from lotwright.core._io.sheets.words import is_total, total_labels
 from lotwright.core._tables.cells import quote
 
 _ROUNDING = 1e-3
+_MOST_UNKNOWN_NAMES = 200
 _MARKS = (POINT, COMMA)
 _MOST_LINES_ADDED_UP = 1_000_000
 
@@ -41,15 +42,16 @@ class Totals:
 
     def __init__(self, grid: Grid, others: Collection[int]) -> None:
         self._grid = grid
-        self._labelled = self._labelled_lines(others)
-        self._no_parts = {*others, *self._labelled}
+        self._no_parts = {*others}
         self._groups: dict[tuple[int, ...], dict[tuple[object, ...], list[int]]] = {}
         self._lines_added_up = 0
 
     def labelled(self) -> Iterator[tuple[int, str]]:
         """Yield each total that has a label such as `Hinge Total`, with that label."""
         grid, has_warned = self._grid, False
-        for line, labels in self._labelled.items():
+        labelled = self._labelled_lines(self._no_parts)
+        self._no_parts.update(labelled)
+        for line, labels in labelled.items():
             label = next((t for at, t in labels.items() if self._is_total(line, at, labels)), None)
             if label is not None:
                 yield line, label
@@ -75,6 +77,19 @@ class Totals:
             has_key = any(grid.lines[line][at] is not None for at in grid.labels)
             if self._parts(line, (), share=1) > (0 if has_key else 1):
                 yield line
+
+    def under_unknown_names(self) -> Iterator[int]:
+        """Yield the lines such as `Q1`, whose name no table defines and whose figures are sums."""
+        grid = self._grid
+        for at in grid.labels if len(grid.figures) > 1 else ():
+            unknown = {c for c in grid.distinct(at) if c is not None and grid.is_unknown(at, c)}
+            lines = [n for n, cell in enumerate(grid.columns[at]) if cell in unknown]
+            lines = [line for line in lines if line not in self._no_parts]
+            self._no_parts.update(lines)
+            self._groups.clear()
+            for line in lines[:_MOST_UNKNOWN_NAMES]:
+                if len(self._given(line)) > 1 and self._parts(line, [at], share=1) > 1:
+                    yield line
 
     def under_any_label(self) -> Iterator[int]:
         """Yield the subtotals that a user's own column labels in unknown words, or leaves blank.

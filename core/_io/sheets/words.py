@@ -60,7 +60,7 @@ def is_total(cell: object) -> bool:
 def hints_at_total(text: str) -> bool:
     """Whether the text may label a total, as `Hinge Total` and `All` do, or may be a name."""
     words = _WORD.findall(text.casefold().replace("i alt", "ialt"))
-    if len(words) == 1 and words[0] in _PERHAPS_TOTALS:
+    if len(words) in (1, 2) and words[0] in _PERHAPS_TOTALS:
         return True
     return not _TOTALS.isdisjoint(words) or "result" in words or bool(_UNSPACED_TOTALS.search(text))
 

@@ -87,9 +87,21 @@ SAME = [
     ),
     # Headings over two rows, and rows of units.
     (PLAN, {"demand": "product,2027,,\n,1,2,3" + FIGURES}, ""),
+    (PLAN, {"demand": "product,quantity,,\n,1,2,3" + FIGURES}, ""),
+    (PLAN, {"demand": "No,Item,1,2,3\n1,Hinge,40,20,30\n2,Latch,20,10,15"}, "'No' is no period"),
+    (LINE, {"setups": LINE["setups"].replace("Blue\n", "Blue\n,-,-\n")}, "row of units"),
     (PLAN, {"demand": ",2027,2027,2027\n" + MATRIX}, ""),
     (PLAN, {"demand": "product,1,2,3\n,Jan,Feb,Mar" + FIGURES}, "row of units"),
     (MONTHS, {"demand": "product,2027,,\n,Jan,Feb,Mar" + FIGURES}, ""),
+    (
+        PLAN
+        | {
+            "periods": "period\nJan 2027\nFeb 2027\nJan 2028",
+            "demand": "product,Jan 2027,Feb 2027,Jan 2028" + FIGURES,
+        },
+        {"demand": "product,2027,,2028\n,Jan,Feb,Jan" + FIGURES},
+        "",
+    ),
     (PLAN, {"products": ",Holding,Late\nProduct,cost,cost\nHinge,1,6\nLatch,2,7"}, ""),
     (PLAN, {"products": "Product,Cost,\n,holding,late\nHinge,1,6\nLatch,2,7"}, ""),
     (PLAN, {"capacity": ",time\nresource,h\nSaw,100\nDrill,80"}, "No unit is converted"),
@@ -116,6 +128,8 @@ SAME = [
             "From → To,Red,Blue\nRed,x,1\nBlue,3,x",
             "Valid,From,1 March\n,Red,Blue\nRed,,1\nBlue,3,",
             ",From,\n,Red,Blue\nRed,,3\nBlue,1,",
+            ",From,From\n,Red,Blue\nRed,,3\nBlue,1,",
+            ",Coming from (lot)\n,Red,Blue\nRed,,3\nBlue,1,",
             ",From:,\nTo:,Red,Blue\nRed,,3\nBlue,1,",
             ",,Red,Blue\nTo,Red,,3\n,Blue,1,",
             "To \\ From,Red,Blue\nRed,,3\nBlue,1,",
@@ -144,7 +158,7 @@ SAME = [
     ),
     *(
         (PLAN, {"demand": f"{MATRIX}\n{label},60,30,45"}, "passed over")
-        for label in ("", "All", "Total général", "TOTAL 2027", "Razem")
+        for label in ("", "All", "Total général", "TOTAL 2027", "Razem", "Check")
     ),
     *(
         (PLAN, {"demand": f"product,1,2,{label},3\nHinge,40,20,60,30\nLatch,20,10,30,15"}, label)
@@ -154,6 +168,8 @@ SAME = [
         (PLAN, {"periods": f"period\n1\n2\n{label}\n3"}, label)
         for label in ("Q1 Total", "Total Q1", "Gesamt", "Subtotal H1")
     ),
+    (PLAN, {"capacity": CAPACITY + "\nAll machines,180"}, "'All machines' row"),
+    (PLAN, {"demand": "period,Hinge,Latch\n1,40,20\n2,20,10\nQ1,60,30\n3,30,15"}, "holds the sums"),
     (PLAN, {"capacity": CAPACITY + "\nPlant total,180"}, "'Plant total' row"),
     (PLAN, {"products": PLAN["products"] + "\nGesamtergebnis,3,13"}, "'Gesamtergebnis' row"),
     (SHOP, {"operations": SHOP["operations"] + "\nHub,Total,,8"}, "'Total' row"),
@@ -171,6 +187,8 @@ SAME = [
             "\nweeks follow the plant calendar",
             "\n\nStand:,2027-03-01",
             "\n\u200b",
+            "\nDraft",
+            "\nRev 3 final",
         )
     ),
     (PLAN, {"products": PLAN["products"] + "\n\nPrices in euros"}, "taken for a note"),
@@ -281,6 +299,8 @@ REFUSED = [
     ),
     (LINE, setting("period_length,,8,", "setting,value,default,meaning"), "'8' is not read"),
     (LINE, setting("period_length,,8", "setting,value,unit"), "'8' is not read"),
+    (LINE, setting("period_length\n8"), "'8' is a value without a setting"),
+    (BOOK, dues("27/03/02", "14/03/27"), "'27/03/02' is ambiguous"),
     (LINE, setting("initial_lot,,Red"), "value of initial_lot"),
     (LINE, setting("charge_final_backlog,,no"), "value of charge_final_backlog"),
     (
@@ -317,7 +337,10 @@ REFUSED = [
         "date_order",
     ),
     # Dates that stay ambiguous.
-    *((BOOK, dues(cell, cell), cell) for cell in ("27/03/02", "27-03-02", "27.03.02", "26/03/27")),
+    *(
+        (BOOK, dues(cell, cell), cell)
+        for cell in ("27/03/02", "27-03-02", "27.03.02", "27-Mar-02", "26/03/27")
+    ),
     *(
         (BOOK, dues(cell, cell), cell)
         for cell in ("2027-W09", "KW 9", "202709", "270302", "14032027")
@@ -406,12 +429,18 @@ DOUBTED = [
     ),
     *((SHOP, machine(name), "If they are one") for name in ("Lahte", "Lathes", "Láthe")),
     *((SHOP, machine(name), "If it stands for none") for name in ("n/a", "-", "NULL")),
+    (BOOK, {"routes": ROUTES.replace("Tub,Kiln-1", "Tub,0")}, "If it stands for none"),
+    (BOOK, dues("2027.09", "2027-03-14 08:00"), "2027.09 is read as a number, among dates"),
+    (PLAN, {"periods": "period\nQ1\n1\n2\n3"}, "'Q1' is read as a period, but is unlike"),
+    (PLAN, {"products": PLAN["products"].replace("\nH", "\nFittings\nH")}, "no table uses it"),
+    (LINE, {"setups": ",Lot we come from\n,Red,Blue\nRed,,3\nBlue,1,"}, "read as to"),
     *(
         (PLAN, {"demand": text}, "it is empty")
         for text in ("product,1,2,3", "product,1\nHinge,\nLatch,0")
     ),
     (BOOK, {"orders": "order,product,quantity,due"}, "it is empty"),
-    (PLAN, {"periods": PERIODS + "\nDraft"}, "'Draft' is unlike the names above"),
+    (LINE, {"parts": LINE["parts"] + "\n\nDraft"}, "'Draft' stands apart"),
+    (SHOP, {"products": "product,shortage cost\nAxle,9\nHub,9"}, "'shortage cost' is not used"),
     (PLAN, {"periods": "0\n" + PERIODS}, "'0' stands above the headings"),
     (
         PLAN,
@@ -447,6 +476,8 @@ NEVER_DOUBTED = [
         {"Notes": "Ask Sam about the product\nperiod,ends on Friday", "Staff": "name,time\nSam,8"},
     ),
     (LINE, {"parts": "part\nCap\nLid\nPrinted circuit"}),
+    (PLAN, {"periods": PERIODS + "\nlater", "demand": "product,1,later\nHinge,1,0"}),
+    (LINE, setting("initial_lot,,,checked", "setting,value,meaning,remarks")),
 ]
 
 

@@ -2,6 +2,7 @@
 
 import openpyxl
 import pytest
+from attrs import evolve
 
 from lotwright.core import check, load, save, solve
 from tests import bakery
@@ -92,3 +93,12 @@ def test_a_file_in_the_wrong_role_says_so(problem, tmp_path, form):
     save(solve(problem, "daily", settings={"oven_hours": 1}), path)
     assert "holds no plan" in mistakes_of(check, problem, path)[0]
     assert "this is a result" in mistakes_of(load, path, registry=problem.registry)[0]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_plan_keeps_the_names_of_its_constraints(problem, tmp_path, form):
+    result = evolve(solve(problem, "daily"), constraints=["few", "house.py:rule"])
+    save(result, tmp_path / f"plan{form}")
+    for source in (result, tmp_path / f"plan{form}"):
+        few, rule = check(problem, source).warnings
+        assert "constraint few" in few and "constraint house.py:rule" in rule
