@@ -27,7 +27,7 @@ def quantities(schema: RowSchema) -> list[str]:
 
 def totals_of(columns: Mapping[str, Sequence[object]]) -> dict[str, float]:
     """Return the sum of each column that holds a number."""
-    totals = {}
+    totals: dict[str, float] = {}
     for name, cells in columns.items():
         if not set(map(type, cells)) <= {int, float}:
             cells = [cell for cell in cells if isinstance(cell, float | int)]
