@@ -20,7 +20,7 @@ _MOST_AREA_WITH_SLOTS = 5000
 """Past so many slots × orders' times, finer cells gain more than keeping to the slots does."""
 _SLOTS_THAT_COST_AS_MUCH = 20
 _STEPS_ON_A_GRID, _STEPS_IN_A_BRANCH, _FEWEST_STEPS = 50, 25, 12
-_STEPS_IN_A_TRIAL, _CLEAR_GAIN = 5, 0.025
+_STEPS_IN_A_TRIAL, _COARSEST_TRIAL, _CLEAR_GAIN = 5, 3, 0.025
 _FINER_GRID_COSTS = 3.3
 _LONGEST_CALL_SECONDS = 0.3
 _MOST_ORDERS_TO_BRANCH_ON = 30
@@ -100,6 +100,8 @@ class Tree:
     def _with_slots_if_they_matter(self, node: Node) -> Node:
         """Try a few steps with slots. Under a rule far from due dates, they cost much profit."""
         width = max(node.width, self.first_node(keeps_slots=True).width)
+        if width > _COARSEST_TRIAL * self.job_time:
+            return node
         trial = evolve(node, keeps_slots=True, width=width, bound=math.inf)
         trial = self._descend(trial, _STEPS_IN_A_TRIAL)
         if node.bound - trial.bound > _CLEAR_GAIN * abs(node.bound):

@@ -68,16 +68,33 @@ class Relaxation:
     def root(self, width: float, keeps_slots: bool) -> Node:
         """Return the node of all plans, with no bound yet."""
         rejected = np.array([not ways for ways in self.instance.ways])
+        rate, times = self._marginal_rate()
         return Node(
             bound=np.inf,
             accepted=~rejected & np.array([order.required for order in self.instance.orders]),
             rejected=rejected,
-            point=np.append(np.minimum(self.margins, self.margins / 2), 0 * self.shares.sides),
-            rents=np.zeros(len(self.stations)),
+            point=np.append(self.margins - rate * times, 0 * self.shares.sides),
+            rents=np.full(len(self.stations), _RENT_SHARE * rate),
             width=width,
             keeps_slots=keeps_slots,
             made=np.ones(len(rejected)),
         )
+
+    def _marginal_rate(self) -> tuple[float, Vector]:
+        """Return a first guess at what time is worth, and the time that each order takes.
+
+        It is the margin for each unit of time of the best order that the total hours leave out.
+        """
+        times = np.array(
+            [
+                min((w.family.setup_time + w.family.unit_time * units for w in ways), default=0.0)
+                for ways, units in zip(self.instance.ways, self.instance.quantities, strict=True)
+            ]
+        )
+        rates = np.divide(self.margins, times, np.zeros(len(times)), where=times > 0)
+        ranking = np.argsort(-rates)
+        left_out = ranking[np.cumsum(times[ranking]) > self.spans.sum()]
+        return max(0.0, float(rates[left_out[0]])) if len(left_out) else 0.0, times
 
     def descend(self, node: Node, steps: int, goal: float, context: Context[Any]) -> Iterator[Node]:
         """Yield the node after each step towards a lower bound. One of `goal` is low enough."""

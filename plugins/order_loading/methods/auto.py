@@ -22,6 +22,7 @@ from lotwright.plugins.order_loading.model.windows import Windows, all_windows
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
 from lotwright.plugins.order_loading.search import annealer
 from lotwright.plugins.order_loading.search.greedy import announce_first_plans
+from lotwright.plugins.order_loading.search.stretches import Stretches, stretches_for
 
 
 @frozen(kw_only=True)
@@ -43,7 +44,8 @@ _MOST_FOR_A_LIKELY_PROOF = 350
 _MOST_FOR_A_POSSIBLE_PROOF = 2000
 _PLAIN_MOVES_PER_ORDER = 20
 _QUICK_MOVES_PER_ORDER = 2000
-_MOST_ORDERS_FOR_A_QUICK_SEARCH = 3000
+_MOST_ORDERS_TO_RESTART = 3000
+"""With more, setting a search up takes so long that there is only one."""
 _REPORT_PER_SETTING_UP = 3.0
 _MOST_SHARE_FOR_THE_REPORT = 0.09
 
@@ -85,7 +87,7 @@ def _attack(instance: Instance, context: Context[Plan]) -> None:
         step("first try at a proof", model, 0.3, 3.0)
     step("time prices", partial(_bound_while_compiling, instance), 0.15, 5.0)
     step("plain search", partial(annealer.improve_until_compiled, instance), 0.9, math.inf)
-    if orders <= _MOST_ORDERS_FOR_A_QUICK_SEARCH or context.plan is None:
+    if orders <= _MOST_ORDERS_TO_RESTART or context.plan is None:
         moves = _QUICK_MOVES_PER_ORDER * orders
         step("quick search", partial(annealer.anneal, instance, moves=moves), 0.1, 3.0)
     if context.plan is None:
@@ -93,11 +95,18 @@ def _attack(instance: Instance, context: Context[Plan]) -> None:
         step("any plan", partial(_find_any_plan, instance), 0.4, math.inf)
 
     bound = partial(lagrangian.announce_lagrangian_bounds, instance)
+    parts = 1 if context.requirements else stretches_for(instance, context.threads - 1)
+    if parts > 1 and context.plan is not None and annealer.KERNELS.ready(context):
+        stretches = Stretches(instance, context, parts)
+        with context.stage("stretches", 0.85) as stage:
+            stage.side_by_side(Stage("Lagrangian bound", bound), *stretches.stages())
+        step("joining the stretches", stretches.join, 1.0, math.inf)
+        return
     search = partial(_search_again_and_again, instance)
     context.side_by_side(
         Stage("Lagrangian bound", bound, shares.bound),
         *([Stage("exact model", model, shares.model)] if shares.model else []),
-        Stage("search", search, shares.search, copies=True),
+        Stage("search", search, shares.search, copies=orders <= _MOST_ORDERS_TO_RESTART),
     )
 
 

@@ -4,6 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterator
+from copy import copy
 from statistics import fmean, median
 
 from lotwright.core import Context, KernelSwitch, compiled
@@ -12,7 +13,7 @@ from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.search.acceptance import make_moves
 from lotwright.plugins.order_loading.search.arrays import as_arrays
-from lotwright.plugins.order_loading.search.loading import loading_of, plan_of
+from lotwright.plugins.order_loading.search.loading import Loading, loading_of, plan_of
 from lotwright.plugins.order_loading.search.records import SearchState, Tally
 from lotwright.plugins.order_loading.search.state import best_loading, new_state
 
@@ -52,48 +53,46 @@ def usual_moves(instance: Instance) -> int:
 
 def anneal(instance: Instance, context: Context[Plan], moves: int, attempt: int = 0) -> None:
     """Anneal from the best plan so far, cooling over `moves` or else by the deadline."""
-    if not _can_search(instance, context):
-        return
-    search = _Search(instance, context, moves > MOST_PLAIN_MOVES, attempt)
-    expected = min(moves, context.seconds_left * _USUAL_MOVES_PER_SECOND)
-    share = expected / (_MOVES_PER_ORDER_FOR_FULL_HEAT * len(instance.candidates))
-    heat = max(_COLD, _HOT * min(1.0, math.sqrt(share)))
-    search.tally.temperature = heat * search.margin
-    settling = int(_SHARE_FOR_SETTLING * moves)
-    with context.within((1 - _SHARE_FOR_SETTLING) * context.seconds_left) as stage:
-        search.run(stage, moves - settling, min(_WARM, heat / 3))
-    search.run(context, settling, _COLD)
+    if can_search(instance, context):
+        Search(instance, context, moves > MOST_PLAIN_MOVES, attempt).anneal(context, moves)
 
 
 def tabu_search(instance: Instance, context: Context[Plan], moves: int) -> None:
     """Try `moves` from the best plan so far, each time taking the best of a few that is allowed."""
-    if _can_search(instance, context):
-        search = _Search(instance, context, moves > MOST_PLAIN_MOVES)
+    if can_search(instance, context):
+        search = Search(instance, context, moves > MOST_PLAIN_MOVES)
         search.tally.is_tabu = True
-        search.run(context, moves, _COLD)
+        search.run(context, moves)
 
 
 def improve_until_compiled(instance: Instance, context: Context[Plan]) -> None:
     """Keep what plain Python gains while the kernels compile. It is too slow to gain by heat."""
-    if _can_search(instance, context) and not KERNELS.ready(context):
-        search = _Search(instance, context, may_compile=False)
+    if can_search(instance, context) and not KERNELS.ready(context):
+        search = Search(instance, context, may_compile=False)
         while not context.stopped and not KERNELS.ready(context):
-            search.run(context, MOST_PLAIN_MOVES, _COLD)
+            search.run(context, MOST_PLAIN_MOVES)
 
 
-def _can_search(instance: Instance, context: Context[Plan]) -> bool:
+def can_search(instance: Instance, context: Context[Plan]) -> bool:
+    """Return whether there is anything to search for, and time for it."""
     return bool(instance.candidates) and not instance.hopeless and not context.stopped
 
 
-class _Search:
-    """A state that begins at the best plan so far, and announces the better ones that it finds."""
+class Search:
+    """A state that begins at `loading` or the best plan so far, and announces better plans."""
 
     def __init__(
-        self, instance: Instance, context: Context[Plan], may_compile: bool, attempt: int = 0
+        self,
+        instance: Instance,
+        context: Context[Plan],
+        may_compile: bool,
+        attempt: int = 0,
+        loading: Loading | None = None,
     ) -> None:
         self.instance, self.context, self.may_compile = instance, context, may_compile
-        plan = context.plan or context.unconstrained().plan
-        loading = () if plan is None else loading_of(instance, plan)
+        if loading is None:
+            plan = context.plan or context.unconstrained().plan
+            loading = () if plan is None else loading_of(instance, plan)
         seed = context.seed + _SEEDS_APART * attempt
         self.state = new_state(instance, loading, seed, rows_of(instance, context))
         self.margin = _typical_margin(self.state)
@@ -105,7 +104,27 @@ class _Search:
     def tally(self) -> Tally:
         return self.state.tally[0]
 
-    def run(self, stage: Context[Plan], moves: int, temperature: float) -> None:
+    def anneal(self, stage: Context[Plan], moves: int, share: float = 1.0) -> None:
+        """Heat up, cool down and settle. `share` is that of the orders which the moves reach."""
+        expected = min(moves, stage.seconds_left * _USUAL_MOVES_PER_SECOND)
+        enough = _MOVES_PER_ORDER_FOR_FULL_HEAT * share * len(self.instance.candidates)
+        heat = max(_COLD, _HOT * min(1.0, math.sqrt(expected / enough)))
+        self.tally.temperature = heat * self.margin
+        settling = int(_SHARE_FOR_SETTLING * moves)
+        with stage.within((1 - _SHARE_FOR_SETTLING) * stage.seconds_left) as cooling:
+            self.run(cooling, moves - settling, min(_WARM, heat / 3))
+        self.run(stage, settling)
+
+    def focused(self, start: float, end: float) -> "Search":
+        """Return a copy, for another thread, whose moves begin between two times."""
+        if isinstance(self.state.tally, list):
+            self.state = as_arrays(self.state)
+        twin = copy(self)
+        twin.state = SearchState._make(map(copy, self.state))
+        twin.tally.focus_from, twin.tally.focus_until = start, end
+        return twin
+
+    def run(self, stage: Context[Plan], moves: int, temperature: float = _COLD) -> None:
         """Make `moves`, or as many as there is time for, and cool to `temperature` by the last."""
         self.tally.last_move = last = int(self.tally.move) + min(moves, _MOST_MOVES)
         # The moves made at the last few slices' ends, from which the pace is judged.

@@ -48,7 +48,7 @@ def plan_of(instance: Instance, loading: Loading) -> Plan:
     # A rolling window leaves as many slots as it can to the windows that follow.
     place = _latest_slots if instance.problem.open_slots is None else earliest_slots
     for name, runs in zip(instance.stations, loading, strict=True):
-        for run, position, start in zip(runs, place(runs), _starts(runs), strict=True):
+        for run, position, start in zip(runs, place(runs), start_times(runs), strict=True):
             slot = instance.slots[name][position]
             batches.append(Batch(workstation=name, slot=slot, start=round(start, _DECIMALS)))
             shipments += [
@@ -65,7 +65,7 @@ def plan_of(instance: Instance, loading: Loading) -> Plan:
 
 
 def loading_of(instance: Instance, plan: Plan) -> Loading:
-    """The runs of a valid plan. A centre that the shop has ruled out gives way to a better one."""
+    """Return a valid plan's runs. A centre that the instance leaves out gives way to a better."""
     stations = {name: number for number, name in enumerate(instance.stations)}
     units: dict[tuple[str, str], dict[Way, float]] = defaultdict(lambda: defaultdict(float))
     for shipment in plan.shipments:
@@ -80,7 +80,7 @@ def loading_of(instance: Instance, plan: Plan) -> Loading:
 
 
 def _latest_slots(runs: Sequence[Run]) -> list[int]:
-    """The latest positions, so that most runs take the slot of an order of their own."""
+    """Return the latest positions, so that most runs take the slot of an order of their own."""
     positions, limit = [], math.inf
     for run in reversed(runs):
         limit = min(limit - 1, *(way.position for way in run.units))
@@ -90,14 +90,15 @@ def _latest_slots(runs: Sequence[Run]) -> list[int]:
 
 
 def earliest_slots(runs: Sequence[Run]) -> list[int]:
+    """Return the earliest position that each run can take."""
     positions = [-1]
     for run in runs:
         positions.append(run.family.positions[bisect_right(run.family.positions, positions[-1])])
     return positions[1:]
 
 
-def _starts(runs: Sequence[Run]) -> list[float]:
-    """As early as possible; but where waiting costs money, as late as possible, which is exact."""
+def start_times(runs: Sequence[Run]) -> list[float]:
+    """Return the earliest starts, or the latest where waiting costs money. Both are the best."""
     wanted, limit = [], math.inf
     holding = any(way.holding_cost for run in runs for way in run.units)
     for run in reversed(runs):

@@ -17,6 +17,7 @@ POOL_SIZE = 40
 _MOST_REJECTED = 9
 _MOST_INVITED = 3
 _INVITATIONS = 14
+_TRIES_TO_FOCUS = 100
 _FIRST = 1e30
 
 
@@ -26,6 +27,10 @@ def make_move(state: SearchState) -> None:
     tally = state.tally[0]
     tally.changes = tally.waiting = 0
     way = state.ways[int(draw(tally) * len(state.ways))]
+    for _ in range(_TRIES_TO_FOCUS):
+        if tally.focus_from <= way.latest_end <= tally.focus_until:
+            break
+        way = state.ways[int(draw(tally) * len(state.ways))]
     order = state.orders[way.order]
     tally.time_price = tally.time_value * draw(tally)
     tally.noise = 0.5 * draw(tally) ** 3 * (way.batch_cost + tally.time_price * way.setup_time)

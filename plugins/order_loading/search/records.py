@@ -4,6 +4,7 @@ The kernels read fields by name, so they run unchanged on lists of these records
 and on NumPy record arrays of the same fields once compiled.
 """
 
+import math
 from typing import NamedTuple
 
 from attrs import define
@@ -177,6 +178,9 @@ class Tally:
     temperature: float = 0.0
     cooling: float = 1.0
     """What the temperature is multiplied by after each move."""
+    focus_from: float = -math.inf
+    """Moves begin at ways whose latest end is between this and `focus_until`."""
+    focus_until: float = math.inf
     is_tabu: bool = False
     # The tabu search's best candidate so far, and the random state that makes it again.
     candidate: int = NONE

@@ -1,14 +1,18 @@
 """The search keeps its profit up to date move by move, in plain Python and compiled alike."""
 
+import random
+
 import pytest
 
 from lotwright.core import Method, Registry, compiled, generate, load, solve
 from lotwright.plugins.order_loading.bounds import relaxation
 from lotwright.plugins.order_loading.decisions import rows_of
+from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.instance import instance_of
-from lotwright.plugins.order_loading.search import acceptance, annealer
+from lotwright.plugins.order_loading.search import acceptance, annealer, stretches
 from lotwright.plugins.order_loading.search.arrays import as_arrays
 from lotwright.plugins.order_loading.search.changes import keep_as_best
+from lotwright.plugins.order_loading.search.greedy import greedy_state
 from lotwright.plugins.order_loading.search.loading import plan_of
 from lotwright.plugins.order_loading.search.moves import whereabouts
 from lotwright.plugins.order_loading.search.state import best_loading, new_state
@@ -104,3 +108,33 @@ def test_search_and_bound_together_close_in_on_fifty_orders(
     result = solve(problem, gap=0.12, threads=threads, time_limit=300)
     assert result.stopped_by == "gap"
     assert result.objective > 1.03 * solve(problem, "dispatch").objective
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_stretches_of_different_loadings_join_into_a_valid_plan(registry, seed):
+    options = {"size": "medium", "holding": seed % 2 == 1}
+    problem = generate("order-loading", seed=seed, options=options, registry=registry)
+    instance = instance_of(problem.data)
+    states = [greedy_state(instance, random.Random(n).sample(range(50), 50)) for n in range(3)]
+    loading = stretches.joined(instance, [best_loading(instance, s) for s in states], [80, 160])
+    evaluation = evaluate(problem.data, plan_of(instance, loading))
+    assert evaluation.violations == []
+    assert evaluation.objective > 0.4 * min(state.tally[0].profit for state in states)
+
+
+@pytest.mark.slow
+def test_a_long_horizon_is_annealed_in_stretches(registry, monkeypatch, caplog):
+    for module in (annealer, relaxation):
+        module.warm_up()
+    auto = "lotwright.plugins.order_loading.methods.auto"
+    monkeypatch.setattr(f"{auto}._MOST_ORDERS_TO_RESTART", 0)
+    monkeypatch.setattr(f"{auto}.lagrangian.announce_lagrangian_bounds", lambda *_: None)
+    monkeypatch.setattr(stretches, "_FEWEST_ORDERS", 50)
+    monkeypatch.setattr(stretches, "usual_moves", lambda instance: 3000)
+    options = {"size": "medium", "orders": 300, "workstations": 1}
+    problem = generate("order-loading", options=options, registry=registry)
+    monkeypatch.setattr(annealer.KERNELS, "ready", lambda context, wait=False: True)
+    with caplog.at_level("INFO", "lotwright"):
+        result = solve(problem, threads=4, time_limit=300)
+    assert "annealing stretch 3" in caplog.text
+    assert result.objective > 1.03 * solve(problem, "search", options={"moves": 1}).objective
