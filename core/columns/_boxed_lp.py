@@ -5,24 +5,26 @@ has a solution. That solution is the master's own once no artificial column is i
 """
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from pyscipopt import LP, SCIP_LPPARAM
+from numpy.typing import ArrayLike, NDArray
 
 from lotwright.core._solving.context import Context
 from lotwright.core.columns._master import Proposal
-from lotwright.core.columns._pool import Amounts, Pool, Vector
+from lotwright.core.columns._pool import Amounts, Pool, Vector, typical
+from lotwright.core.scip import LinearProgramme
 
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
-_DEVEX_PRICING = 6
-_PIVOTS_AT_A_TIME = 300
+_LARGEST_SIDE = 1024.0
 _PRECISION = 1e-9
 _IN_USE = 1e-8
 _GUESS_ERROR = 5e-3
 _NARROWEST = 1e-6
 _WIDTH_WITHOUT_GUESS = 100.0
+_WIDTH_BY_COLUMN = 4.0
+_WIDEST_AT_FIRST = 1e4
 
 
 class NumericalError(Exception):
@@ -32,45 +34,43 @@ class NumericalError(Exception):
 class BoxedLp:
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
-        self._lp = lp = LP()
-        lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
-        lp.setIntParam(SCIP_LPPARAM.PRICING, _DEVEX_PRICING)
-        lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS_AT_A_TIME)
-        lp.setRealParam(SCIP_LPPARAM.FEASTOL, _PRECISION)
-        lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, _PRECISION)
-        count = len(pool.lower)
-        for lower, upper in zip(pool.lower.tolist(), pool.upper.tolist(), strict=True):
-            lp.addRow([], max(lower, -lp.infinity()), min(upper, lp.infinity()))
-        self._direction = np.repeat([1.0, -1.0], count)
-        self._centre, self._width = (np.tile(half, 2) for half in _first_box(pool))
+        self._lp = lp = LinearProgramme(tolerance=_PRECISION, pricing="devex")
+        sides = np.append(pool.lower, pool.upper)
+        self._bundle = max(1.0, typical(sides[np.isfinite(sides)].tolist()) / _LARGEST_SIDE)
+        """The amount that 1 in the LP stands for, since its tolerance is absolute."""
+        rows = lp.add_rows(pool.lower / self._bundle, pool.upper / self._bundle)
+        self._direction = np.repeat([1.0, -1.0], len(rows))
+        first = _first_columns(pool)
+        self._centre, self._width = (np.tile(half, 2) for half in _first_box(pool, first))
+        self._sides = lp.add_columns(
+            self._direction * self._centre + self._width,
+            entries=(np.tile(rows, 2), np.arange(2 * len(rows)), self._direction),
+        )
         self._with_costs = True
-        self._values: Vector = np.zeros(2 * count)
-        entries = [[(row, direction)] for direction in (1.0, -1.0) for row in range(count)]
-        lp.addCols(entries, (self._direction * self._centre + self._width).tolist())
+        self._values: Vector = np.zeros(len(self._sides))
         self.add(pool.columns)
-        lp.setBase(*_first_basis(pool))
+        lp.set_basis(*_first_basis(pool, first, self._centre, self._width))
+        # The first basis is closer to the right prices than to the right amounts.
+        self._primal = False
 
     def add(self, columns: Sequence[Proposal[Any]]) -> None:
-        if columns:
-            costs = [self._pool.cost(column) * self._with_costs for column in columns]
-            self._lp.addCols([list(column.entries.items()) for column in columns], costs)
+        entries = [column.entries for column in columns]
+        self._lp.add_columns(
+            [self._pool.cost(column) * self._with_costs for column in columns],
+            upper=[column.limit / self._bundle for column in columns],
+            entries=(
+                np.fromiter(chain.from_iterable(entries), np.intp),
+                np.repeat(np.arange(len(columns)), [len(each) for each in entries]),
+                np.fromiter(chain.from_iterable(each.values() for each in entries), float),
+            ),
+        )
 
     def solve(self, context: Context[Any]) -> tuple[float, Vector]:
-        """The cost and the duals. The solver holds the GIL, so it gets a few pivots at a time."""
-        lp, dual = self._lp, False
-        while True:
-            context.checkpoint()
-            try:
-                cost = lp.solve(dual=dual)
-            except Exception as error:
-                raise NumericalError from error
-            if lp.isOptimal():
-                self._values = np.array(lp.getPrimal())
-                return cost, np.array(lp.getDual())
-            if lp.getNIterations() < _PIVOTS_AT_A_TIME:
-                if dual:
-                    raise NumericalError
-                dual = True
+        """Give the cost and the duals."""
+        if self._lp.solve(context, primal=self._primal) != "solved":
+            raise NumericalError
+        self._values, self._primal = self._lp.values, True
+        return self._lp.objective * self._bundle, self._lp.duals
 
     @property
     def feasible(self) -> bool:
@@ -82,13 +82,13 @@ class BoxedLp:
 
     def amounts(self) -> Amounts:
         values, columns = self._values[len(self._width) :], self._pool.columns
-        return {columns[at].key: float(values[at]) for at in np.flatnonzero(values > _PRECISION)}
+        used = np.flatnonzero(values > _PRECISION).tolist()
+        return {columns[at].key: values.item(at) * self._bundle for at in used}
 
     def widen(self, factor: float) -> None:
         """Move out the sides that the duals press against."""
-        for side in self._binding().tolist():
-            self._width[side] *= factor
-            self._lp.chgObj(side, self._direction[side] * self._centre[side] + self._width[side])
+        self._width[sides := self._binding()] *= factor
+        self._lp.set_costs(sides, (self._direction * self._centre + self._width)[sides])
 
     def seek_feasibility(self) -> None:
         """Count nothing but the amount by which rows are missed."""
@@ -97,23 +97,34 @@ class BoxedLp:
     def remove_box(self) -> None:
         """Count costs again. The columns must be known to meet the rows."""
         self._set_costs(with_costs=True)
-        for side in range(len(self._width)):
-            self._lp.chgBound(side, 0.0, 0.0)
+        self._lp.set_bounds(self._sides, 0.0, 0.0)
 
     def _set_costs(self, *, with_costs: bool) -> None:
         self._with_costs = with_costs
         sides = [float(not with_costs)] * len(self._width)
         columns = [self._pool.cost(column) * with_costs for column in self._pool.columns]
-        for at, cost in enumerate(sides + columns):
-            self._lp.chgObj(at, cost)
+        self._lp.set_costs(np.arange(len(sides) + len(columns)), sides + columns)
 
     def _binding(self) -> NDArray[np.intp]:
         return np.flatnonzero(self._values[: len(self._width)] > _IN_USE)
 
 
-def _first_box(pool: Pool) -> tuple[Vector, Vector]:
+def _first_columns(pool: Pool) -> dict[int, int]:
+    """For each equation, the index of the first column that adds to it and touches no other."""
+    equations, first = set(np.flatnonzero(pool.lower == pool.upper).tolist()), dict[int, int]()
+    for at, column in enumerate(pool.columns):
+        touched = equations.intersection(column.entries)
+        if len(touched) == 1 and column.entries[row := touched.pop()] > 0:
+            first.setdefault(row, at)
+    return first
+
+
+def _first_box(pool: Pool, first: dict[int, int]) -> tuple[Vector, Vector]:
     centre = np.zeros(len(pool.lower))
     width = np.full(len(pool.lower), _WIDTH_WITHOUT_GUESS)
+    for row, at in first.items():
+        paid = abs(pool.cost(pool.columns[at]) / pool.columns[at].entries[row])
+        width[row] = min(max(width[row], _WIDTH_BY_COLUMN * paid), _WIDEST_AT_FIRST)
     if guess := pool.master.guess:
         rows = list(guess)
         centre[rows] = np.array(list(guess.values())) / pool.scale
@@ -124,22 +135,24 @@ def _first_box(pool: Pool) -> tuple[Vector, Vector]:
     return centre, width
 
 
-def _first_basis(pool: Pool) -> tuple[list[int], list[int]]:
-    """Each equation is met by the first column that touches no other, and the box does the rest."""
+def _first_basis(
+    pool: Pool, first: dict[int, int], centre: Vector, width: Vector
+) -> tuple[ArrayLike, ArrayLike]:
+    """Give the states of the columns and rows, with each equation met by its `first` column.
+
+    A row with a guessed price starts at its limit, so that the first duals are near the guess.
+    """
     count, limits = len(pool.lower), pool.lower.tolist()
-    equations = set(np.flatnonzero(pool.lower == pool.upper).tolist())
-    columns, rows = [_AT_LOWER] * (2 * count + len(pool.columns)), [_BASIC] * count
-    activity = [0.0] * count
-    for at, column in enumerate(pool.columns, start=2 * count):
-        touched = equations.intersection(column.entries)
-        if len(touched) == 1 and rows[row := touched.pop()] == _BASIC and column.entries[row] > 0:
-            columns[at], rows[row] = _BASIC, _AT_LOWER
-            amount = limits[row] / column.entries[row]
-            for other, entry in column.entries.items():
-                activity[other] += amount * entry
-    for row in range(count):
-        if rows[row] == _BASIC and activity[row] < pool.lower[row]:
-            columns[row], rows[row] = _BASIC, _AT_LOWER
-        elif rows[row] == _BASIC and activity[row] > pool.upper[row]:
-            columns[count + row], rows[row] = _BASIC, _AT_UPPER
-    return columns, rows
+    columns, activity = np.full(len(pool.columns), _AT_LOWER), [0.0] * count
+    met = np.zeros(count, dtype=bool)
+    for row, at in first.items():
+        columns[at], met[row], entries = _BASIC, True, pool.columns[at].entries
+        for other, entry in entries.items():
+            activity[other] += limits[row] / entries[row] * entry
+    sums, centre, width = np.array(activity), centre[:count], width[:count]
+    at_upper, at_lower = ~met & (centre < -width), met | (centre > width)
+    too_low = sums < np.where(at_upper, pool.upper, pool.lower)
+    missed = ~met & (at_upper | at_lower)
+    sides = np.where(np.append(missed & too_low, missed & ~too_low), _BASIC, _AT_LOWER)
+    rows = np.where(at_upper, _AT_UPPER, np.where(at_lower, _AT_LOWER, _BASIC))
+    return np.append(sides, columns), rows

@@ -34,7 +34,8 @@ class IntegerMaster:
         self.demand_improvement()
 
     def add(self, column: Proposal[Any], *, priced: bool) -> None:
-        variable = self.model.addVar(vtype="I", obj=self.pool.cost(column), pricedVar=priced)
+        limit, cost = None if math.isinf(column.limit) else column.limit, self.pool.cost(column)
+        variable = self.model.addVar(vtype="I", ub=limit, obj=cost, pricedVar=priced)
         for row, entry in column.entries.items():
             self.model.addConsCoeff(self.rows[row], variable, entry)
         self.variables.append(variable)
@@ -78,6 +79,7 @@ def search_known_columns(pool: Pool, seconds: float) -> None:
         # SCIP's first solutions put columns at their upper bounds, and would be huge to decode.
         master.model.setParam("heuristics/trivial/freq", -1)
         for column, variable in zip(pool.columns, master.variables, strict=True):
-            master.model.chgVarUb(variable, math.ceil(pool.master.most[column.subproblem]))
+            most = math.ceil(pool.master.most[column.subproblem])
+            master.model.chgVarUb(variable, min(most, column.limit))
         optimise(master.scip_model("known-columns"), stage, proves=False)
         master.model.free()

@@ -18,12 +18,14 @@ class Row:
     """The limits on one row of the master."""
 
     lower: float = -math.inf
+    """The least that the row's sum may be."""
     upper: float = math.inf
+    """The most that it may be."""
 
 
 @frozen
 class Proposal(Generic[KeyT]):
-    """One column of the master, of which any amount from zero up may be used."""
+    """One column of the master, of which any amount from zero to its `limit` may be used."""
 
     key: KeyT
     """What it stands for, such as a cutting pattern. Equal keys are the same column."""
@@ -33,11 +35,14 @@ class Proposal(Generic[KeyT]):
     """Its coefficient in each row that it touches, by the row's index."""
     subproblem: int = field(default=0, kw_only=True)
     """Its index in `Master.most`."""
+    limit: float = field(default=math.inf, kw_only=True)
+    """The most that may be used. A column with a limit must be alone in its subproblem, and the
+    limit must be that subproblem's `most`."""
 
 
 @frozen(kw_only=True)
 class Prices:
-    """Pricing always minimises the reduced cost,
+    """What `Master.price` is given. Pricing always minimises the reduced cost,
 
     weight × objective − Σ rows[i] × entries[i] − Σ sums[name] × the column's part in that sum.
     """
@@ -45,6 +50,7 @@ class Prices:
     weight: float
     """1 for a cost, −1 for a profit, and 0 while the master is infeasible."""
     rows: NDArray[np.float64]
+    """The price of each row: positive where its lower limit binds, negative at its upper one."""
     sums: Mapping[Any, float] = field(factory=dict)
     """The price of each sum that has been branched on. It may have either sign."""
 
@@ -54,6 +60,7 @@ class Master(Generic[KeyT, PlanT]):
     """The whole problem, as a linear or integer programme over columns."""
 
     rows: Sequence[Row]
+    """The limits on each row. A column names a row by its index here."""
     price: Callable[[Prices], Iterable[Proposal[KeyT]]]
     """Gives each subproblem's column of least reduced cost, if that is negative, and any others.
     Bounds and proofs rest on it, so it must be exact, and weigh known columns too."""
@@ -90,7 +97,10 @@ class ColumnRun(Generic[KeyT]):
     """What the relaxation's objective gains for each unit that a row's limit rises. Unless it was
     solved, they are the prices that gave the best bound."""
     columns: int
+    """How many columns were generated, those of `Master.start` included."""
     rounds: int
     """Calls of `Master.price`."""
     nodes: int = 0
+    """How many nodes the search for whole units visited."""
     columns_below_root: int = 0
+    """How many columns were found after branching."""

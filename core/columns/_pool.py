@@ -46,7 +46,7 @@ class Pool:
         self._admit(master.start)
         if not self.columns:
             self._admit(self._propose(Prices(weight=self.sign, rows=np.zeros(len(master.rows)))))
-        self.scale = _typical(column.objective for column in self.columns)
+        self.scale = typical(column.objective for column in self.columns)
 
     def cost(self, column: Proposal[Any]) -> float:
         return self.sign * column.objective / self.scale
@@ -125,11 +125,13 @@ class Pool:
             fault = "is of a subproblem that Master.most lacks"
         elif not math.isfinite(column.objective + sum(entries.values())):
             fault = "holds a number that is not finite"
+        elif not column.limit >= 0:
+            fault = "has a limit below zero"
         if fault:
             raise PluginError(f"The column {column.key!r} {fault}.")
 
 
-def _typical(objectives: Iterable[float]) -> float:
-    """A power of two, so that scaling loses nothing."""
-    sizes = sorted(abs(objective) for objective in objectives if objective)
+def typical(numbers: Iterable[float]) -> float:
+    """The power of two nearest the median size, so that scaling by it loses no digits."""
+    sizes = sorted(abs(number) for number in numbers if number)
     return 2.0 ** round(math.log2(sizes[len(sizes) // 2])) if sizes else 1.0

@@ -18,7 +18,9 @@ _TREE_SHARE = 0.85
 
 
 def generate_columns(master: Master[KeyT, PlanT], context: Context[PlanT]) -> ColumnRun[KeyT]:
-    """Solve the linear relaxation, announcing plans, bounds and infeasibility.
+    """Solve the linear relaxation of `master`, and give its solution, prices and counts.
+
+    Plans, bounds and infeasibility are announced on the `context`.
 
     With `Master.sums`, the plans come from `Master.repair` and from a short integer solve over the
     columns found, so a gap may remain.
@@ -31,7 +33,11 @@ def generate_columns(master: Master[KeyT, PlanT], context: Context[PlanT]) -> Co
 
 
 def branch_and_price(master: Master[KeyT, PlanT], context: Context[PlanT]) -> ColumnRun[KeyT]:
-    """As `generate_columns`, and then branch on `Master.sums`, pricing at every node, to proof."""
+    """Do as `generate_columns` does with `master` and `context`, and then search to a proof.
+
+    The search branches on `Master.sums`, and prices at every node. The result is that of the
+    relaxation, with the search's counts.
+    """
     pool = Pool(master, context)
     run: ColumnRun[KeyT] = _relax(pool)
     if master.sums is None:

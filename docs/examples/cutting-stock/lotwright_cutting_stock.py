@@ -8,7 +8,16 @@ from typing import Annotated, Any, TypeAlias
 
 from attrs import frozen
 
-from lotwright.core import Column, Context, Evaluation, Example, Method, ProblemType, hookimpl
+from lotwright.core import (
+    Column,
+    Context,
+    Evaluation,
+    Example,
+    Method,
+    ProblemType,
+    hookimpl,
+    listed,
+)
 
 
 @frozen(kw_only=True)
@@ -110,7 +119,7 @@ def solve(order: Order, options: object, context: Context[Plan]) -> None:
         return Plan(tuple(cuts))
 
     if too_wide := [row.piece for row in pieces if row.quantity and row.width > room]:
-        return context.announce_infeasible(f"The roll is too narrow for {', '.join(too_wide)}.")
+        return context.announce_infeasible(f"The roll is too narrow for {listed(too_wide)}.")
     master = Master(
         rows=[Row(lower=row.quantity) for row in pieces],
         price=price,

@@ -215,3 +215,13 @@ def test_a_malformed_master_is_named(change, words):
     columns = [(1, {0: 1})]
     with pytest.raises(PluginError, match=words):
         run_master(evolve(listed_master([Row(lower=1)], columns), **change), columns)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_column_keeps_to_its_limit(whole):
+    # The cheap column may give 2 of the 5, and the dear one gives the rest.
+    columns = [(1, {0: 1}), (4, {0: 1})]
+    proposals = [Proposal(0, *columns[0], subproblem=1, limit=2), Proposal(1, *columns[1])]
+    master = listed_master([Row(lower=5)], columns, whole=whole)
+    result, _ = run_master(evolve(master, price=lambda _: proposals, most=[MOST, 2]), columns)
+    assert (result.status, result.objective) == ("optimal", 14)
