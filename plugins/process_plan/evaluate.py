@@ -28,7 +28,10 @@ def evaluate(factory: Factory, plan: Plan) -> Evaluation:
         objective=sum(breakdown.values()),
         breakdown=breakdown,
         violations=list(dict.fromkeys(tally.violations)),
-        tables=[Table("lost_sales", lost), Table("load", load, across="period")],
+        tables=[
+            Table("lost_sales", lost, columns=("product", "due_in", "quantity")),
+            Table("load", load, across="period"),
+        ],
     )
 
 

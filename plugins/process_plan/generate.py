@@ -1,19 +1,20 @@
-"""Invented problems, drawn as in the paper's section 5."""
+"""Invented problems, drawn as in the paper's section 5, or shaped like a plant's."""
 
 import random
 from collections import defaultdict
+from datetime import date, timedelta
 from itertools import permutations
 from typing import Any, TypeAlias
 
 from attrs import asdict, evolve, fields_dict, frozen
 
-from lotwright.plugins.process_plan.options import GeneratorOptions
+from lotwright.plugins.process_plan.options import GenerateOptions
 
 Rows: TypeAlias = list[dict[str, Any]]
 
 
 @frozen
-class _Shape:
+class _Counts:
     products: int
     resources: int
     periods: int
@@ -23,13 +24,20 @@ class _Shape:
 
 
 _SIZES = {
-    "tiny": _Shape(3, 3, 3, 2, designs=2),
-    "small": _Shape(30, 10, 3, 10),
-    "medium": _Shape(100, 20, 12, 10),
-    "large": _Shape(300, 40, 12, 10),
+    "tiny": _Counts(3, 3, 3, 2, designs=2),
+    "small": _Counts(30, 10, 3, 10),
+    "medium": _Counts(100, 20, 12, 10),
+    "large": _Counts(300, 40, 12, 10),
 }
+_PLANT_SIZES = {
+    "tiny": _Counts(3, 3, 8, 2, designs=2),
+    "small": _Counts(20, 6, 60, 3, designs=2),
+    "medium": _Counts(40, 10, 200, 3, designs=2),
+    "large": _Counts(100, 15, 365, 4, designs=2),
+}
+_FIRST_DAY = date(2027, 1, 4)
 _TABLE_8 = [
-    _Shape(*counts, features)
+    _Counts(*counts, features)
     for features in (5, 10)
     for counts in ((10, 10, 5), (10, 20, 4), (20, 10, 4), (20, 20, 3), (30, 10, 3))
 ]
@@ -37,14 +45,18 @@ _PAPER_CAPACITY = 10_000
 _RESOURCES_FOR_A_DESIGN = 5
 
 
-def generate(options: GeneratorOptions, seed: int) -> dict[str, Any]:
+def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
     draw = random.Random(seed)
-    given = {n: v for n, v in asdict(options).items() if n in fields_dict(_Shape) and v is not None}
-    shape = evolve(_TABLE_8[options.paper - 1] if options.paper else _SIZES[options.size], **given)
+    given = {
+        n: v for n, v in asdict(options).items() if n in fields_dict(_Counts) and v is not None
+    }
+    if options.shape == "plant":
+        return _plant(evolve(_PLANT_SIZES[options.size], **given), draw)
+    counts = evolve(_TABLE_8[options.paper - 1] if options.paper else _SIZES[options.size], **given)
     tiny = options.size == "tiny" and not options.paper
-    periods = [str(number + 1) for number in range(shape.periods)]
-    products = [f"P{number + 1}" for number in range(shape.products)]
-    resources = [f"R{number + 1}" for number in range(shape.resources)]
+    periods = [str(number + 1) for number in range(counts.periods)]
+    products = [f"P{number + 1}" for number in range(counts.products)]
+    resources = [f"R{number + 1}" for number in range(counts.resources)]
     tables: dict[str, Rows] = {
         "periods": [{"period": period} for period in periods],
         "products": [{"product": product} for product in products],
@@ -53,7 +65,7 @@ def generate(options: GeneratorOptions, seed: int) -> dict[str, Any]:
             for product in products
             for made, due in permutations(periods, 2)
         ],
-        "operations": _operations(shape, products, resources, draw),
+        "operations": _operations(counts, products, resources, draw),
         "demand": [
             {"product": product, "period": period, "quantity": draw.randint(25, 50)}
             for product in products
@@ -61,7 +73,7 @@ def generate(options: GeneratorOptions, seed: int) -> dict[str, Any]:
         ],
     }
     settings = _vary(tables, draw) if tiny else {}
-    load = _load_of_a_plan(tables, shape.tightness)
+    load = _load_of_a_plan(tables, counts.tightness)
     if options.paper and not given:
         tables["capacity"] = [{"resource": name, "time": _PAPER_CAPACITY} for name in resources]
     else:
@@ -69,12 +81,51 @@ def generate(options: GeneratorOptions, seed: int) -> dict[str, Any]:
     return {"settings": settings, "tables": tables}
 
 
+def _plant(counts: _Counts, draw: random.Random) -> dict[str, Any]:
+    """Daily orders of very different sizes and values, a seasonal peak, and no work on Sundays."""
+    days = [_FIRST_DAY + timedelta(number) for number in range(counts.periods)]
+    resources = [f"R{number + 1}" for number in range(counts.resources)]
+    tables: dict[str, Rows] = {"products": [], "operations": [], "capacity": [], "demand": []}
+    tables["periods"] = [{"period": str(day)} for day in days]
+    for name in (f"P{number + 1}" for number in range(counts.products)):
+        value, usual, chance = 10 ** draw.uniform(0, 3), 10 ** draw.uniform(0.5, 3), draw.random()
+        product = {"holding_cost": round(value / 500, 4), "lost_sale_cost": round(3 * value, 2)}
+        if draw.random() < 0.8:
+            product["late_cost"] = round(value / 50, 3)
+        tables["products"].append({"product": name, **product})
+        tables["operations"] += [
+            {
+                "product": name,
+                "design": f"D{design + 1}",
+                "feature": f"F{feature + 1}",
+                "resource": resource,
+                "time": round(draw.uniform(0.5, 2), 2),
+                "cost": round(value * draw.uniform(0.8, 1.2) / counts.features, 3),
+            }
+            for design in range(counts.designs)
+            for feature in range(counts.features)
+            for resource in draw.sample(resources, min(draw.randint(1, 3), len(resources)))
+        ]
+        for at, day in enumerate(days):
+            if draw.random() < 0.1 + 0.6 * chance:
+                peak = 1.6 if 0.5 <= at / len(days) < 0.7 else 1.0
+                quantity = 1 + int(usual * peak * draw.lognormvariate(0, 1))
+                tables["demand"].append({"product": name, "period": str(day), "quantity": quantity})
+    load = sum(_load_of_a_plan(tables, counts.tightness).values()) / len(days) / len(resources)
+    for name in resources:
+        time = round(load * draw.uniform(0.7, 1.3) * (1.5 - 0.8 * counts.tightness))
+        tables["capacity"].append({"resource": name, "time": time})
+        sundays = (day for day in days if day.isoweekday() == 7)
+        tables["capacity"] += [{"resource": name, "period": str(d), "time": 0} for d in sundays]
+    return {"settings": {}, "tables": tables}
+
+
 def _operations(
-    shape: _Shape, products: list[str], resources: list[str], draw: random.Random
+    counts: _Counts, products: list[str], resources: list[str], draw: random.Random
 ) -> Rows:
     rows = []
     for product in products:
-        for design in range(shape.designs):
+        for design in range(counts.designs):
             capable = draw.sample(resources, min(_RESOURCES_FOR_A_DESIGN, len(resources)))
             rows += [
                 {
@@ -85,7 +136,7 @@ def _operations(
                     "time": draw.randint(5, 20),
                     "cost": draw.randint(5, 20),
                 }
-                for feature in range(shape.features)
+                for feature in range(counts.features)
                 for resource in capable
             ]
     return rows
@@ -116,8 +167,10 @@ def _vary(tables: dict[str, Rows], draw: random.Random) -> dict[str, Any]:
 
 
 def _load_of_a_plan(tables: dict[str, Rows], tightness: float) -> dict[tuple[str, str], float]:
-    """By resource and period, if that share of the demand takes the fastest route and the rest the
-    cheapest, in whole units and on time. Capacity for this plan makes the problem feasible."""
+    """The load by resource and period of a plan that is on time and in whole units.
+
+    The share `tightness` of the demand takes the fastest route, and the rest the cheapest.
+    """
     fastest, cheapest = (_best_routes(tables["operations"], by) for by in ("time", "cost"))
     load: dict[tuple[str, str], float] = defaultdict(float)
     for row in tables["demand"]:

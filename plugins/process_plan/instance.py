@@ -1,52 +1,46 @@
 """The problem as arrays, with everything a cost: under `profit`, a price is a negative one."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from attrs import frozen
-from numpy.typing import NDArray
 
-from lotwright.core import TOLERANCE
-from lotwright.plugins.process_plan.problem import Factory, Operation, Product
+from lotwright.core import TOLERANCE, LinearRequirement
+from lotwright.plugins.process_plan.model.arrays import Floats, Groups, Indices, Mask, or_infinite
+from lotwright.plugins.process_plan.model.network import Network, network_of
+from lotwright.plugins.process_plan.model.rules import Rules, rules_of
+from lotwright.plugins.process_plan.model.timing import Timing, timing_of
+from lotwright.plugins.process_plan.problem import Factory, Operation
 
-Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.intp]
-Mask: TypeAlias = NDArray[np.bool_]
 
+class Cells(NamedTuple):
+    """A number for each of the problem's decisions, such as its amount or its price."""
 
-@frozen(eq=False)
-class Groups:
-    """Consecutive items in groups, none of them empty, along an array's last axis."""
-
-    edges: Indices
-    owner: Indices
-
-    @classmethod
-    def of_sizes(cls, sizes: Indices | list[int]) -> "Groups":
-        counts = np.asarray(sizes, dtype=np.intp)
-        return cls(np.append(0, counts.cumsum()), np.repeat(np.arange(len(counts)), counts))
-
-    def members(self, group: int) -> slice:
-        return slice(self.edges[group], self.edges[group + 1])
-
-    def least(self, values: Floats) -> Floats:
-        return np.minimum.reduceat(values, self.edges[:-1], axis=-1)
-
-    def total(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.edges[:-1], axis=-1)
+    load: Floats
+    """By period and resource, in time units."""
+    made: Floats
+    """By product and period, as `lost` is."""
+    lost: Floats
 
 
 @frozen(kw_only=True, eq=False)
 class Instance:
-    """Products in demand have designs, designs have features, and features have operations."""
+    """Products in demand have designs, designs have features, and features have operations.
+
+    The *limits* are the rows that tie products together: each resource's capacity in each period,
+    and then the plant's own rules. An array of *prices* has a price for each limit.
+    """
 
     factory: Factory
     sign: float
     """The objective is `sign × (cost + fixed_cost)`."""
     fixed_cost: float
-    """The fractions of demand that whole units must lose."""
+    """The cost of `always_lost`."""
+    always_lost: dict[tuple[str, str], float]
+    """By product and period: the fractions of demand that whole units cannot meet."""
     products: list[str]
     operations: list[Operation]
     by_feature: Groups
@@ -63,10 +57,12 @@ class Instance:
     """By period and resource; infinite where unlimited."""
     demand: Floats
     """By product and period."""
-    timing_cost: Floats
-    """By product, period due and period made; infinite where not permitted."""
+    timing: Timing
     lost_sale_cost: Floats
     """By product; infinite where not permitted."""
+    rules: Rules
+    overtime_cost: Floats | float = np.inf
+    """By resource, for a time unit above capacity. It is finite only to explain a shortage."""
 
     @property
     def whole_units(self) -> bool:
@@ -80,12 +76,67 @@ class Instance:
         return np.minimum(edges[:-1, None] + steps, edges[1:, None] - 1)
 
     @cached_property
+    def only_routes(self) -> dict[int, tuple[int, ...]]:
+        """The route of each design that has no other."""
+        edges = self.by_feature.edges[self.by_design.edges]
+        single = np.flatnonzero(np.diff(edges) == np.diff(self.by_design.edges)).tolist()
+        return {design: tuple(range(*edges[design : design + 2])) for design in single}
+
+    @cached_property
     def product_of_operation(self) -> Indices:
         return self.by_product.owner[self.by_design.owner[self.by_feature.owner]]
 
     @cached_property
+    def operation_index(self) -> dict[tuple[str, ...], int]:
+        """Each operation's number, by product, design, feature and resource."""
+        return {
+            (row.product, row.design, row.feature, row.resource): at
+            for at, row in enumerate(self.operations)
+        }
+
+    @cached_property
+    def wanted(self) -> Mask:
+        return self.demand > 0
+
+    @cached_property
+    def network(self) -> Network:
+        return network_of(self.timing, self.wanted)
+
+    @cached_property
+    def limits(self) -> Floats:
+        return np.append(self.capacity, self.rules.limit)
+
+    @cached_property
     def limited(self) -> Mask:
-        return np.isfinite(self.capacity)
+        return np.isfinite(self.limits)
+
+    @cached_property
+    def penalties(self) -> Floats:
+        """The cost of a unit above each limit, which is also the most that its price can be."""
+        overtime = np.broadcast_to(self.overtime_cost, self.capacity.shape)
+        return np.append(overtime, self.rules.penalty)
+
+    @cached_property
+    def most_time(self) -> float:
+        """More time units than any plan uses on all resources together."""
+        slowest = self.by_design.total(self.time[self.alternatives].max(axis=1))
+        return float(self.demand.sum() * max(1.0, slowest.max()))
+
+    def no_prices(self) -> Floats:
+        return np.zeros(len(self.limits))
+
+    def charges(self, prices: Floats) -> Cells:
+        """What these prices charge for a unit of each decision."""
+        loads, cells = self.capacity.size, self.demand.size
+        charges = self.rules.charges(prices[loads:], loads + 2 * cells)
+        charges[:loads] += prices[:loads]
+        made, lost = charges[loads:].reshape(2, *self.demand.shape)
+        return Cells(charges[:loads].reshape(self.capacity.shape), made, lost)
+
+    def usage(self, amounts: Cells, power: int = 1) -> Floats:
+        """How much of each limit these amounts use. See `Rules.totals` for `power`."""
+        cells = np.concatenate([each.ravel() for each in amounts])
+        return np.append(amounts.load, self.rules.totals(cells, power))
 
     def objective(self, cost: float) -> float:
         return self.sign * (cost + self.fixed_cost)
@@ -94,7 +145,7 @@ class Instance:
         return self.sign * objective - self.fixed_cost
 
 
-def instance_of(factory: Factory) -> Instance:
+def instance_of(factory: Factory, requirements: Iterable[LinearRequirement] = ()) -> Instance:
     wanted = {row.product for row in factory.demand if row.quantity > TOLERANCE}
     products = [row for row in factory.products if row.product in wanted]
     number = {row.product: at for at, row in enumerate(products)}
@@ -107,16 +158,19 @@ def instance_of(factory: Factory) -> Instance:
     time = np.array([row.time for row in operations], dtype=float)
     totals, counts = (np.bincount(resource, each, len(resources)) for each in (time, time > 0))
     time_unit = np.where(counts > 0, totals / np.maximum(counts, 1), 1.0)
-    limits = [[_or_infinite(limit) for limit in each] for each in factory.limits.values()]
+    limits = [[or_infinite(limit) for limit in each] for each in factory.limits.values()]
 
     profit = factory.settings.objective == "profit"
     prices = {(row.product, row.design): row.price for row in factory.designs if profit}
-    lost_sale_cost = np.array([_or_infinite(row.lost_sale_cost) for row in products])
-    demand, fractions = _demand(factory, number)
+    demand, always_lost = _demand(factory, number)
     return Instance(
         factory=factory,
         sign=-1.0 if profit else 1.0,
-        fixed_cost=float(np.where(np.isinf(lost_sale_cost), 0, lost_sale_cost) @ fractions),
+        fixed_cost=sum(
+            (products[number[product]].lost_sale_cost or 0.0) * fraction
+            for (product, _), fraction in always_lost.items()
+        ),
+        always_lost=always_lost,
         products=list(number),
         operations=operations,
         by_feature=Groups.of_sizes([len(feature) for feature in features]),
@@ -129,35 +183,23 @@ def instance_of(factory: Factory) -> Instance:
         time_unit=time_unit,
         capacity=np.reshape(limits, (len(resources), len(factory.periods))).T / time_unit,
         demand=demand,
-        timing_cost=_timing_cost(factory, products),
-        lost_sale_cost=lost_sale_cost,
+        timing=timing_of(factory, products),
+        lost_sale_cost=np.array([or_infinite(row.lost_sale_cost) for row in products]),
+        rules=rules_of(factory, requirements, list(number), time_unit, always_lost),
     )
 
 
-def _or_infinite(value: float | None) -> float:
-    return np.inf if value is None else float(value)
-
-
-def _demand(factory: Factory, number: dict[str, int]) -> tuple[Floats, Floats]:
-    """The demand that can be met, and each product's fractions that whole units cannot."""
-    demand = np.zeros((len(number), len(factory.periods)))
+def _demand(
+    factory: Factory, number: dict[str, int]
+) -> tuple[Floats, dict[tuple[str, str], float]]:
+    """The demand that can be met, and the fractions that whole units cannot meet."""
+    demand, fractions = np.zeros((len(number), len(factory.periods))), {}
     for row in factory.demand:
         if row.quantity > TOLERANCE:
-            demand[number[row.product], factory.position[row.period]] = row.quantity
-    units = np.floor(demand + TOLERANCE) if factory.settings.whole_units else demand
-    return units, np.where(demand - units > TOLERANCE, demand - units, 0.0).sum(axis=1)
-
-
-def _timing_cost(factory: Factory, products: list[Product]) -> Floats:
-    position = factory.position
-    early = np.subtract.outer(np.arange(len(position)), np.arange(len(position)))
-    costs = np.empty((len(products), *early.shape))
-    for table, product in zip(costs, products, strict=True):
-        late = _or_infinite(product.late_cost) * np.maximum(-early, 1)
-        table[:] = np.where(early >= 0, product.holding_cost * early, late)
-    tables = {product.product: table for table, product in zip(costs, products, strict=True)}
-    for row in factory.timing_costs:
-        if row.product in tables:
-            tables[row.product][position[row.due_in], position[row.made_in]] = row.cost
-    costs[:, :, : factory.periods_past] = np.inf
-    return costs
+            units = (
+                (row.quantity + TOLERANCE) // 1 if factory.settings.whole_units else row.quantity
+            )
+            demand[number[row.product], factory.position[row.period]] = units
+            if row.quantity - units > TOLERANCE:
+                fractions[row.product, row.period] = row.quantity - units
+    return demand, fractions

@@ -11,6 +11,8 @@ from lotwright.core import Column, RowIndex, Rows
 
 @frozen(kw_only=True)
 class Settings:
+    """What is optimised, and whether units may be split."""
+
     objective: Annotated[
         Literal["cost", "profit"],
         Column("Least cost, or most profit: the prices of what is made less all costs."),
@@ -96,24 +98,35 @@ Features: TypeAlias = dict[str, dict[str, Operation]]
 
 @frozen(kw_only=True)
 class Factory:
+    """A process-plan problem: its settings, a field for each table, and look-ups made from them."""
+
     settings: Settings
+    """The objective, and whether units are whole."""
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
+    """The periods, in the order of time."""
     products: tuple[Product, ...]
+    """The products, with their rates for early, late and lost units."""
     timing_costs: Annotated[tuple[TimingCost, ...], Rows(across="due_in")] = ()
+    """The costs that replace those rates for some pairs of periods."""
     designs: tuple[Design, ...] = ()
+    """The designs' prices."""
     operations: tuple[Operation, ...]
+    """The ways to make each feature."""
     capacity: tuple[Capacity, ...]
+    """The resources' time. See `limits`."""
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
+    """The demand, with one row at most for a product and period."""
     periods_past: int = 0
     """In a rolling window, the number of periods in which nothing more can be made."""
 
     @cached_property
     def position(self) -> dict[str, int]:
+        """Each period's place in time, counted from 0."""
         return {row.period: at for at, row in enumerate(self.periods)}
 
     @cached_property
     def features(self) -> dict[tuple[str, str], Features]:
-        """By product and design."""
+        """The operations of each `(product, design)`, by feature and then by resource."""
         designs: dict[tuple[str, str], Features] = {}
         for row in self.operations:
             features = designs.setdefault((row.product, row.design), {})
@@ -122,7 +135,7 @@ class Factory:
 
     @cached_property
     def limits(self) -> dict[str, list[float | None]]:
-        """The time in each period of each resource that an operation names."""
+        """For each resource that an operation names, its time in each period; None is no limit."""
         used = dict.fromkeys(row.resource for row in self.operations)
         listed = dict.fromkeys(row.resource for row in self.capacity)
         # Neither table defines the other's resources, so the reader cannot match their spellings.
@@ -164,5 +177,9 @@ class RouteStep:
 
 @frozen
 class Plan:
+    """A plan for a process-plan problem."""
+
     production: tuple[Production, ...]
+    """The lots that are made."""
     routes: tuple[RouteStep, ...]
+    """The steps of the routes that the lots name."""

@@ -4,27 +4,49 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import cast
 
-from lotwright.core import TOLERANCE, Cell, Curves, Loads, Section, Table
+from lotwright.core import TOLERANCE, Cell, Curves, Figure, Loads, Section, Table
+from lotwright.plugins.process_plan.decisions import loads_of
 from lotwright.plugins.process_plan.problem import Factory, Plan, Production
 
 _TIMINGS = ("on_time", "early", "late", "lost")
+_PRODUCTION = ("product", "design", "route", "made_in", "due_in", "quantity", "timing")
+_ROUTES = ("route", "product", "design", "time", "cost", "steps")
+_WORK = ("resource", "period", "product", "design", "route", "features", "quantity", "time")
+
+
+def figures(factory: Factory, plan: Plan) -> Iterator[Figure]:
+    supply = _supply(factory, plan).values()
+    demand, late, lost = (sum(units[n] for units in supply) for n in ("demand", "late", "lost"))
+    yield Figure(
+        "demand on time", max(0.0, 1 - (late + lost) / demand) if demand else 1.0, unit="%"
+    )
+    yield Figure("supplied late", late, unit="units")
+    yield Figure("lost sales", lost, unit="units")
+    loads, shares = loads_of(factory, plan), {}
+    for resource, limits in factory.limits.items():
+        limited = [(p, limit) for p, limit in zip(factory.position, limits, strict=True) if limit]
+        if limited:
+            used = sum(loads.get((resource, period), 0.0) for period, _ in limited)
+            shares[resource] = used / sum(limit for _, limit in limited)
+    fullest = max(shares, key=shares.__getitem__, default="none is limited")
+    yield Figure("fullest resource", shares.get(fullest, 0.0), unit="%", detail=fullest)
 
 
 def report(factory: Factory, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     supply = _supply(factory, plan)
-    yield Table("production", [_production_row(factory, row) for row in plan.production])
-    yield Table("routes", _routes_in_words(factory, plan), note="Time and cost are for one unit.")
+    off_schedule: list[dict[str, Cell]] = [
+        {"product": product, "due_in": period, **units}
+        for (product, period), units in sorted(
+            supply.items(), key=lambda item: (-item[1]["lost"], -item[1]["late"])
+        )
+        if units["early"] or units["late"] or units["lost"]
+    ]
     yield Table(
         "off_schedule",
-        [
-            {"product": product, "due_in": period, **units}
-            for (product, period), units in supply.items()
-            if units["early"] or units["late"] or units["lost"]
-        ],
-        title="Early, late or lost",
+        off_schedule,
+        title="Lost, late or early",
+        columns=("product", "due_in", "demand", *_TIMINGS),
     )
-    yield tables["load"]
-    yield _load_picture(factory, tables["load"])
     totals = {timing: [0.0] * len(factory.periods) for timing in _TIMINGS}
     for (_, period), units in supply.items():
         for timing in _TIMINGS:
@@ -32,6 +54,51 @@ def report(factory: Factory, plan: Plan, tables: Mapping[str, Table]) -> Iterato
     series = {timing.replace("_", " "): units for timing, units in totals.items() if any(units)}
     if series:
         yield Curves("How each period's demand is met", list(factory.position), series)
+    yield _load_picture(factory, tables["load"])
+    yield Table(
+        "production",
+        [_production_row(factory, row) for row in plan.production],
+        columns=_PRODUCTION,
+    )
+    yield Table(
+        "routes",
+        _routes_in_words(factory, plan),
+        note="Time and cost are for one unit.",
+        columns=_ROUTES,
+    )
+    yield tables["load"]
+    yield Table(
+        "work", _work(factory, plan), title="Work for each resource", per="resource", columns=_WORK
+    )
+
+
+def _work(factory: Factory, plan: Plan) -> list[dict[str, Cell]]:
+    """What each resource does in each period, with the lots of one route taken together."""
+    steps, units = defaultdict(list), defaultdict[tuple[str, ...], float](float)
+    for step in plan.routes:
+        steps[step.route].append(step)
+    for row in sorted(plan.production, key=lambda row: factory.position[row.made_in]):
+        units[row.made_in, row.product, row.design, row.route] += row.quantity
+    work: dict[str, list[dict[str, Cell]]] = {resource: [] for resource in factory.limits}
+    for (period, product, design, route), quantity in units.items():
+        features, here = factory.features.get((product, design), {}), defaultdict(list)
+        for step in steps[route]:
+            if operation := features.get(step.feature, {}).get(step.resource):
+                here[step.resource].append(operation)
+        for resource, operations in here.items():
+            work[resource].append(
+                {
+                    "resource": resource,
+                    "period": period,
+                    "product": product,
+                    "design": design,
+                    "route": route,
+                    "features": ", ".join([each.feature for each in operations]),
+                    "quantity": quantity,
+                    "time": quantity * sum([each.time for each in operations]),
+                }
+            )
+    return [row for rows in work.values() for row in rows]
 
 
 def _periods_late(factory: Factory, row: Production) -> int:

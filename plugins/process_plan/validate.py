@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 
-from lotwright.core import TOLERANCE, Mistake, format_number
+from lotwright.core import TOLERANCE, Mistake, format_number, listed
 from lotwright.plugins.process_plan.problem import Factory
+
+_LARGEST_TOTAL = 1e18
+"""SCIP takes 1e20 for infinity, and a model's total is a sum of such amounts."""
 
 
 def validate(factory: Factory) -> Iterator[Mistake]:
+    yield from _numbers_too_large(factory)
     yield from _demand_that_cannot_be_made(factory)
     yield from _designs_without_operations(factory)
     yield from _unlimited_resources(factory)
@@ -44,7 +48,7 @@ def _unlimited_resources(factory: Factory) -> Iterator[Mistake]:
             if limit is None and blank.isdisjoint({(resource, period), (resource, None)})
         ]
         if missing:
-            when = "" if len(missing) == len(limits) else f" for period {', '.join(missing)}"
+            when = "" if len(missing) == len(limits) else f" for period {listed(missing)}"
             text = f"{resource} has no row{when}, so its time is unlimited. Add one to limit it."
             yield Mistake(text, table="capacity", warning=True)
 
@@ -67,3 +71,28 @@ def _designs_without_prices(factory: Factory) -> Iterator[Mistake]:
         more = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
         text = f"there is no price for design {design} of {product}{more}, so 0 is used. Add rows."
         yield Mistake(text, table="designs", warning=True)
+
+
+def _numbers_too_large(factory: Factory) -> Iterator[Mistake]:
+    """Each table's largest number, if all the demand at that rate would be too large to solve."""
+    units = max(1.0, sum(row.quantity for row in factory.demand))
+    over_time = units * len(factory.periods)
+    for table, column, times in (
+        ("demand", "quantity", len(factory.demand)),
+        ("products", "holding_cost", over_time),
+        ("products", "late_cost", over_time),
+        ("products", "lost_sale_cost", units),
+        ("timing_costs", "cost", units),
+        ("designs", "price", units),
+        ("operations", "cost", units),
+        ("operations", "time", units),
+    ):
+        values = [getattr(row, column) or 0.0 for row in getattr(factory, table)]
+        if (largest := max(values, default=0.0)) * times > _LARGEST_TOTAL:
+            text = (
+                f"{largest:.3g} is too large: with all the demand, totals would pass "
+                f"{_LARGEST_TOTAL:.0e}. Use larger units, or a blank for what is not permitted."
+            )
+            yield Mistake(text, table=table, row=values.index(largest), column=column)
+            if table == "demand":
+                return

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotwright.core import Context
 from lotwright.plugins.process_plan.bounds.smoothing import Curvature, SoftDual, Spread
-from lotwright.plugins.process_plan.instance import Floats, Mask
+from lotwright.plugins.process_plan.model.arrays import Floats, Mask
 from lotwright.plugins.process_plan.problem import Plan
 
 # These two are in temperatures.
@@ -16,20 +16,22 @@ _MOST_CONJUGATE_STEPS = 50
 _RESIDUAL_LEFT = 1e-3
 
 
-def climb(
-    dual: SoftDual, prices: Floats, ceiling: Floats | float, context: Context[Plan]
-) -> Spread:
-    """Damped, projected Newton steps. `reach` is how far a price may move where all is flat."""
+def climb(dual: SoftDual, prices: Floats, floor: Floats, context: Context[Plan]) -> Spread:
+    """Take damped Newton steps from `prices`, with none below its `floor` or above its penalty.
+
+    `reach` is how far a price may move where all is flat.
+    """
     spread, reach = dual.at(prices), _FIRST_REACH * dual.temperature
     settled = _SETTLED * dual.temperature * dual.instance.demand.sum()
+    ceiling = dual.instance.penalties
     for _ in range(_MOST_STEPS):
-        free = np.where(spread.overload > 0, spread.prices < ceiling, spread.prices > 0)
+        free = np.where(spread.overload > 0, spread.prices < ceiling, spread.prices > floor)
         slope = spread.overload * free
         if not slope.any():
             break
         context.checkpoint()
         step = _newton_step(dual.curvature(spread), slope, free, np.abs(slope).max() / reach)
-        better, length = _line_search(dual, spread, step, ceiling, context)
+        better, length = _line_search(dual, spread, step, floor, context)
         gain, spread = better.value - spread.value, better
         reach *= 3.0 if length == 1 else length
         if gain < settled * length or not length:
@@ -38,12 +40,12 @@ def climb(
 
 
 def _line_search(
-    dual: SoftDual, spread: Spread, step: Floats, ceiling: Floats | float, context: Context[Plan]
+    dual: SoftDual, spread: Spread, step: Floats, floor: Floats, context: Context[Plan]
 ) -> tuple[Spread, float]:
     for halvings in range(_MOST_HALVINGS):
         context.checkpoint()
         length = 0.5**halvings
-        trial = dual.at(np.clip(spread.prices + length * step, 0.0, ceiling))
+        trial = dual.at(np.clip(spread.prices + length * step, floor, dual.instance.penalties))
         promised = (spread.overload * (trial.prices - spread.prices)).sum()
         if trial.value - spread.value > max(0.1 * promised, 0.0):
             return trial, length
@@ -52,13 +54,20 @@ def _line_search(
 
 def _newton_step(curvature: Curvature, slope: Floats, free: Mask, damping: float) -> Floats:
     """Conjugate gradients over the free prices, preconditioned by each period's own block."""
-    blocks = curvature.blocks() * (free[:, :, None] & free[:, None, :])
+    blocks, diagonal = curvature.blocks()
+    periods, resources = blocks.shape[:2]
+    loads = periods * resources
+    free_time = free[:loads].reshape(periods, resources)
+    blocks *= free_time[:, :, None] & free_time[:, None, :]
     damping = max(damping, 1e-6 * float(blocks.max()))
-    inverses = np.linalg.inv(blocks + damping * np.eye(slope.shape[1]))
+    inverses = np.linalg.inv(blocks + damping * np.eye(resources))
     step, direction, residual = np.zeros_like(slope), np.zeros_like(slope), slope.copy()
     first = previous = None
     for _ in range(_MOST_CONJUGATE_STEPS):
-        scaled = (inverses @ residual[:, :, None])[:, :, 0]
+        scaled = np.append(
+            inverses @ residual[:loads].reshape(periods, resources, 1),
+            residual[loads:] / (diagonal + damping),
+        )
         size = float((residual * scaled).sum())
         first = first or size
         if size <= _RESIDUAL_LEFT * first:

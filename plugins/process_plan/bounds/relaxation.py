@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
@@ -10,32 +10,39 @@ from attrs import evolve, frozen
 from lotwright.core import Cell, Context, Table
 from lotwright.core.columns import ColumnRun, Master, generate_columns
 from lotwright.plugins.process_plan.bounds.estimate import Estimate, estimate_prices
-from lotwright.plugins.process_plan.instance import Floats, Instance
-from lotwright.plugins.process_plan.model.lots import Lot, Lots, plan_of
-from lotwright.plugins.process_plan.model.master import MasterRows
+from lotwright.plugins.process_plan.instance import Instance
+from lotwright.plugins.process_plan.model.arrays import Floats
+from lotwright.plugins.process_plan.model.lots import Lots, plan_of
+from lotwright.plugins.process_plan.model.master import Key, MasterRows
 from lotwright.plugins.process_plan.problem import Plan
-from lotwright.plugins.process_plan.search.greedy import complete
+from lotwright.plugins.process_plan.search.greedy import complete, within_capacity
 
-Engine: TypeAlias = Callable[[Master[Lot, Plan], Context[Plan]], ColumnRun[Lot]]
+Engine: TypeAlias = Callable[[Master[Key, Plan], Context[Plan]], ColumnRun[Key]]
 
+# Shares of the time that is left when a stage begins.
 _ESTIMATE_SHARE = 0.6
-_RELAXATION_SHARE_IN_WHOLE_UNITS = 0.8
+_MASTER_SHARE_IN_WHOLE_UNITS = 0.8
+
 _ESTIMATES_UNTIL_A_PLAN = {False: 1.4, True: 7.0}
 """By `whole_units`: the usual time from the estimate to a plan, against the estimate's own."""
 _LONGEST_WAIT_FOR_A_PLAN = 5.0
+_DEMANDS_SOLVED_SOON = 8_000
 _MARKUPS = (1.5, 3.0)
 """Dearer time makes a greedy plan choose faster routes, so that the last demands still fit."""
-_TIME_HELD_BACK = (0.5, 1.5, 4.0)
-"""In typical operations, from every resource in every period."""
+_HELD_BACK = (0.5, 1.5, 4.0)
+"""In typical operations or units, from every limit."""
 _NO_PRICE = 1e-9
 
 
 @frozen
 class Relaxed:
+    """The linear problem, as far as it was solved."""
+
     estimate: Estimate
     prices: Floats
-    """By period and resource, for each `time_unit`."""
-    run: ColumnRun[Lot]
+    run: ColumnRun[Key]
+    rounded: Plan | None = None
+    """A plan in whole units that keeps every rule but, perhaps, the plant's own."""
 
 
 def relax(instance: Instance, context: Context[Plan]) -> Relaxed | None:
@@ -43,52 +50,54 @@ def relax(instance: Instance, context: Context[Plan]) -> Relaxed | None:
 
     None if that leaves nothing to do, as there is no demand or no plan.
     """
-    if _settled_at_once(instance, context):
+    if settled_at_once(instance, context):
         return None
     began = time.monotonic()
-    estimate = estimate_prices(instance, context, _ESTIMATE_SHARE * context.seconds_left)
+    estimate = estimate_prices(instance, context, _ESTIMATE_SHARE)
     if estimate.infeasible:
         context.announce_infeasible()
         return None
     expected = _ESTIMATES_UNTIL_A_PLAN[instance.whole_units] * (time.monotonic() - began)
-    if expected > min(context.seconds_left, _LONGEST_WAIT_FOR_A_PLAN):
-        _announce_greedy_plan(instance, estimate.quote.prices, context)
-    layout = MasterRows(instance)
-    master = layout.master(estimate, whole_units=False)
-    run = None
-    share = _RELAXATION_SHARE_IN_WHOLE_UNITS if instance.whole_units else 1.0
-    with context.within(share * context.seconds_left) as stage:
-        run = generate_columns(master, stage)
+    slow = expected > min(context.seconds_left, _LONGEST_WAIT_FOR_A_PLAN)
+    if slow or instance.wanted.sum() > _DEMANDS_SOLVED_SOON:
+        _announce_early_plan(instance, estimate, context)
+    rows, run = MasterRows(instance, context), None
+    share = _MASTER_SHARE_IN_WHOLE_UNITS if instance.whole_units else 1.0
+    with context.stage("generate columns", share) as stage:
+        run = generate_columns(rows.master(estimate, whole_units=False), stage)
     if run is None or run.status == "infeasible":
         return None
-    prices = layout.time_prices(run) if run.status == "solved" else estimate.quote.prices
-    relaxed = Relaxed(estimate, prices, run)
+    prices = rows.prices_of(run) if run.status == "solved" else estimate.quote.prices
+    rounded = None
     if instance.whole_units and run.amounts:
-        _round(instance, relaxed, context)
+        rounded = _round(instance, rows.lots_of(run.amounts), prices, context)
     if context.plan is None:
-        _announce_greedy_plan(instance, prices, context)
-    return relaxed
+        rounded = _announce_greedy_plan(instance, prices, context) if rounded is None else rounded
+    return Relaxed(estimate, prices, run, rounded)
 
 
 def solve_by_columns(instance: Instance, context: Context[Plan], engine: Engine) -> None:
-    """The relaxation and then, for whole units, `engine`."""
+    """Solve the relaxation and then, for whole units, run `engine`."""
     relaxed = relax(instance, context)
     if relaxed is None:
         return
-    show_prices(instance, relaxed, context)
+    show_prices(instance, relaxed.prices, context, settled=relaxed.run.status == "solved")
     show_counts(instance, context, relaxed.run)
     if instance.whole_units and not context.stopped:
-        master = MasterRows(instance).master(
+        master = MasterRows(instance, context).master(
             relaxed.estimate, whole_units=True, known=relaxed.run.amounts
         )
         run = engine(master, context)
         show_counts(instance, context, evolve(run, rounds=run.rounds + relaxed.run.rounds))
 
 
-def show_prices(instance: Instance, relaxed: Relaxed, context: Context[Plan]) -> None:
-    if relaxed.run.status != "solved":
+def show_prices(
+    instance: Instance, prices: Floats, context: Context[Plan], *, settled: bool
+) -> None:
+    if not settled:
         context.show("The shadow prices are estimates, as the run ended before they settled.")
-    prices = np.where(relaxed.prices > _NO_PRICE * relaxed.prices.max(), relaxed.prices, 0.0)
+    prices = prices[: instance.capacity.size].reshape(instance.capacity.shape)
+    prices = np.where(prices > _NO_PRICE * prices.max(), prices, 0.0)
     rows: list[dict[str, Cell]] = [
         {"resource": resource, "period": period, "shadow_price": price}
         for resource, each in zip(
@@ -101,35 +110,45 @@ def show_prices(instance: Instance, relaxed: Relaxed, context: Context[Plan]) ->
     context.show(Table("shadow_prices", rows, note=note, across="period"))
 
 
-def show_counts(instance: Instance, context: Context[Plan], run: ColumnRun[Lot]) -> None:
-    """The counts of the paper's Table 9."""
+def show_counts(
+    instance: Instance, context: Context[Plan], run: ColumnRun[Any], **more: int
+) -> None:
+    """Show the counts of the paper's Table 9."""
     sizes = np.diff(instance.by_feature.edges).astype(float)
     with np.errstate(over="ignore"):
         routes = instance.by_product.total(
             np.multiply.reduceat(sizes, instance.by_design.edges[:-1])
         )
-        implicit = float(routes @ np.isfinite(instance.timing_cost).sum(axis=(1, 2)))
+        implicit = float(routes @ instance.timing.pair_counts())
     row: dict[str, Cell] = {
         "implicit_columns": min(implicit, float(np.finfo(float).max)),
         "columns_generated": run.columns,
         "rounds": run.rounds,
+        **more,
     }
     if run.nodes:
         row |= {"nodes": run.nodes, "columns_below_root": run.columns_below_root}
     note = "A column is a route with the period made and the period due. Few are ever listed."
-    context.show(Table("column_generation", [row], note=note))
+    context.show(Table("column_generation", [row], note=note, technical=True))
 
 
 def stranded_demand(instance: Instance) -> list[list[int]]:
     """In a rolling window: each product and past period whose demand cannot be met or lost."""
-    closed = np.isinf(instance.timing_cost).all(axis=2) & np.isinf(instance.lost_sale_cost)[:, None]
-    stranded: list[list[int]] = np.argwhere(closed & (instance.demand > 0)).tolist()
+    cheapest, _ = instance.timing.best_made(np.zeros(instance.demand.shape))
+    closed = np.isinf(cheapest) & np.isinf(instance.lost_sale_cost)[:, None]
+    stranded: list[list[int]] = np.argwhere(closed & instance.wanted).tolist()
     return stranded
 
 
-def _settled_at_once(instance: Instance, context: Context[Plan]) -> bool:
+def settled_at_once(instance: Instance, context: Context[Plan]) -> bool:
+    """Announce the answer if there is no demand, or some that nothing can meet, and say so."""
     if not instance.demand.any():
-        context.announce(Plan((), ()), bound=instance.objective(0.0))
+        nothing = Plan((), ())
+        evaluation = context.evaluate(nothing)
+        if evaluation.violations:
+            context.announce_infeasible()
+        else:
+            context.announce(nothing, bound=evaluation.objective)
     elif stranded_demand(instance):
         context.announce_infeasible()
     else:
@@ -137,33 +156,48 @@ def _settled_at_once(instance: Instance, context: Context[Plan]) -> bool:
     return True
 
 
-def _round(instance: Instance, relaxed: Relaxed, context: Context[Plan]) -> None:
-    """Where the last units do not fit, solve again with some time held back for them."""
-    if _announce_completed(instance, relaxed.run.amounts, relaxed.prices, context):
-        return
-    for held_back in _TIME_HELD_BACK:
+def _round(instance: Instance, lots: Lots, prices: Floats, context: Context[Plan]) -> Plan | None:
+    """Where the last units do not fit, solve again with a little of each limit held back."""
+    plan = _announce_completed(instance, lots, prices, context)
+    for held_back in _HELD_BACK:
+        if plan is not None and not (len(instance.rules) and context.evaluate(plan).violations):
+            break
+        limit = instance.rules.limit
         tighter = evolve(
-            instance, capacity=np.maximum(instance.capacity - held_back, 0.9 * instance.capacity)
+            instance,
+            capacity=np.maximum(instance.capacity - held_back, 0.9 * instance.capacity),
+            rules=evolve(instance.rules, limit=limit - np.minimum(held_back, 0.1 * np.abs(limit))),
         )
         apart = context.apart()
-        estimate = estimate_prices(tighter, apart, _ESTIMATE_SHARE * context.seconds_left)
+        estimate = estimate_prices(tighter, apart, _ESTIMATE_SHARE)
         if estimate.infeasible or context.stopped:
-            return
-        run = generate_columns(MasterRows(tighter).master(estimate, whole_units=False), apart)
-        if not run.amounts or _announce_completed(instance, run.amounts, relaxed.prices, context):
-            return
+            break
+        rows = MasterRows(tighter, apart)
+        run = generate_columns(rows.master(estimate, whole_units=False), apart)
+        if not run.amounts:
+            break
+        plan = _announce_completed(instance, rows.lots_of(run.amounts), prices, context) or plan
+    return plan
 
 
-def _announce_greedy_plan(instance: Instance, prices: Floats, context: Context[Plan]) -> None:
-    for markup in _MARKUPS:
-        if _announce_completed(instance, {}, markup * prices, context) or context.stopped:
-            return
+def _announce_early_plan(instance: Instance, estimate: Estimate, context: Context[Plan]) -> None:
+    """Offer a plan without waiting for the master: the estimate's lots, made to fit."""
+    lots, prices = within_capacity(instance, estimate.lots()), estimate.quote.prices
+    if not lots or _announce_completed(instance, lots, prices, context) is None:
+        _announce_greedy_plan(instance, prices, context)
+
+
+def _announce_greedy_plan(
+    instance: Instance, prices: Floats, context: Context[Plan]
+) -> Plan | None:
+    plans = (_announce_completed(instance, {}, markup * prices, context) for markup in _MARKUPS)
+    return next(filter(None, plans), None)
 
 
 def _announce_completed(
     instance: Instance, lots: Lots, prices: Floats, context: Context[Plan]
-) -> bool:
-    completed = complete(instance, lots, prices)
-    if completed is not None:
-        context.announce(plan_of(instance, completed))
-    return completed is not None
+) -> Plan | None:
+    completed = complete(instance, lots, prices, context)
+    plan = None if completed is None else plan_of(instance, completed)
+    context.announce(plan)
+    return plan

@@ -4,14 +4,17 @@ At a temperature, each demand spreads over its lots in proportion to exp(−cost
 The spread factorises by period, design and feature, so no route is ever listed.
 """
 
+from typing import Any
+
 import numpy as np
 from attrs import frozen
 
-from lotwright.plugins.process_plan.instance import Floats, Groups, Indices
-from lotwright.plugins.process_plan.model.pricing import Quote
+from lotwright.plugins.process_plan.bounds.shares import PeriodShares, weights
+from lotwright.plugins.process_plan.instance import Cells, Instance
+from lotwright.plugins.process_plan.model.arrays import Floats, Groups, Indices, Mask
+from lotwright.plugins.process_plan.model.lots import LOST, Flow, Lots, lots_from_flows
 
 _NEGLIGIBLE = 1e-3
-_LEAST_EXPONENT = -40.0
 
 
 @frozen(kw_only=True, eq=False)
@@ -21,45 +24,59 @@ class Spread:
     prices: Floats
     value: float
     overload: Floats
-    """The gradient: time used beyond capacity, by period and resource."""
+    """The gradient: the use of each limit, less the limit."""
     operation_share: Floats
     design_share: Floats
-    period_share: Floats
+    period_shares: PeriodShares
     design_units: Floats
+    made: Floats
 
 
 @frozen(kw_only=True, eq=False)
 class Curvature:
     """How fast the overload falls as prices rise. It is never held as one matrix."""
 
+    instance: Instance
+    spread: Spread
+    temperature: float
     within: Floats
     """By period, resource and resource: from changes of resource and design."""
-    between: Floats
-    """By product, period and period: from changes of period, and lost sales."""
     usage: Floats
     """By period, product and resource: the mean time of a unit."""
 
     def times(self, step: Floats) -> Floats:
-        dearer = (self.usage @ step[:, :, None]).transpose(1, 0, 2)
-        moved = (self.between @ dearer).transpose(1, 2, 0)
-        result: Floats = (step[:, None, :] @ self.within + moved @ self.usage)[:, 0, :]
-        return result
+        """The fall in the overload that a step in the prices would bring."""
+        charges, shares, demand = (
+            self.instance.charges(step),
+            self.spread.period_shares,
+            self.instance.demand,
+        )
+        dearer = (self.usage @ charges.load[:, :, None])[:, :, 0].T + charges.made
+        mean = shares.mean(dearer) + shares.lost * charges.lost
+        made = self.spread.made * dearer - shares.gathered(demand * mean)
+        load = (charges.load[:, None, :] @ self.within + made.T[:, None, :] @ self.usage)[:, 0, :]
+        lost = demand * shares.lost * (charges.lost - mean)
+        return self.instance.usage(Cells(load, made, lost)) / self.temperature
 
-    def blocks(self) -> Floats:
-        """The part of the matrix that stays within each period."""
-        own = self.between.diagonal(axis1=1, axis2=2).T[:, :, None]
-        result: Floats = self.within + (self.usage * own).transpose(0, 2, 1) @ self.usage
-        return result
+    def blocks(self) -> tuple[Floats, Floats]:
+        """The matrix within each period's capacities, and roughly its diagonal for the rules."""
+        instance, shares = self.instance, self.spread.period_shares
+        made = np.maximum(self.spread.made - shares.gathered(instance.demand, power=2), 0.0)
+        blocks = self.within + (self.usage * made.T[:, :, None]).transpose(0, 2, 1) @ self.usage
+        lost = instance.demand * shares.lost * (1 - shares.lost)
+        diagonal = instance.usage(Cells(blocks.diagonal(axis1=1, axis2=2), made, lost), power=2)
+        return blocks / self.temperature, diagonal[instance.capacity.size :] / self.temperature
 
 
 class SoftDual:
-    """It keeps only the choices within `margin` of the best in `quote`, in order of period."""
+    """The softened dual over the `chosen` operations, which are by period and operation."""
 
-    def __init__(self, quote: Quote, temperature: float, margin: float) -> None:
-        self.instance = instance = quote.instance
+    def __init__(self, instance: Instance, temperature: float, chosen: Mask) -> None:
+        self.instance = instance
         self.temperature = temperature
         self._periods, self._resources = instance.capacity.shape
-        made, operation = np.nonzero(quote.operation_excess <= margin)
+        made, operation = np.nonzero(chosen)
+        self._made, self._operation = made, operation
         self._cost, self._time = instance.cost[operation], instance.time[operation]
         self._resource = instance.resource[operation]
         self._slot = made * self._resources + self._resource
@@ -67,44 +84,71 @@ class SoftDual:
         self._feature_edges = np.searchsorted(made, np.arange(self._periods + 1))
         self._by_design, made, design = _regroup(made, instance.by_design.owner[feature])
         self._design_edges = np.searchsorted(made, np.arange(self._periods + 1))
+        self._design = design
         self._design_cost = instance.design_cost[design]
         self._by_product, *self._cells = _regroup(made, instance.by_product.owner[design])
         self._design_of = self._by_design.owner[self._by_feature.owner]
-        self._lost = np.where(instance.demand > 0, instance.lost_sale_cost[:, None], 0.0)
-        self._capacity = np.where(instance.limited, instance.capacity, 0.0)
-
-    @property
-    def is_empty(self) -> bool:
-        return not len(self._cost)
+        self._limits = np.where(instance.limited, instance.limits, 0.0)
 
     def at(self, prices: Floats) -> Spread:
         instance, (made, product) = self.instance, self._cells
-        operation = self._cost + self._time * prices.ravel()[self._slot]
+        charges = instance.charges(prices)
+        operation = self._cost + self._time * charges.load.ravel()[self._slot]
         feature, operation_share = self._soft_least(operation, self._by_feature)
         design = self._design_cost + self._by_design.total(feature)
         unit_cost = np.full(instance.demand.shape, np.inf)
         unit_cost[product, made], design_share = self._soft_least(design, self._by_product)
+        lost = np.where(instance.wanted, instance.lost_sale_cost[:, None] + charges.lost, 0.0)
+        shares = PeriodShares(instance.timing, unit_cost + charges.made, lost, self.temperature)
 
-        supply = instance.timing_cost + unit_cost[:, None, :]
-        least = np.minimum(supply.min(axis=2), self._lost)
-        period_share = self._weights(supply - least[:, :, None])
-        total = period_share.sum(axis=2) + self._weights(self._lost - least)
-        period_share /= total[:, :, None]
-        value = (instance.demand * (least - self.temperature * np.log(total))).sum()
-
-        units = (instance.demand[:, None, :] @ period_share)[product, 0, made]
-        design_units = units[self._by_product.owner] * design_share
+        units = shares.gathered(instance.demand)
+        design_units = units[product, made][self._by_product.owner] * design_share
         time = design_units[self._design_of] * operation_share * self._time
-        load = np.bincount(self._slot, time, prices.size).reshape(prices.shape)
+        load = np.bincount(self._slot, time, instance.capacity.size).astype(float)
+        used = instance.usage(Cells(load, units, instance.demand * shares.lost))
         return Spread(
             prices=prices,
-            value=float(value - (prices * self._capacity).sum()),
-            overload=np.where(instance.limited, load - self._capacity, 0.0),
+            value=float((instance.demand * shares.cost).sum() - prices @ self._limits),
+            overload=np.where(instance.limited, used - self._limits, 0.0),
             operation_share=operation_share,
             design_share=design_share,
-            period_share=period_share,
+            period_shares=shares,
             design_units=design_units,
+            made=units,
         )
+
+    def lots(self, spread: Spread) -> Lots:
+        """The spread as lots, without its negligible shares. They may overload a little."""
+        instance, (made, product), shares = self.instance, self._cells, spread.period_shares
+        designs = spread.made[product, made][self._by_product.owner]
+        designs *= _without_traces(spread.design_share, self._by_product)
+        operations = designs[self._design_of]
+        operations *= _without_traces(spread.operation_share, self._by_feature)
+        links, timing = instance.network.links, instance.timing
+        tabled = timing.tabled[links.product]
+        supplies = spread.made[links.product, links.source]
+        # All that a rated product makes in a period may take one link, as `delivered` sorts it out.
+        next_due = instance.network.next_due[links.product, links.source]
+        supplies[~tabled & (links.due < links.source) & (next_due >= 0)] = 0.0
+        own, due = links.product[tabled], links.due[tabled]
+        share = shares.table[timing.table_of[own], due, links.source[tabled]]
+        supplies[tabled] = instance.demand[own, due] * share * (share > _NEGLIGIBLE)
+        flows = {
+            Flow("supply", *row[:3]): units
+            for row, units in zip(links.rows(supplies > 0), supplies[supplies > 0], strict=True)
+        }
+        design_made = made[self._by_product.owner]
+        parts: list[tuple[Any, Indices, Indices, Floats]] = [
+            ("design", self._design, design_made, designs),
+            ("operation", self._operation, self._made, operations),
+        ]
+        for kind, items, periods, amounts in parts:
+            rows = zip(items.tolist(), periods.tolist(), amounts.tolist(), strict=True)
+            flows |= {Flow(kind, item, at): units for item, at, units in rows if units > 0}
+        lost = instance.demand * shares.lost
+        for item, at in np.argwhere(lost > 0).tolist():
+            flows[Flow("lost", item, LOST, at)] = lost.item(item, at)
+        return lots_from_flows(instance, flows, whole=False)
 
     def curvature(self, spread: Spread) -> Curvature:
         """The covariance of the time that each demand uses, split by where the choice is made."""
@@ -122,11 +166,12 @@ class SoftDual:
         for period, block in enumerate(within):
             rows = designs[slice(*self._design_edges[period : period + 2])]
             block += rows.T @ rows
-        units = spread.period_share * instance.demand[:, :, None]
-        between = np.eye(self._periods) * units.sum(axis=1)[:, None, :]
-        between -= units.transpose(0, 2, 1) @ spread.period_share
         return Curvature(
-            within=within / self.temperature, between=between / self.temperature, usage=usage
+            instance=instance,
+            spread=spread,
+            temperature=self.temperature,
+            within=within,
+            usage=usage,
         )
 
     def _resource_covariance(self, spread: Spread, mean_time: Floats) -> Floats:
@@ -154,13 +199,16 @@ class SoftDual:
 
     def _soft_least(self, costs: Floats, groups: Groups) -> tuple[Floats, Floats]:
         least = groups.least(costs)
-        weights = self._weights(costs - least[groups.owner])
-        total = np.bincount(groups.owner, weights)
-        weights /= total[groups.owner]
-        return least - self.temperature * np.log(total), weights
+        shares = weights((costs - least[groups.owner]) * (-1 / self.temperature))
+        total = np.bincount(groups.owner, shares)
+        shares /= total[groups.owner]
+        return least - self.temperature * np.log(total), shares
 
-    def _weights(self, excess: Floats) -> Floats:
-        return np.exp(np.maximum(excess * (-1 / self.temperature), _LEAST_EXPONENT))
+
+def _without_traces(shares: Floats, groups: Groups) -> Floats:
+    kept = shares * (shares >= -groups.least(-shares)[groups.owner] * _NEGLIGIBLE)
+    result: Floats = kept / groups.total(kept)[groups.owner]
+    return result
 
 
 def _regroup(made: Indices, owner: Indices) -> tuple[Groups, Indices, Indices]:

@@ -1,73 +1,99 @@
 """The method `auto`: column generation and, for whole units, the compact model of what remains."""
 
+from functools import partial
+
 import numpy as np
 
-from lotwright.core import TOLERANCE, Context
-from lotwright.core.scip import optimise
+from lotwright.core import TOLERANCE, Context, Stage
+from lotwright.core.scip import fix_and_optimise, optimise
 from lotwright.plugins.process_plan.bounds.relaxation import relax, show_counts, show_prices
 from lotwright.plugins.process_plan.instance import instance_of
 from lotwright.plugins.process_plan.model.pricing import Quote
 from lotwright.plugins.process_plan.model.whole import CompactModel
 from lotwright.plugins.process_plan.problem import Factory, Plan
-from lotwright.plugins.process_plan.search.neighbourhoods import Neighbourhoods, choices_within
+from lotwright.plugins.process_plan.search.neighbourhoods import choices_within, neighbourhoods
 
+# The sizes of models, in operations over all periods.
+_PROVEN_SOON = 1_000
 _PROVABLE = 6_000
-"""A model with no more operations than this is worth most of the time."""
 _FITS_IN_MEMORY = 150_000
-_PROVEN_IN_MOMENTS = 200
+
 _FIRST_TRY_NODES = 1_500
-_PATIENCE = 25
-_FIRST_IMPROVING_SHARE = 0.08
-_IMPROVING_SHARE = 0.4
+_SECONDS_FOR_A_NEIGHBOURHOOD = 0.4
 
 
 def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
-    instance = instance_of(factory)
+    instance = instance_of(factory, context.requirements)
     relaxed = relax(instance, context)
     if relaxed is None:
         return
-    show_prices(instance, relaxed, context)
+    solved = relaxed.run.status == "solved"
+    show_prices(instance, relaxed.prices, context, settled=solved)
     show_counts(instance, context, relaxed.run)
     if context.stopped:
         return
     quote = Quote(instance, relaxed.prices)
     if instance.whole_units:
-        _close_gap(quote, context)
-    elif relaxed.run.status != "solved" and _size(quote, context) <= _PROVABLE:
-        _solve_exactly(quote, context)
+        _close_gap(quote, relaxed.rounded, context)
+    elif not solved:
+        _prove(quote, _PROVABLE, context)
 
 
-def _close_gap(quote: Quote, context: Context[Plan]) -> None:
+def _close_gap(quote: Quote, rounded: Plan | None, context: Context[Plan]) -> None:
     """Better plans shrink the model, so they are sought before each try at a proof."""
-    if context.plan is None and _size(quote, context) > _FITS_IN_MEMORY:
-        _seek_any_plan(quote, context)
-        if context.plan is None:
-            return
-    neighbourhoods = Neighbourhoods(quote, context.seed)
-    if _size(quote, context) > _PROVEN_IN_MOMENTS:
-        with context.within(_FIRST_IMPROVING_SHARE * context.seconds_left) as stage:
-            neighbourhoods.improve(stage, _PATIENCE // 2)
-    if context.plan is None or _size(quote, context) <= _PROVABLE:
-        _solve_exactly(quote, context, nodes=_FIRST_TRY_NODES)
-    with context.within(_IMPROVING_SHARE * context.seconds_left) as stage:
-        neighbourhoods.improve(stage, _PATIENCE)
-    while context.plan is not None and not context.stopped:
-        size = _size(quote, context)
-        if size <= _PROVABLE:
-            break
-        if not neighbourhoods.improve(context, 4 * _PATIENCE) and size <= _FITS_IN_MEMORY:
-            break
-    _solve_exactly(quote, context)
+    improve = Stage("improve", partial(_improve, quote, rounded), share=0.3, copies=True)
+    prove = Stage("prove", partial(_prove, quote, _PROVABLE), share=0.7)
+    with context.stage("prove a small problem", 0.2) as stage:
+        _prove(quote, _PROVEN_SOON, stage, nodes=_FIRST_TRY_NODES)
+    with context.stage("find a plan", 0.8) as stage:
+        _seek_any_plan(quote, rounded, stage)
+    with context.stage("improve the first plan", 0.08, at_most=2.0) as stage:
+        stage.side_by_side(improve)
+    # A model that is too large for a proof passes its time on, and may have shrunk by the next try.
+    with context.stage("improve and prove", 0.5) as stage:
+        stage.side_by_side(prove, improve)
+    context.side_by_side(improve, prove)
+    context.side_by_side(improve)
+    with context.stage("prove a large problem") as stage:
+        _prove(quote, _FITS_IN_MEMORY, stage)
 
 
-def _seek_any_plan(quote: Quote, context: Context[Plan]) -> None:
-    """Among as many of the cheapest choices as fit in memory, which proves nothing."""
-    excess = quote.operation_excess
-    room = float(np.sort(excess[np.isfinite(excess)])[_FITS_IN_MEMORY])
+def _improve(quote: Quote, rounded: Plan | None, context: Context[Plan]) -> None:
+    """Place a few units again and again. A plan that breaks the plant's rules is mended first."""
+    if (start := context.plan or rounded) is not None:
+        fix_and_optimise(
+            context, neighbourhoods(quote), start=start, seconds=_SECONDS_FOR_A_NEIGHBOURHOOD
+        )
+
+
+def _seek_any_plan(quote: Quote, rounded: Plan | None, context: Context[Plan]) -> None:
+    """If rounding has failed, solve the compact model until it has a plan.
+
+    Where it would not fit in memory, only its cheapest choices are kept, which proves nothing.
+    """
+    if context.plan is not None or context.stopped:
+        return
+    excess = np.sort(quote.operation_excess[np.isfinite(quote.operation_excess)])
+    if rounded is not None and len(excess) > _PROVABLE:
+        return
+    whole = len(excess) <= _FITS_IN_MEMORY
+    room = _room(quote, context) if whole else float(excess[_FITS_IN_MEMORY])
     compact = CompactModel(quote.instance, context, choices_within(quote, room))
     compact.model.setParam("limits/solutions", 1)
-    optimise(compact.scip_model(), context, proves=False)
+    optimise(compact.scip_model(), context, proves=whole)
     compact.model.free()
+
+
+def _prove(quote: Quote, largest: int, context: Context[Plan], nodes: int = -1) -> None:
+    """Solve the compact model of all that a better plan could use, unless it is too large."""
+    if context.stopped:
+        return
+    choices = choices_within(quote, _room(quote, context))
+    if choices.operations.sum() <= largest:
+        compact = CompactModel(quote.instance, context, choices)
+        compact.model.setParam("limits/totalnodes", nodes)
+        optimise(compact.scip_model(), context)
+        compact.model.free()
 
 
 def _room(quote: Quote, context: Context[Plan]) -> float:
@@ -75,17 +101,4 @@ def _room(quote: Quote, context: Context[Plan]) -> float:
     if context.objective is None or not quote.instance.whole_units:
         return float(np.finfo(float).max)
     cost = quote.instance.cost_of(context.objective)
-    return cost - quote.bound + TOLERANCE * (abs(cost) + quote.worth_of_time)
-
-
-def _size(quote: Quote, context: Context[Plan]) -> int:
-    return int(choices_within(quote, _room(quote, context)).operations.sum())
-
-
-def _solve_exactly(quote: Quote, context: Context[Plan], nodes: int = -1) -> None:
-    if context.stopped:
-        return
-    compact = CompactModel(quote.instance, context, choices_within(quote, _room(quote, context)))
-    compact.model.setParam("limits/totalnodes", nodes)
-    optimise(compact.scip_model(), context)
-    compact.model.free()
+    return cost - quote.bound + TOLERANCE * (abs(cost) + quote.worth_of_limits)

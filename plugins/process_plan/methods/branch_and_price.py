@@ -8,4 +8,4 @@ from lotwright.plugins.process_plan.problem import Factory, Plan
 
 
 def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
-    solve_by_columns(instance_of(factory), context, branch_and_price)
+    solve_by_columns(instance_of(factory, context.requirements), context, branch_and_price)

@@ -1,11 +1,17 @@
-"""The method `column-generation`: the paper's section 3."""
+"""The method `column-generation`: the paper's master and pricing, begun from estimated prices."""
 
 from lotwright.core import Context
 from lotwright.core.columns import generate_columns
 from lotwright.plugins.process_plan.bounds.relaxation import solve_by_columns
 from lotwright.plugins.process_plan.instance import instance_of
+from lotwright.plugins.process_plan.options import ColumnGenerationOptions
 from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.search.literal import solve_as_printed
 
 
-def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
-    solve_by_columns(instance_of(factory), context, generate_columns)
+def solve(factory: Factory, options: ColumnGenerationOptions, context: Context[Plan]) -> None:
+    instance = instance_of(factory, context.requirements)
+    if options.literal:
+        solve_as_printed(instance, context)
+    else:
+        solve_by_columns(instance, context, generate_columns)

@@ -15,7 +15,7 @@ _MOST_OPERATIONS = 400_000
 
 
 def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
-    instance = instance_of(factory)
+    instance = instance_of(factory, context.requirements)
     if all_choices(instance).operations.sum() > _MOST_OPERATIONS:
         context.warn(
             "The compact model is too large for memory, so columns were generated instead."
@@ -23,11 +23,11 @@ def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
         solve_by_columns(instance, context, generate_columns)
         return
     # SCIP's presolving loses the duals, so the report's shadow prices are found apart.
-    with context.within(_PRICES_SHARE * context.seconds_left) as stage:
+    with context.stage("shadow prices", _PRICES_SHARE) as stage:
         aside = stage.apart()
         if relaxed := relax(instance, aside):
-            show_prices(instance, relaxed, context)
-    with context.within(_MODEL_SHARE * context.seconds_left) as stage:
+            show_prices(instance, relaxed.prices, context, settled=relaxed.run.status == "solved")
+    with context.stage("compact model", _MODEL_SHARE) as stage:
         if optimise(CompactModel(instance, stage).scip_model(), stage).status != "stopped":
             return
     context.show("SCIP did not finish, so the plan or bound may be that of column generation.")

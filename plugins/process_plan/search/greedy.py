@@ -3,19 +3,25 @@
 import math
 from collections import defaultdict
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
-from lotwright.core import TOLERANCE
-from lotwright.plugins.process_plan.instance import Floats, Indices, Instance
+from lotwright.core import TOLERANCE, Context
+from lotwright.plugins.process_plan.instance import Instance
+from lotwright.plugins.process_plan.model.arrays import Floats, Indices
 from lotwright.plugins.process_plan.model.lots import LOST, Lot, Lots
 from lotwright.plugins.process_plan.model.pricing import Quote
 
 _SLACK = 1e-9
+_PERIODS_AT_FIRST = 16
 
 
-def complete(instance: Instance, lots: Lots, prices: Floats) -> Lots | None:
-    """`lots`, rounded down if units are whole, and the rest of the demand. None if stuck."""
+def complete(instance: Instance, lots: Lots, prices: Floats, context: Context[Any]) -> Lots | None:
+    """`lots`, rounded down if units are whole, and the rest of the demand. None if stuck.
+
+    It heeds the plant's own rules only through their prices, so it may break them.
+    """
     made = {lot: _usable(instance, units) for lot, units in lots.items() if lot.made != LOST}
     filler = _Filler(instance, prices, {lot: units for lot, units in made.items() if units})
     if instance.whole_units:
@@ -25,7 +31,23 @@ def complete(instance: Instance, lots: Lots, prices: Floats) -> Lots | None:
     # Demand that cannot be lost goes first, and the earliest has the fewest periods to choose from.
     waiting = np.argwhere(filler.unmet > TOLERANCE).tolist()
     waiting.sort(key=lambda at: (-instance.lost_sale_cost[at[0]], at[1]))
-    return filler.lots if all(filler.meet(product, due) for product, due in waiting) else None
+    for product, due in waiting:
+        context.checkpoint()
+        if not filler.meet(product, due):
+            return None
+    return filler.lots
+
+
+def within_capacity(instance: Instance, lots: Lots) -> Lots:
+    """`lots`, each cut by the share by which its most overloaded resource is overloaded."""
+    load = load_of(instance, lots)
+    overloaded = load > instance.capacity
+    fits = np.divide(instance.capacity, load, out=np.ones(load.shape), where=overloaded).tolist()
+    resource = instance.resource.tolist()
+    return {
+        lot: units * min([fits[lot.made][resource[step]] for step in lot.route])
+        for lot, units in lots.items()
+    }
 
 
 def what_is_left(instance: Instance, lots: Lots) -> tuple[Floats, Floats]:
@@ -53,9 +75,11 @@ def _usable(instance: Instance, units: float) -> float:
 
 class _Filler:
     def __init__(self, instance: Instance, prices: Floats, lots: Lots) -> None:
-        self._instance, self._prices, self._quote = instance, prices, Quote(instance, prices)
+        self._instance, self._quote = instance, Quote(instance, prices)
         self.lots: dict[Lot, float] = defaultdict(float, lots)
         self.unmet, self._spare = what_is_left(instance, lots)
+        self._full = np.zeros(instance.demand.shape, dtype=bool)
+        """By product and period: where it has been found that not one more unit fits."""
 
     def take(self, lot: Lot, most: float) -> float:
         """Add as many units as fit, up to `most`."""
@@ -80,24 +104,43 @@ class _Filler:
         return True
 
     def _take_cheapest(self, product: int, due: int, left: float) -> bool:
+        """Try the cheapest periods first, and more of them each time that none has room."""
         instance = self._instance
+        timing = instance.timing.costs(product, due)
+        ranked = np.argsort(timing + self._quote.product[product], kind="stable")
+        dearest = instance.lost_sale_cost[product] - instance.design_cost.min()
+        ranked = ranked[(timing[ranked] < dearest) & ~self._full[product, ranked]]
+        first, end = 0, _PERIODS_AT_FIRST
+        while len(periods := ranked[first:end]):
+            if self._take_among(product, due, left, periods, timing[periods]):
+                return True
+            first, end = end, 4 * end
+        return False
+
+    def _take_among(
+        self, product: int, due: int, left: float, periods: Indices, timing: Floats
+    ) -> bool:
+        instance, charges, least = self._instance, self._quote.charges, min(left, 1.0)
         designs = instance.by_product.members(product)
         edges = instance.by_design.edges[designs.start : designs.stop + 1]
         options = instance.alternatives[edges[0] : edges[-1]]
         time, resource = instance.time[options], instance.resource[options]
-        fits = time * min(left, 1.0) <= self._spare[:, resource] + _SLACK
-        costs = np.where(fits, instance.cost[options] + time * self._prices[:, resource], np.inf)
+        fits = time * least <= self._spare[periods][:, resource] + _SLACK
+        priced = instance.cost[options] + time * charges.load[periods][:, resource]
+        costs = np.where(fits, priced, np.inf)
         edges = edges - edges[0]
         own = np.add.reduceat(costs.min(axis=2), edges[:-1], axis=1)
-        extra = instance.design_cost[designs] + instance.timing_cost[product, due][:, None]
-        totals = own + extra
+        if least == 1:
+            self._full[product, periods] = np.isinf(own).all(axis=1)
+        extra = instance.design_cost[designs] + timing[:, None]
+        totals = own + extra + charges.made[product, periods, None]
         for cell in np.argsort(totals, axis=None, kind="stable")[: np.isfinite(totals).sum()]:
-            made, design = divmod(int(cell), totals.shape[1])
-            features = slice(edges[design], edges[design + 1])
-            route = self._route(options[features], costs[made, features], made, min(left, 1.0))
+            at, design = divmod(int(cell), totals.shape[1])
+            features, made = slice(edges[design], edges[design + 1]), periods.item(at)
+            route = self._route(options[features], costs[at, features], made, least)
             if route is None:
                 continue
-            cost = instance.cost[list(route)].sum() + extra[made, design]
+            cost = instance.cost[list(route)].sum() + extra[at, design]
             lot = Lot(product, due, made, int(designs.start + design), route)
             if cost < instance.lost_sale_cost[product] and self.take(lot, left):
                 return True

@@ -5,7 +5,8 @@ from collections import defaultdict
 from pyscipopt import Model, quicksum
 
 
-def plain_model(data):
+def plain_model(data, stock_balances=False):
+    """It has a variable for each pair of periods, unless `stock_balances` can stand for them."""
     model = Model()
     model.hideOutput()
     profit = data.settings.objective == "profit"
@@ -35,7 +36,14 @@ def plain_model(data):
 
     products, sent = {row.product: row for row in data.products}, defaultdict(list)
     timing = {(row.product, row.made_in, row.due_in): row.cost for row in data.timing_costs}
-    for row in data.demand:
+    tabled = {row.product for row in data.timing_costs}
+    balanced = [name for name in products if stock_balances and name not in tabled]
+    demand = {(row.product, row.period): row.quantity for row in data.demand}
+    for name in balanced:
+        wanted = [demand.get((name, period), 0) for period in periods]
+        batches = [made.pop((name, period), []) for period in periods]
+        _balance_stock(model, products[name], batches, wanted, sign)
+    for row in (row for row in data.demand if row.product not in balanced):
         product, sources = products[row.product], []
         for at, period in enumerate(periods):
             early = periods.index(row.period) - at
@@ -54,8 +62,22 @@ def plain_model(data):
     return model
 
 
-def plain_optimum(data):
+def _balance_stock(model, product, batches, demand, sign):
+    before = 0
+    for at, (made, wanted) in enumerate(zip(batches, demand, strict=True), 1):
+        after, lost = 0, 0
+        if at < len(demand):
+            after = model.addVar(obj=sign * product.holding_cost)
+            if product.late_cost is not None:
+                after = after - model.addVar(obj=sign * product.late_cost)
+        if product.lost_sale_cost is not None and wanted:
+            lost = model.addVar(ub=wanted, obj=sign * product.lost_sale_cost)
+        model.addCons(quicksum(made) + before + lost - after == wanted)
+        before = after
+
+
+def plain_optimum(data, stock_balances=False):
     """None if there is no plan."""
-    model = plain_model(data)
+    model = plain_model(data, stock_balances)
     model.optimize()
     return model.getObjVal() if model.getStatus() == "optimal" else None

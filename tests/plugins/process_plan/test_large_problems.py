@@ -58,7 +58,7 @@ def test_a_plan_and_a_bound_come_before_a_slow_master(registry, monkeypatch, who
 def test_infeasibility_is_explained_even_without_time_to_measure_it(registry, monkeypatch):
     stop = threading.Event()
 
-    def never_finishes(shop, context):
+    def never_finishes(instance, context):
         stop.set()
         context.checkpoint()
 
@@ -66,7 +66,7 @@ def test_infeasibility_is_explained_even_without_time_to_measure_it(registry, mo
     result = solve(workshop((6, 0)), stop=stop, registry=registry)
     assert result.status == "infeasible"
     assert "too little time for the demand" in result.explanation[0]
-    assert "longer time limit" in result.explanation[1]
+    assert "Time ran out" in result.explanation[1]
 
 
 def test_compact_gives_way_where_its_model_would_not_fit(registry, monkeypatch):
@@ -87,7 +87,7 @@ def test_compact_has_a_plan_even_if_scip_does_not_finish(registry, monkeypatch):
 def test_a_model_cut_down_to_fit_proves_nothing(registry, monkeypatch, fits, objective):
     # Only one whole gear fits each machine, so a plan needs the three cheapest.
     monkeypatch.setattr(auto, "_FITS_IN_MEMORY", fits)
-    monkeypatch.setattr(auto, "_PATIENCE", 2)
+    monkeypatch.setattr(auto, "_prove", lambda *arguments, **keywords: None)
     monkeypatch.setattr(relaxation, "complete", lambda *arguments: None)
     costs = {"lathe": 1, "mill": 2, "grinder": 9, "laser": 90}
     document = workshop(

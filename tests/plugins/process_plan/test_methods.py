@@ -4,7 +4,9 @@ from itertools import product
 import pytest
 
 from lotwright.core import check, example, load, solve
+from lotwright.plugins.process_plan.instance import instance_of
 from lotwright.plugins.process_plan.methods import auto
+from lotwright.plugins.process_plan.model.whole import all_choices
 from tests.plugins.process_plan.plain import plain_optimum
 from tests.plugins.process_plan.support import METHODS, SEEDS, invented, operation, scaled, workshop
 
@@ -131,6 +133,39 @@ def test_scale_names_and_the_order_of_rows_change_nothing(registry, seed):
     assert_all_agree(load(changed, registry=registry), money * optimum)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("whole_units", [False, True])
+def test_stock_balances_agree_with_listing_every_pair_of_periods(registry, seed, whole_units):
+    document = invented(registry, seed, periods=4, products=2, designs=1)
+    document["tables"]["timing_costs"] = document["tables"]["timing_costs"][: seed % 2]
+    for row in document["tables"]["demand"]:
+        row["quantity"] = min(2, int(row["quantity"]))
+    document = scaled(document, 0.8, "capacity.time")
+    problem = load(document, settings={"whole_units": whole_units}, registry=registry)
+    assert_all_agree(problem, plain_optimum(problem.data))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_plant_agrees_with_the_plain_model_in_any_unit_of_quantity(registry, seed):
+    document = invented(registry, seed, shape="plant")
+    optimum, factor = plain_optimum(load(document, registry=registry).data), (1e6, 1e-3)[seed % 2]
+    textbook = plain_optimum(load(document, registry=registry).data, stock_balances=True)
+    assert textbook == pytest.approx(optimum)
+    changed = scaled(document, factor, "demand.quantity", "capacity.time")
+    assert_all_agree(load(changed, registry=registry), factor * optimum)
+
+
+def test_the_model_and_the_master_grow_in_step_with_the_periods(registry):
+    def columns(periods):
+        document = workshop([(7, 1, 0)[at % 3] for at in range(periods)], product={"late_cost": 1})
+        result = solve(document, registry=registry)
+        assert result.status == "optimal"
+        choices = all_choices(instance_of(load(document, registry=registry).data))
+        return result.tables["column_generation"][0]["columns_generated"] + len(choices.links)
+
+    assert columns(300) < 10.5 * columns(30)
+
+
 def test_branch_and_price_finds_routes_below_the_root(registry):
     # The relaxation shares the gears between lathe and mill, but neither has time for a second
     # whole one, so the third needs the dear grinder: 1 + 2 + 90.
@@ -173,7 +208,7 @@ def test_neighbourhoods_improve_on_rounding(registry, monkeypatch):
     document = invented(registry, 0, "small", products=6, features=3, periods=2, resources=5)
     problem = load(document, settings=WHOLE, registry=registry)
     rounded = solve(problem, gap=0.5)
-    monkeypatch.setattr(auto, "_solve_exactly", lambda *arguments, **keywords: None)
+    monkeypatch.setattr(auto, "_prove", lambda *arguments, **keywords: None)
     improved = solve(problem, gap=0.9 * rounded.gap)
     assert improved.bound <= improved.objective < rounded.objective
     assert check(problem, improved).violations == ()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lotwright.core import check, load
+from lotwright.core import check, load, solve
 from tests.plugins.process_plan.support import operation, workshop
 from tests.support import mistakes_of
 
@@ -39,8 +39,12 @@ def test_every_part_of_a_profit(registry):
     )
     parts = {"revenue": 60, "processing": -9, "holding": -1, "late_delivery": -4, "lost_sales": -21}
     assert (result.violations, result.breakdown, result.objective) == ((), parts, 25)
-    assert [row["timing"] for row in result.sections[0].rows] == ["1 period late", "1 period early"]
-    assert result.sections[1].rows[0]["steps"] == "turn on lathe, drill on press"
+    sections = {getattr(each, "name", None): each for each in result.sections}
+    assert [row["timing"] for row in sections["production"].rows] == [
+        "1 period late",
+        "1 period early",
+    ]
+    assert sections["routes"].rows[0]["steps"] == "turn on lathe, drill on press"
     timings = [(row["early"], row["late"], row["lost"]) for row in result.tables["off_schedule"]]
     assert timings == [(0, 1, 3), (2, 0, 0)]
 
@@ -72,6 +76,17 @@ def test_each_broken_rule_is_named(registry, changes, keywords, words):
     assert all(words in violation for violation in violations)
 
 
+def test_the_figures_and_each_resources_work(registry):
+    # The lathe makes 5 gears a period, so 2 of w1's seven are late.
+    result = solve(workshop((7, 3, 2), product={"late_cost": 1}), registry=registry)
+    figures = {each.name: each.value for each in result.figures}
+    assert figures == pytest.approx(
+        {"demand on time": 10 / 12, "supplied late": 2, "lost sales": 0, "fullest resource": 0.8}
+    )
+    work = [(row["period"], row["quantity"], row["time"]) for row in result.tables["work"]]
+    assert work == [("w1", 5, 10), ("w2", 5, 10), ("w3", 2, 4)]
+
+
 def test_what_is_within_the_tolerance_holds(registry):
     speck = {"quantity": 1e-7, "route": "b", "made_in": "w2"}
     assert checked(registry, {"quantity": 4 - 1e-7}, speck).violations == ()
@@ -81,6 +96,7 @@ def test_what_is_within_the_tolerance_holds(registry):
     ("document", "words"),
     [
         (workshop(operations=[]), "gear is in demand but has no operations"),
+        (workshop((1e9,), product={"lost_sale_cost": 1e12}), "1e+12 is too large: with all"),
         (workshop((1.5,), {"whole_units": True}), "1.5 of gear cannot be met in whole units"),
         (workshop(designs=[{"product": "gear", "design": "plane"}]), "Did you mean 'plain'?"),
         (
