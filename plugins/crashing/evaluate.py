@@ -175,7 +175,7 @@ def _quantity_faults(problem: Crashing, balance: Balance) -> Iterator[str]:
     available = balance.opening + balance.made
     if exceeds(0.0, min(balance.made, balance.lost)):
         yield f"{name} has a negative quantity {when}."
-    if exceeds(balance.shipped, available):
+    if exceeds(balance.demand, available + balance.lost):
         yield f"{name} is {shown(balance.shipped - available)} short of its demand {when}."
     if balance.product.lost_sale_cost is None and exceeds(balance.lost, 0.0):
         yield f"{name} loses {shown(balance.lost)} sales {when}, but it has no lost_sale_cost."

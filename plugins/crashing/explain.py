@@ -12,8 +12,7 @@ from lotwright.plugins.crashing.methods import auto
 from lotwright.plugins.crashing.model.whole import unsequenced_model
 from lotwright.plugins.crashing.problem import Crashing, Plan
 
-_MOST_SECONDS = 15.0
-"""For each question. An explanation need not use up a long time limit."""
+_SHARE_OF_A_QUESTION = 0.7
 
 
 def explain(problem: Crashing, context: Context[Plan]) -> Iterator[str]:
@@ -56,7 +55,7 @@ def _without_costs(problem: Crashing) -> Crashing:
 
 def _solved(problem: Crashing, context: Context[Plan]) -> Context[Plan]:
     own = context.apart(problem)
-    with own.within(min(_MOST_SECONDS, 0.7 * own.seconds_left)) as stage:
+    with own.within(_SHARE_OF_A_QUESTION * own.seconds_left) as stage:
         auto.solve(problem, None, stage)
     return own
 
@@ -73,7 +72,7 @@ def _capacity_shortages(problem: Crashing, context: Context[Plan]) -> Iterator[s
     unlimited = instance_of(evolve(problem, capacity=()))
     roomy = evolve(instance, least=unlimited.least, most=unlimited.most, longest=unlimited.longest)
     built = unsequenced_model(roomy, context)
-    with context.within(min(_MOST_SECONDS, 0.7 * context.seconds_left)) as stage:
+    with context.within(_SHARE_OF_A_QUESTION * context.seconds_left) as stage:
         change = least_change(built.model, built.limits, stage)
         if change is None or not change.amounts:
             return
@@ -83,8 +82,5 @@ def _capacity_shortages(problem: Crashing, context: Context[Plan]) -> Iterator[s
             capacity = instance.capacity[machine, period] * instance.time_unit
             yield (
                 f"{machines[machine]} needs {shown(amount * instance.time_unit)} more time "
-                "in period "
-                f"{periods[period]}, on top of its capacity of {shown(capacity)}."
+                f"in period {periods[period]}, on top of its capacity of {shown(capacity)}."
             )
-        if not change.proven:
-            yield "Time ran out, so a smaller change may also be enough."

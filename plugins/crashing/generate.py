@@ -24,6 +24,12 @@ _COUNTS = {
     "medium": Counts(10, 5, 6),
     "large": Counts(25, 8, 12),
 }
+_PLANT_COUNTS = {
+    "tiny": Counts(2, 2, 3),
+    "small": Counts(8, 4, 12),
+    "medium": Counts(30, 8, 26),
+    "large": Counts(80, 12, 52),
+}
 _JOB_SHOP_COUNTS = {
     "tiny": Counts(3, 3, 1),
     "small": Counts(6, 6, 1),
@@ -33,7 +39,8 @@ _JOB_SHOP_COUNTS = {
 
 
 def generate(options: GenerateOptions, seed: int) -> Mapping[str, Any]:
-    usual = (_JOB_SHOP_COUNTS if options.job_shop else _COUNTS)[options.size]
+    sizes = _PLANT_COUNTS if options.shape == "plant" else _COUNTS
+    usual = (_JOB_SHOP_COUNTS if options.job_shop else sizes)[options.size]
     products = [f"P{n + 1}" for n in range(options.products or usual.products)]
     machines = [f"M{n + 1}" for n in range(options.machines or usual.machines)]
     periods = [str(n + 1) for n in range(options.periods or usual.periods)]
@@ -47,6 +54,8 @@ def generate(options: GenerateOptions, seed: int) -> Mapping[str, Any]:
     if tiny and options.crash_cost_per is None:
         per = draw.choice(["unit_time", "batch_time"])
     settings: dict[str, Any] = {"overhead_cost": 10, "crash_cost_per": per}
+    if options.shape == "plant":
+        return {"settings": settings, "tables": _plant(draw, products, machines, periods, per)}
     tables = {
         "periods": [{"period": period} for period in periods],
         "products": [_product(draw, product) for product in products],
@@ -79,6 +88,33 @@ def _job_shop(draw: Random, products: list[str], machines: list[str]) -> Mapping
         "demand": [{"product": product, "period": "1", "quantity": 1} for product in products],
     }
     return {"settings": {"overhead_cost": 1}, "tables": tables}
+
+
+def _plant(
+    draw: Random, products: list[str], machines: list[str], periods: list[str], crash_cost_per: str
+) -> dict[str, Rows]:
+    """Orders of very different sizes and values, with a peak that the machines cannot meet."""
+    tables: dict[str, Rows] = {"products": [], "operations": [], "demand": []}
+    loads: Counter[str] = Counter()
+    for name in products:
+        value, usual, chance = (
+            10 ** draw.uniform(1.5, 4),
+            10 ** draw.uniform(0.5, 2.5),
+            draw.random(),
+        )
+        costs = {"unit_cost": value, "holding_cost": value / 100, "lost_sale_cost": 3 * value}
+        tables["products"].append({"product": name, **{k: round(v, 2) for k, v in costs.items()}})
+        route = _route(draw, name, machines, crash_cost_per)
+        tables["operations"] += route
+        for at, period in enumerate(periods):
+            if draw.random() < 0.15 + 0.6 * chance:
+                peak = 1.6 if 0.5 <= at / len(periods) < 0.7 else 1.0
+                quantity = 1 + int(usual * peak * draw.lognormvariate(0, 0.8))
+                tables["demand"].append({"product": name, "period": period, "quantity": quantity})
+                loads.update({row["machine"]: quantity * row["time"] for row in route})
+    time = round(0.95 * max(loads.values(), default=0) / len(periods))
+    capacity = [{"machine": name, "time": time} for name in machines if name in loads]
+    return {"periods": [{"period": period} for period in periods], **tables, "capacity": capacity}
 
 
 def _product(draw: Random, name: str) -> dict[str, Any]:

@@ -4,15 +4,16 @@ Arrays are by product, step or machine, then by period. Steps are numbered route
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
-from lotwright.core import TOLERANCE, RowIndex
+from lotwright.core import TOLERANCE, LinearRequirement, RowIndex
 from lotwright.plugins.crashing.problem import Crashing, Operation, Product
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -24,8 +25,14 @@ _USUAL_LOAD = 512.0
 
 @frozen(kw_only=True, eq=False)
 class Instance:
+    """Times are in `time_unit`s, and each product's quantities in its `quantity_unit`."""
+
     problem: Crashing
+    requirements: Sequence[LinearRequirement]
+    """The plant's own rules, in the planner's units."""
     operations: list[Operation]
+    unit_times: Floats
+    """For each step, the slowest and fastest unit time worth weighing, in the planner's units."""
     time_unit: float
     quantity_unit: Floats
     """What one unit of each product here is in the planner's units."""
@@ -34,6 +41,8 @@ class Instance:
     unshippable: Floats
     """With whole units, the fraction of each demand, in the planner's units. It is always lost."""
     initial_stock: Floats
+    closing_stock: Floats | None = None
+    """What must be left at the end, if these periods are a stretch of a longer problem."""
     unit_cost: Floats
     holding_cost: Floats
     lost_sale_cost: Floats
@@ -49,10 +58,13 @@ class Instance:
     """Of crashing in full: once, or with `per_batch` for each unit."""
     capacity: Floats
     deadline: float
+    budget: float
 
+    pushed_up: NDArray[np.bool_]
+    """Whether a plant's rule may want more of each product than its demand."""
     least: Floats
     most: Floats
-    """Some best plan has every quantity between `least` and `most`."""
+    """Some best plan has every quantity between `least` and `most`, which may be infinite."""
     longest: Floats
     """And no period longer than this."""
 
@@ -63,10 +75,6 @@ class Instance:
     @property
     def per_batch(self) -> bool:
         return self.problem.settings.crash_cost_per == "batch_time"
-
-    @property
-    def budget(self) -> float:
-        return _limit(self.problem.settings.crash_budget)
 
     @property
     def overhead_cost(self) -> float:
@@ -83,7 +91,19 @@ class Instance:
     @cached_property
     def routes(self) -> list[list[int]]:
         """The steps of each product."""
-        return [np.flatnonzero(self.product == each).tolist() for each in range(len(self.demand))]
+        edges = np.searchsorted(self.product, np.arange(len(self.demand) + 1)).tolist()
+        return [list(range(first, end)) for first, end in pairwise(edges)]
+
+    @cached_property
+    def route_table(self) -> Integers:
+        """The routes as rows of one length. The gaps hold a number one past the last step's."""
+        width, gap = max(map(len, self.routes)), len(self.operations)
+        return np.array([[*each, *[gap] * (width - len(each))] for each in self.routes], np.int64)
+
+    @cached_property
+    def held(self) -> Floats:
+        """The cost of holding a unit from the beginning until each period, and until the end."""
+        return np.column_stack([np.zeros(len(self.demand)), self.holding_cost.cumsum(axis=1)])
 
     @cached_property
     def machine_steps(self) -> list[list[int]]:
@@ -93,7 +113,7 @@ class Instance:
             for each in range(len(self.capacity))
         ]
 
-    @property
+    @cached_property
     def pair_count(self) -> int:
         """How many pairs of steps compete for a machine, over all periods."""
         return len(self.periods) * sum(math.comb(len(steps), 2) for steps in self.machine_steps)
@@ -104,12 +124,16 @@ class Instance:
         return loads
 
 
-def instance_of(problem: Crashing) -> Instance:
+def instance_of(problem: Crashing, requirements: Sequence[LinearRequirement] = ()) -> Instance:
     products, machines = problem.product_names, problem.machine_names
     operations = [operation for route in problem.routes.values() for operation in route]
     product = _numbered([row.product for row in operations], products)
     machine = _numbered([row.machine for row in operations], machines)
-    slowest, fastest = np.reshape([time_range(problem, row) for row in operations], (-1, 2)).T
+    made_up, loaded_up = _pushed_up(requirements)
+    made_up |= {row.product for row in operations if row.machine in loaded_up}
+    ranges = [_time_range(problem, row, row.machine in loaded_up) for row in operations]
+    unit_times = np.reshape(ranges, (-1, 2)).astype(float)
+    slowest, fastest = unit_times.T
     crash_cost = np.array([row.crash_cost for row in operations]) * (slowest - fastest)
 
     wanted = np.reshape(list(problem.wanted.values()), (len(products), len(problem.periods)))
@@ -120,7 +144,7 @@ def instance_of(problem: Crashing) -> Instance:
     else:
         demand, stock = wanted, held
         unit = np.array([_power_of_two(row.max() / _USUAL_QUANTITY) for row in demand])
-    work = np.bincount(machine, slowest * demand.max(axis=1)[product])
+    work = np.bincount(machine, slowest * demand.max(axis=1)[product]).astype(float)
     time_unit = _power_of_two(work.max(initial=0.0) / _USUAL_LOAD)
 
     holding_cost = _prices(problem, lambda row: row.holding_cost)
@@ -130,7 +154,9 @@ def instance_of(problem: Crashing) -> Instance:
     per_batch = problem.settings.crash_cost_per == "batch_time"
     instance = Instance(
         problem=problem,
+        requirements=requirements,
         operations=operations,
+        unit_times=unit_times,
         time_unit=time_unit,
         quantity_unit=unit,
         demand=demand / unit[:, None],
@@ -149,6 +175,8 @@ def instance_of(problem: Crashing) -> Instance:
         crash_cost=crash_cost * unit[product] if per_batch else crash_cost,
         capacity=_capacities(problem) / time_unit,
         deadline=_limit(problem.settings.deadline) / time_unit,
+        budget=_limit(problem.settings.crash_budget),
+        pushed_up=np.array([name in made_up for name in products], dtype=bool),
         least=np.zeros(demand.shape),
         most=np.full(demand.shape, math.inf),
         longest=np.full(len(problem.periods), math.inf),
@@ -156,41 +184,57 @@ def instance_of(problem: Crashing) -> Instance:
     return _bounded(instance)
 
 
-def time_range(problem: Crashing, operation: Operation) -> tuple[float, float]:
-    """The slowest and the fastest unit time worth weighing. What is free is always crashed."""
+def _pushed_up(requirements: Sequence[LinearRequirement]) -> tuple[set[str], set[str]]:
+    """The products that a plant's rule may want more of, and the machines it may want busier."""
+    names: dict[str, set[str]] = {"made": set(), "lost": set(), "load": set()}
+    for each in requirements:
+        for (decision, (name, _)), value in each.terms.items():
+            if math.isfinite(each.at_least if value > 0 else each.at_most):
+                names[decision].add(name)
+    return names["made"], names["load"]
+
+
+def _time_range(problem: Crashing, operation: Operation, keep_busy: bool) -> tuple[float, float]:
+    """What is free is always crashed, unless a rule may want the machine kept busy."""
     if operation.crash_cost == 0:
-        return operation.least_time, operation.least_time
+        return operation.time if keep_busy else operation.least_time, operation.least_time
     if problem.settings.crash_budget == 0:
         return operation.time, operation.time
     return operation.time, operation.least_time
 
 
 def _bounded(instance: Instance) -> Instance:
-    most = np.minimum(_worth_making(instance), _room_to_make(instance))
+    worth = np.where(instance.pushed_up[:, None], math.inf, _worth_making(instance))
+    most = np.minimum(worth, _room_to_make(instance))
     if instance.problem.settings.whole_units:
         most = np.floor(most + TOLERANCE)
     least = np.zeros(most.shape)
     required = np.where(np.isfinite(instance.lost_sale_cost[:, 0]), 0.0, instance.demand[:, 0])
     least[:, 0] = np.clip(required - instance.initial_stock, 0.0, most[:, 0])
-    loads = instance.total_by_machine(instance.time[:, None] * most[instance.product])
+    time = instance.time[:, None]
+    loads = instance.total_by_machine(time * np.where(time > 0, most[instance.product], 0.0))
     longest = np.minimum(np.minimum(loads, instance.capacity).sum(axis=0), instance.deadline)
     return evolve(instance, least=least, most=most, longest=longest)
 
 
 def _worth_making(instance: Instance) -> Floats:
-    """No more than later demand that is cheaper to meet than to lose, or than stock leaves open."""
+    """No more than later demand that is cheaper to meet than to lose, or than stock leaves open.
+
+    Under a plant's own rules, even demand that is cheaper to lose may have to be met.
+    """
     worth = np.zeros(instance.demand.shape)
     for period in instance.periods:
         holding, later = instance.holding_cost[:, period:], instance.demand[:, period:]
         delivered_cost = instance.unit_cost[:, [period]] + holding.cumsum(axis=1) - holding
-        paying = (later * (delivered_cost < instance.lost_sale_cost[:, period:])).sum(axis=1)
+        pays = (delivered_cost < instance.lost_sale_cost[:, period:]) | bool(instance.requirements)
+        paying = (later * pays).sum(axis=1)
         left = np.maximum(instance.initial_stock - instance.demand[:, :period].sum(axis=1), 0.0)
         worth[:, period] = np.clip(later.sum(axis=1) - left, 0.0, paying)
     return worth
 
 
 def _room_to_make(instance: Instance) -> Floats:
-    """What capacity and the deadline allow of a product that has the shop to itself."""
+    """What capacity and the deadline allow of a product that has all the machines to itself."""
     room = np.full(instance.demand.shape, math.inf)
     for product, route in enumerate(instance.routes):
         fastest = (instance.time - instance.saving)[route]

@@ -10,6 +10,8 @@ from lotwright.core import Column, Rows
 
 @frozen(kw_only=True)
 class Settings:
+    """What time and crashing cost, and their limits."""
+
     overhead_cost: Annotated[float, Column("Cost of each unit of completion time.")] = 0.0
     crash_cost_per: Annotated[
         Literal["unit_time", "batch_time"],
@@ -46,6 +48,7 @@ class Product:
         float, Column("Units in stock before the first period.", base_only=True)
     ] = 0.0
     extra: Mapping[str, Any] = field(factory=dict)
+    """The row's other columns, for dispatching rules."""
 
 
 @frozen(kw_only=True)
@@ -61,9 +64,11 @@ class Operation:
     ] = None
     crash_cost: Annotated[float, Column("Cost of each unit of time saved.")] = 0.0
     extra: Mapping[str, Any] = field(factory=dict)
+    """The row's other columns, for dispatching rules."""
 
     @property
     def least_time(self) -> float:
+        """The time for one unit when the step is crashed in full."""
         return self.time if self.min_time is None else min(self.min_time, self.time)
 
 
@@ -89,26 +94,36 @@ class Demand:
 
 @frozen(kw_only=True)
 class Crashing:
+    """A crashing problem: its settings, a field for each table, and look-ups made from them."""
+
     settings: Settings
+    """What time and crashing cost, and their limits."""
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
+    """The periods, in order."""
     products: tuple[Product, ...]
+    """The products' costs. `RowIndex` finds the row that holds in a period."""
     operations: tuple[Operation, ...]
+    """The steps of all products. See `routes`."""
     capacity: tuple[Capacity, ...] = ()
+    """The limits on the machines' loads."""
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
+    """The demand, with one row at most for a product and period. See `wanted`."""
     crashing_prepaid: bool = False
     """Crashing counts against the budget but not in the cost, to find the earliest completion."""
 
     @property
     def period_names(self) -> list[str]:
+        """The periods' names, in order."""
         return [row.period for row in self.periods]
 
     @property
     def product_names(self) -> list[str]:
+        """The products' names, each once."""
         return list(dict.fromkeys(row.product for row in self.products))
 
     @property
     def machine_names(self) -> list[str]:
-        """Those with a capacity row come first, as that table usually lists them in order."""
+        """The machines' names, beginning with those in the capacity table, in its order."""
         listed = [row.machine for row in self.capacity]
         return list(dict.fromkeys(listed + [row.machine for row in self.operations]))
 
@@ -129,6 +144,7 @@ class Crashing:
 
     @property
     def initial_stock(self) -> dict[str, float]:
+        """Each product's stock before the first period."""
         given = {row.product: row.initial_stock for row in self.products if row.period is None}
         return dict.fromkeys(self.product_names, 0.0) | given
 
@@ -156,5 +172,9 @@ class ScheduledStep:
 
 @frozen(kw_only=True)
 class Plan:
+    """A plan for a crashing problem."""
+
     production: tuple[Production, ...]
+    """The batches, and the demand that is given up."""
     schedule: tuple[ScheduledStep, ...]
+    """The steps of every batch that is made."""

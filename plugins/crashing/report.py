@@ -7,6 +7,7 @@ from lotwright.core import (
     Bar,
     Cell,
     Curves,
+    Figure,
     Gantt,
     Loads,
     RowIndex,
@@ -19,22 +20,46 @@ from lotwright.plugins.crashing.evaluate import (
     Balance,
     Task,
     balances_of,
+    completion_time,
     machine_loads,
     period_ends,
     tasks_of,
 )
 from lotwright.plugins.crashing.problem import Crashing, Plan
 
+_PLACED = ("period", "product", "step", "machine", "start", "end")
+
+
+def figures(problem: Crashing, plan: Plan) -> Iterator[Figure]:
+    tasks = [task for task in tasks_of(problem, plan) if math.isfinite(task.end)]
+    demand = sum(row.quantity for row in problem.demand)
+    lost = sum(
+        each.demand - min(each.shipped, each.opening + each.made)
+        for each in balances_of(problem, plan)
+    )
+    yield Figure("demand met", 1 - lost / demand if demand else 1.0, unit="%")
+    yield Figure("lost sales", lost, unit="units")
+    yield Figure("completion time", completion := completion_time(problem, tasks))
+    working = dict.fromkeys(problem.machine_names, 0.0)
+    for task in tasks:
+        working[task.operation.machine] += task.length
+    busiest = max(working, key=working.__getitem__, default="")
+    share = working[busiest] / completion if completion else 0.0
+    yield Figure("busiest machine", share, unit="%", detail=f"{busiest}, of the completion time")
+    saved = sum(task.quantity * max(0.0, task.operation.time - task.unit_time) for task in tasks)
+    yield Figure("time saved by crashing", saved, detail="summed over all machines")
+
 
 def report(problem: Crashing, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     tasks = [task for task in tasks_of(problem, plan) if math.isfinite(task.end)]
     balances, path = list(balances_of(problem, plan)), critical_path(problem, tasks)
+    yield _lost_sales(balances)
     yield _periods(problem, tasks)
     yield _balances(balances)
-    yield _steps(tasks)
     yield Table(
         "critical_path",
         [_placed(task) for task in path],
+        columns=_PLACED,
         note="Each of these steps waits for the one before, so a delay in any delays completion.",
     )
     yield _gantt(problem, tasks, set(path))
@@ -44,6 +69,24 @@ def report(problem: Crashing, plan: Plan, tables: Mapping[str, Table]) -> Iterat
         for balance in balances:
             stock.setdefault(balance.product.product, []).append(balance.stock)
         yield Curves("Stock at the end of each period", problem.period_names, stock)
+    yield _steps(tasks)
+
+
+def _lost_sales(balances: Sequence[Balance]) -> Table:
+    rows: list[dict[str, Cell]] = [
+        {
+            "product": each.product.product,
+            "period": each.period,
+            "demand": each.demand,
+            "lost": each.lost,
+            "cost": each.lost * (each.product.lost_sale_cost or 0.0),
+        }
+        for each in sorted(
+            balances, key=lambda each: -each.lost * (each.product.lost_sale_cost or 0)
+        )
+        if exceeds(each.lost, 0.0)
+    ]
+    return Table("lost_sales", rows, columns=("product", "period", "demand", "lost", "cost"))
 
 
 def _periods(problem: Crashing, tasks: Sequence[Task]) -> Table:
@@ -75,7 +118,9 @@ def _balances(balances: Sequence[Balance]) -> Table:
         for each in balances
     ]
     title, note = "Quantities, lost sales and stock", "Stock is at the period's end."
-    return Table("balances", rows, title=title, note=note, across="period")
+    return Table(
+        "balances", rows, title=title, note=note, across="period", replaces=("production",)
+    )
 
 
 def _placed(task: Task) -> dict[str, Cell]:
@@ -93,13 +138,22 @@ def _steps(tasks: Sequence[Task]) -> Table:
     rows = [
         {
             **_placed(task),
+            "quantity": task.quantity,
             "normal_time": task.operation.time,
             "unit_time": task.unit_time,
             "crashing_cost": task.crashing_cost,
         }
         for task in tasks
     ]
-    return Table("steps", rows, note="A step is crashed where its unit time is below normal.")
+    return Table(
+        "steps",
+        rows,
+        title="Work for each machine",
+        note="A step is crashed where its unit time is below normal.",
+        per="machine",
+        columns=(*_PLACED, "quantity", "normal_time", "unit_time", "crashing_cost"),
+        replaces=("schedule",),
+    )
 
 
 def _gantt(problem: Crashing, tasks: Sequence[Task], critical: set[Task]) -> Gantt:
@@ -112,6 +166,7 @@ def _gantt(problem: Crashing, tasks: Sequence[Task], critical: set[Task]) -> Gan
             task.operation.product,
             detail=_detail(task),
             critical=task in critical,
+            job=f"{task.operation.product} in period {task.period}",
         )
         for task in sorted(tasks, key=lambda task: lanes[task.operation.machine])
         if task.needs_machine
@@ -157,7 +212,7 @@ def critical_path(problem: Crashing, tasks: Sequence[Task]) -> list[Task]:
 
 
 def _chain(tasks: Sequence[Task]) -> list[Task]:
-    """`tasks` are one period's, in order of start. A plan with idle time may break the chain."""
+    """Trace back through a period's `tasks`, given in order of start, until there is idle time."""
     waits_for: dict[Task, Task] = {}
     latest: dict[tuple[str, str], Task] = {}
     for task in tasks:

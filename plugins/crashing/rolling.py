@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from lotwright.core import TOLERANCE, RowIndex, Window
+from lotwright.core import TOLERANCE, RowIndex, Window, current_context
 from lotwright.plugins.crashing.bounds.relaxation import Outline, outline_of
 from lotwright.plugins.crashing.evaluate import balances_of, completion_time, tasks_of
 from lotwright.plugins.crashing.instance import Instance, instance_of
@@ -85,7 +85,9 @@ def _only(problem: Crashing, periods: Sequence[str]) -> Crashing:
 def _with_room_for_later(rest: Crashing, count: int) -> Crashing:
     """The first periods, with the time and budget that the relaxation of all gives them."""
     posed, instance = _only(rest, rest.period_names[:count]), instance_of(rest)
-    outline = outline_of(instance, lambda: None) if _needs_foresight(rest) else None
+    outline = (
+        outline_of(instance, current_context().apart(rest)) if _needs_foresight(rest) else None
+    )
     if outline is None:
         return posed
     deadline, budget = rest.settings.deadline, rest.settings.crash_budget
@@ -113,15 +115,14 @@ def _with_reserves(posed: Crashing, instance: Instance, outline: Outline) -> tup
     """The window's demand, and in its last period the stock for later demand that must be met."""
     wanted, count, last = posed.wanted, len(posed.periods), posed.period_names[-1]
     products, later = RowIndex(instance.problem.products), instance.problem.period_names[count:]
+    stock = outline.draft.stock(instance)[:, count]
     for index, name in enumerate(posed.product_names):
         required = sum(
             instance.demand[index, period]
             for period, label in enumerate(later, count)
             if products[name, label].lost_sale_cost is None
         )
-        reserve = float(
-            min(outline.stock[index, count - 1], required) * instance.quantity_unit[index]
-        )
+        reserve = float(min(stock[index], required) * instance.quantity_unit[index])
         if reserve > TOLERANCE:
             whole = posed.settings.whole_units
             wanted[name, last] += math.ceil(reserve - TOLERANCE) if whole else reserve

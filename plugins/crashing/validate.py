@@ -6,12 +6,40 @@ from lotwright.core import Mistake, RowIndex, format_number
 from lotwright.plugins.crashing.evaluate import is_fractional
 from lotwright.plugins.crashing.problem import Crashing
 
+_LARGEST_TOTAL = 1e18
+"""SCIP takes 1e20 for infinity, and a model's total is a sum of such amounts."""
+
 
 def validate(problem: Crashing) -> Iterator[Mistake]:
+    yield from _numbers_too_large(problem)
     yield from _times_out_of_order(problem)
     yield from _products_without_a_route(problem)
     if problem.settings.whole_units:
         yield from _fractions_that_must_be_met(problem)
+
+
+def _numbers_too_large(problem: Crashing) -> Iterator[Mistake]:
+    """The first number that, with all the demand, would make totals too large to solve."""
+    units = sum(row.quantity for row in problem.demand) + sum(problem.initial_stock.values())
+    units, longest = max(1.0, units), max((row.time for row in problem.operations), default=0.0)
+    batch = units if problem.settings.crash_cost_per == "batch_time" else len(problem.periods)
+    cure = f"totals would pass {_LARGEST_TOTAL:.0e}. Use larger units."
+    for table, column, times in (
+        ("demand", "quantity", len(problem.demand)),
+        ("products", "initial_stock", len(problem.products)),
+        ("products", "unit_cost", units),
+        ("products", "holding_cost", units * len(problem.periods)),
+        ("products", "lost_sale_cost", units),
+        ("operations", "time", units),
+        ("operations", "crash_cost", longest * batch),
+    ):
+        values = [getattr(row, column) or 0.0 for row in getattr(problem, table)]
+        if (largest := max(values, default=0.0)) * times > _LARGEST_TOTAL:
+            text = f"{largest:.3g} is too large: with all the demand, {cure}"
+            yield Mistake(text, table=table, row=values.index(largest), column=column)
+            return
+    if problem.settings.overhead_cost * longest * units > _LARGEST_TOTAL:
+        yield Mistake(f"overhead_cost is too large: with all the demand, {cure}", table="settings")
 
 
 def _times_out_of_order(problem: Crashing) -> Iterator[Mistake]:

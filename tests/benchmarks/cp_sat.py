@@ -1,11 +1,11 @@
-"""A pure job shop in OR-Tools CP-SAT, on one thread: intervals, no-overlap and precedences."""
+"""A pure job shop in OR-Tools CP-SAT: intervals, no-overlap and precedences."""
 
 from collections import defaultdict
 
 from ortools.sat.python import cp_model
 
 
-def solve_job_shop(data, seconds):
+def solve_job_shop(data, seconds, threads=1):
     """The best makespan, or None, and the bound, for a one-period crashing problem."""
     (period,) = data.period_names
     wanted = data.wanted
@@ -35,7 +35,7 @@ def solve_job_shop(data, seconds):
     model.minimize(makespan)
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = threads
     solver.parameters.max_time_in_seconds = seconds
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return solver.objective_value if found else None, solver.best_objective_bound

@@ -21,21 +21,24 @@ _PRECISION = 1e-4
 _MARGIN = 1e-5
 
 
-def floors_of(
+def period_cuts(
     instance: Instance, draft: Draft, cost: float, context: Context[Plan]
 ) -> list[PeriodCut]:
-    """Any prices give true cuts. Those of a good draft, which costs `cost`, give tight ones."""
-    floors = []
+    """A cut for each period, at the shadow prices of a draft that costs `cost`.
+
+    Any prices give true cuts, and those of a good draft give tight ones.
+    """
+    cuts = []
     seconds = _SHARE_OF_TIME * context.seconds_left / len(instance.periods)
-    for period, prices in enumerate(Timing(instance, context.checkpoint).shadow_prices(draft)):
+    for period, prices in enumerate(Timing(instance, context).shadow_prices(draft)):
         with context.apart().within(seconds) as stage:
             built = period_model(_alone(instance, period), prices, stage)
             built.model.setParam("limits/absgap", _PRECISION * cost)
             bound = optimise(built, stage, proves=False).bound
             built.model.free()
             if bound is not None:
-                floors.append(PeriodCut(period, prices, bound - _MARGIN * (cost + abs(bound))))
-    return floors
+                cuts.append(PeriodCut(period, prices, bound - _MARGIN * (cost + abs(bound))))
+    return cuts
 
 
 def _alone(instance: Instance, period: int) -> Instance:
@@ -44,6 +47,7 @@ def _alone(instance: Instance, period: int) -> Instance:
     return evolve(
         instance,
         problem=evolve(instance.problem, settings=evolve(settings, whole_units=False)),
+        requirements=(),
         demand=nothing,
         initial_stock=nothing[:, 0],
         unit_cost=nothing,

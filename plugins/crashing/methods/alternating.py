@@ -12,9 +12,11 @@ from lotwright.plugins.crashing.model.timing import Hold
 from lotwright.plugins.crashing.options import AlternatingOptions
 from lotwright.plugins.crashing.problem import Crashing, Plan
 from lotwright.plugins.crashing.search.draft import draft_of
-from lotwright.plugins.crashing.search.listing import listed, most_work_first
+from lotwright.plugins.crashing.search.listing import dispatched, most_work_first
+from lotwright.plugins.crashing.search.literal import alternate_as_printed
 from lotwright.plugins.crashing.search.local_search import Search
 from lotwright.plugins.crashing.search.opening import offer_simplest, relaxed_draft
+from lotwright.plugins.crashing.search.ordering import Orderer
 
 _PATIENCE = 8
 _CHOSEN = {
@@ -31,15 +33,19 @@ def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]
     to a standstill. Unit times are then chosen at the shadow prices of the linear model, in which
     quantities follow to first order.
     """
-    instance, history = instance_of(problem), _History(problem, context)
+    instance, history = instance_of(problem, context.requirements), _History(problem, context)
+    if options.literal:
+        alternate_as_printed(instance, options, history.add, context)
+        return
     history.record("the start plan")
     offer_simplest(instance, context)
     batches = relaxed_draft(instance, context)
     if batches is None:
         return
     uncrashed = evolve(batches, crash=np.zeros(batches.crash.shape))
-    first = listed(instance, uncrashed, most_work_first, context.checkpoint)
-    search = Search(instance, context)
+    first = dispatched(instance, uncrashed, most_work_first, context.checkpoint)
+    orderer = Orderer(instance)
+    search = Search(orderer, context)
     sweeps = int(np.clip(900 // (1 + instance.pair_count), 1, 40))
 
     def gains(hold: Hold) -> bool:
@@ -50,7 +56,10 @@ def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]
         draft = first if plan is None else draft_of(instance, plan)
         try:
             resequence = hold is not Hold.NOTHING or plan is None
-            search.run(draft, hold, patience=_PATIENCE, sweeps=sweeps * resequence)
+            search.run(draft, hold, sweeps=0)
+            if resequence:
+                draft = orderer.all_periods(draft, context.apart())
+                search.run(draft, hold, patience=_PATIENCE, sweeps=sweeps)
         finally:
             history.record(_CHOSEN[hold])
         return history.cost < before * (1 - options.tolerance)
@@ -61,7 +70,7 @@ def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]
 
 @define
 class _History:
-    """The iterations that lowered the cost, as in the paper's Tables 2 and 3."""
+    """The iterations, as in the paper's Tables 2 and 3."""
 
     problem: Crashing
     context: Context[Plan]
@@ -74,9 +83,12 @@ class _History:
         return len(self.totals)
 
     def record(self, chosen: str) -> None:
+        """Add the run's best plan, if it has become cheaper."""
         plan, cost = self.context.plan, self.context.objective
-        if plan is None or cost is None or cost >= self.cost * (1 - 1e-9):
-            return
+        if plan is not None and cost is not None and cost < self.cost * (1 - 1e-9):
+            self.add(chosen, plan, cost)
+
+    def add(self, chosen: str, plan: Plan, cost: float) -> None:
         self.cost, number = cost, self.count + 1
         completion = completion_time(self.problem, tasks_of(self.problem, plan))
         self.totals.append(
@@ -86,13 +98,14 @@ class _History:
             {"decision": name, "period": period, "iteration": number, "value": value}
             for name, period, value in self._decisions_in(plan)
         ]
-        self.context.show(Table("iterations", list(self.totals)))
+        self.context.show(Table("iterations", list(self.totals), technical=True))
         self.context.show(
             Table(
                 "iteration_plans",
                 list(self.decisions),
                 title="Unit times and quantities by iteration",
                 across="iteration",
+                technical=True,
             )
         )
 

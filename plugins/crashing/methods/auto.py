@@ -1,6 +1,9 @@
-"""The method `auto`: local search, then proof, then local search with the time that is left."""
+"""The method `auto`: local search around a linear model, and a proof where one is in reach."""
 
-from lotwright.core import Context
+from functools import partial
+
+from lotwright.core import Context, Stage
+from lotwright.plugins.crashing.bounds.ascent import raise_bound
 from lotwright.plugins.crashing.instance import Instance, instance_of
 from lotwright.plugins.crashing.methods.global_ import prove
 from lotwright.plugins.crashing.model.timing import Hold
@@ -9,36 +12,74 @@ from lotwright.plugins.crashing.search.draft import Draft, draft_of
 from lotwright.plugins.crashing.search.job_shop.solver import JobShopSolver, is_job_shop
 from lotwright.plugins.crashing.search.local_search import Search
 from lotwright.plugins.crashing.search.opening import opening_draft
+from lotwright.plugins.crashing.search.ordering import Orderer
+from lotwright.plugins.crashing.search.stretches import StretchSearch
 
+# The sizes of problems, in pairs of steps that share a machine in a period.
 _PAIRS_LIKELY_PROVEN = 150
 _PAIRS_WORTH_TRYING = 1_500
 
+_STEPS_SEARCHED_AT_ONCE = 1_500
+"""Counted in every period. Beyond it, the linear programme of all periods is too slow."""
+_MOST_PATIENCE = 100
+_OPENING_ROUNDS = 3
+
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
-    instance = instance_of(problem)
+    instance = instance_of(problem, context.requirements)
     opening = opening_draft(instance, context)
     if context.stopped:
         return
     if opening is None:
-        prove(instance, context)
+        context.in_turn(Stage("prove", partial(prove, instance)))
     elif is_job_shop(instance):
-        JobShopSolver(instance, _best_draft(instance, opening, context), context).run()
+        _solve_job_shop(JobShopSolver(instance, opening, context), context)
     else:
         _search_and_prove(instance, opening, context)
 
 
+def _solve_job_shop(solver: JobShopSolver, context: Context[Plan]) -> None:
+    with context.stage("prove a small job shop", 0.1) as stage:
+        solver.search_and_prove(stage, rounds=_OPENING_ROUNDS)
+    context.side_by_side(
+        Stage("search and prove", solver.search_and_prove),
+        Stage("search", solver.search, share=0.0, copies=True),
+    )
+
+
 def _search_and_prove(instance: Instance, opening: Draft, context: Context[Plan]) -> None:
-    search, pairs = Search(instance, context), instance.pair_count
-    first = opening if context.start is None else _best_draft(instance, opening, context)
-    search.run(first, Hold.NOTHING, patience=min(2 + pairs // 4, 100))
-    if context.plan is None or pairs <= _PAIRS_WORTH_TRYING:
-        share = 0.85 if pairs <= _PAIRS_LIKELY_PROVEN else 0.3
-        share = 1.0 if context.plan is None or not pairs else share
-        with context.within(share * context.seconds_left) as stage:
+    pairs, orderer = instance.pair_count, Orderer(instance)
+    with context.stage("order each period", 0.5) as stage:
+        opening = orderer.all_periods(opening, stage)
+    search = Stage("search", partial(_search, orderer, opening), share=0.7, copies=True)
+    proof = Stage("prove", partial(prove, instance), share=0.3)
+    large = len(instance.operations) * len(instance.periods) > _STEPS_SEARCHED_AT_ONCE
+    if pairs <= _PAIRS_WORTH_TRYING and not large:
+        with context.stage("first search", 0.3) as stage:
+            first = opening if context.start is None else draft_of(instance, context.start)
+            patience = min(2 + pairs // 4, _MOST_PATIENCE)
+            Search(orderer, stage).run(first, Hold.NOTHING, patience=patience)
+    elif context.plan is None:
+        with context.stage("search for a plan", 0.5) as stage:
+            Search(orderer, stage).run(opening, Hold.NOTHING, patience=2)
+
+    if pairs <= _PAIRS_LIKELY_PROVEN:
+        with context.stage("prove a small problem", 0.85 if pairs else 1.0) as stage:
             prove(instance, stage)
-    if not context.stopped:
-        search.run(_best_draft(instance, opening, context), Hold.NOTHING)
+        context.side_by_side(search)
+    elif context.plan is None or (pairs <= _PAIRS_WORTH_TRYING and not large):
+        context.side_by_side(proof, search)
+    elif large:
+        stretches = StretchSearch(orderer, draft_of(instance, context.plan))
+        context.side_by_side(
+            Stage("raise the bound", partial(raise_bound, instance), share=0.15, at_most=8.0),
+            Stage("search by stretches", stretches.run, share=0.85, copies=stretches.suits_threads),
+        )
+    else:
+        context.side_by_side(search)
 
 
-def _best_draft(instance: Instance, opening: Draft, context: Context[Plan]) -> Draft:
-    return opening if context.plan is None else draft_of(instance, context.plan)
+def _search(orderer: Orderer, opening: Draft, context: Context[Plan]) -> None:
+    """Search from the best plan so far, and take up any better one that another thread finds."""
+    first = opening if context.plan is None else draft_of(orderer.instance, context.plan)
+    Search(orderer, context).run(first, Hold.NOTHING, follows=True)

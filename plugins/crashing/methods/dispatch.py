@@ -1,7 +1,7 @@
 """The method `dispatch`: the relaxation's batches, in the order that a rule gives them."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
 from lotwright.core import Context, Job, RowIndex
 from lotwright.plugins.crashing.instance import Instance, instance_of
@@ -9,23 +9,28 @@ from lotwright.plugins.crashing.model.timing import Hold, Timing
 from lotwright.plugins.crashing.problem import Crashing, Plan, Product
 from lotwright.plugins.crashing.search.cutting import cut_back
 from lotwright.plugins.crashing.search.draft import Draft, offer
-from lotwright.plugins.crashing.search.listing import Waiting, listed
+from lotwright.plugins.crashing.search.listing import Waiting, dispatched
 from lotwright.plugins.crashing.search.opening import relaxed_draft
 
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
-    instance = instance_of(problem)
+    instance = instance_of(problem, context.requirements)
     batches = relaxed_draft(instance, context)
     if batches is None:
         return
-    job_of = partial(_job, instance, batches, RowIndex(problem.products))
+    job_of = cache(partial(_job, instance, batches, RowIndex(problem.products)))
+    made_last: dict[str, str] = {}
 
-    def choose(queue: list[Waiting]) -> Waiting:
-        return queue[context.rule.order([job_of(each) for each in queue])[0]]
+    def choose(queue: list[Waiting], now: float) -> Waiting:
+        jobs = [job_of(each) for each in queue]
+        machine = jobs[0].workstation
+        first = context.rule.first(jobs, float(now * instance.time_unit), made_last.get(machine))
+        made_last[machine] = jobs[first].product
+        return queue[first]
 
-    draft = listed(instance, batches, choose, context.checkpoint)
+    draft = dispatched(instance, batches, choose, context.checkpoint)
     offer(instance, cut_back(instance, draft), context)
-    timing = Timing(instance, context.checkpoint)
+    timing = Timing(instance, context)
     if timed := timing.improve(draft, Hold.NOTHING, whole=problem.settings.whole_units):
         offer(instance, timed.draft, context)
 
@@ -43,5 +48,6 @@ def _job(instance: Instance, draft: Draft, products: RowIndex[Product], waiting:
         processing_time=waiting.length * instance.time_unit,
         remaining_work=waiting.remaining_work * instance.time_unit,
         value=float((draft.quantity[index] * instance.unit_cost[index])[waiting.period]),
+        quantity=float(draft.quantity[index, waiting.period] * instance.quantity_unit[index]),
         extra={**product.extra, **operation.extra},
     )

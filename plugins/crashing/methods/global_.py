@@ -4,7 +4,7 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from lotwright.core import Context
 from lotwright.core.scip import optimise
-from lotwright.plugins.crashing.bounds.period_cuts import floors_of
+from lotwright.plugins.crashing.bounds.period_cuts import period_cuts
 from lotwright.plugins.crashing.bounds.relaxation import tightened
 from lotwright.plugins.crashing.instance import Instance, instance_of
 from lotwright.plugins.crashing.model.prices import PeriodCut
@@ -22,9 +22,9 @@ _MOST_PAIRS = 100_000
 
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
-    instance = instance_of(problem)
+    instance = instance_of(problem, context.requirements)
     if draft := opening_draft(instance, context):
-        timing = Timing(instance, context.checkpoint)
+        timing = Timing(instance, context)
         if timed := timing.improve(draft, Hold.NOTHING, whole=problem.settings.whole_units):
             offer(instance, timed.draft, context)
     prove(instance, context)
@@ -37,16 +37,15 @@ def prove(instance: Instance, context: Context[Plan]) -> None:
     if instance.pair_count > _MOST_PAIRS:
         context.warn("The problem is too large for SCIP, so no proof was tried.")
         return
-    floors: list[PeriodCut] = []
+    cuts: list[PeriodCut] = []
     plan, cost = context.plan, context.objective
     if plan is not None and cost is not None and instance.demand.size <= _MOST_BATCHES_TO_TIGHTEN:
-        instance = tightened(instance, floors, cost, context.checkpoint)
-        if len(instance.periods) > 1 and 0 < instance.pair_count <= _MOST_PAIRS_ALONE * len(
-            instance.periods
-        ):
-            floors = floors_of(instance, draft_of(instance, plan), cost, context)
-            instance = tightened(instance, floors, cost, context.checkpoint)
-    built = model_with_cuts(instance, floors, context)
+        instance = tightened(instance, cuts, cost, context)
+        periods = len(instance.periods)
+        if periods > 1 and 0 < instance.pair_count <= _MOST_PAIRS_ALONE * periods:
+            cuts = period_cuts(instance, draft_of(instance, plan), cost, context)
+            instance = tightened(instance, cuts, cost, context)
+    built = model_with_cuts(instance, cuts, context)
     if plan is None:
         built.model.setHeuristics(SCIP_PARAMSETTING.FAST)
     optimise(built, context)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from lotwright.plugins.crashing.instance import Integers
-from lotwright.plugins.crashing.model.programme import Terms
+from lotwright.plugins.crashing.model.programme import Terms, merged
 from lotwright.plugins.crashing.model.variables import Variables
 
 _PERIODS_LOOKED_AHEAD = 3
@@ -69,13 +69,36 @@ def limit_completion(variables: Variables, overrun: int | None = None) -> int | 
 def limit_spending(variables: Variables, charged: Integers) -> None:
     """The budget, as a share of itself, on the columns that crashing is charged on."""
     instance = variables.instance
-    if instance.crashable and math.isfinite(instance.budget):
+    if instance.crashable and 0 < instance.budget < math.inf:
         terms = [
             (column, 100 * instance.crash_cost[step] / instance.budget)
             for step in instance.crashable
             for column in charged[step]
         ]
         variables.programme.add_row(terms, upper=100.0)
+
+
+def keep_requirements(variables: Variables) -> None:
+    """The plant's own rules, for the linear programmes. SCIP's models get them from the core."""
+    requirements, programme = variables.instance.requirements, variables.programme
+    named = sorted({name for each in requirements for name, _ in each.terms})
+    known = {
+        (name, key): (terms, constant)
+        for name in named
+        for key, terms, constant in variables.decisions(name)
+    }
+    for each in requirements:
+        terms = merged(
+            (at, n * value) for key, value in each.terms.items() for at, n in known[key][0]
+        )
+        fixed = sum(known[key][1] * value for key, value in each.terms.items())
+        size = max((abs(value) for _, value in terms), default=1.0)
+        terms = [(column, value / size) for column, value in terms]
+        if each.penalty is not None:
+            missed = programme.add_columns("missed", np.full(2, math.inf), cost=each.penalty * size)
+            terms += zip(missed.tolist(), (1.0, -1.0), strict=True)
+        lower, upper = (each.at_least - fixed) / size, (each.at_most - fixed) / size
+        programme.add_row(terms, lower=lower, upper=upper)
 
 
 def cover_machines_and_routes(variables: Variables) -> None:
@@ -125,7 +148,8 @@ def charge_unit_times(variables: Variables) -> Integers:
         for period in instance.periods:
             crashed, share = (variables.crashed[step, period], 1.0), crash[step, period]
             least, most = instance.least[product, period], instance.most[product, period]
-            programme.add_row([crashed, (share, -most)], upper=0.0)
+            if math.isfinite(most):
+                programme.add_row([crashed, (share, -most)], upper=0.0)
             if least > 0:
                 uncrashed = crashed_beyond(variables, step, period, 1.0)
                 programme.add_row([*uncrashed, (share, -least)], upper=-least)

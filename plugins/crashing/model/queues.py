@@ -4,19 +4,21 @@ import math
 
 import numpy as np
 
+from lotwright.core.scip import LinearProgramme
 from lotwright.plugins.crashing.instance import Floats, Integers
 from lotwright.plugins.crashing.model import constraints
-from lotwright.plugins.crashing.model.programme import Row, merged
-from lotwright.plugins.crashing.model.simplex import Simplex
 from lotwright.plugins.crashing.model.variables import Variables
 from lotwright.plugins.crashing.search.draft import steps_in_order
 
+_LONGER_THAN_ANY_PERIOD = 1e9
+
 
 class Queues:
-    def __init__(self, variables: Variables, start: Integers, simplex: Simplex) -> None:
-        self._variables, self._start, self._simplex = variables, start, simplex
+    def __init__(self, variables: Variables, start: Integers, lp: LinearProgramme) -> None:
+        self._variables, self._start, self._lp = variables, start, lp
         self._instance = instance = variables.instance
-        self._all_work = float(instance.time @ instance.most.max(axis=1)[instance.product])
+        largest = np.where(instance.time > 0, instance.most.max(axis=1)[instance.product], 0.0)
+        self._all_work = min(float(instance.time @ largest), _LONGER_THAN_ANY_PERIOD)
         self._arc_rows: dict[tuple[int, int, int], int] = {}
         self._rows_in_force: list[set[int]] = [set() for _ in instance.periods]
         self._priority = np.full(start.shape, math.nan)
@@ -27,13 +29,14 @@ class Queues:
         return len(self._arc_rows) > 1.5 * self._start.size + 50
 
     def follow(self, priority: Floats) -> None:
-        """Rows that fall out of use are loosened. Deleting or freeing them spoils the basis."""
+        """Hold the machines to this order. Old rows are loosened, as deleting spoils the basis."""
         for period in self._instance.periods:
             if np.array_equal(priority[:, period], self._priority[:, period], equal_nan=True):
                 continue
             rows = {self._arc_row(*arc, period) for arc in self._arcs(priority[:, period])}
-            for row in sorted(rows ^ self._rows_in_force[period]):
-                self._simplex.set_sides(row, -math.inf, 0.0 if row in rows else self._all_work)
+            changed = sorted(rows ^ self._rows_in_force[period])
+            sides = [0.0 if row in rows else self._all_work for row in changed]
+            self._lp.set_sides(changed, -math.inf, sides)
             self._rows_in_force[period] = rows
         self._priority = priority
 
@@ -51,7 +54,6 @@ class Queues:
     def _arc_row(self, first: int, second: int, period: int) -> int:
         arc = first, second, period
         if arc not in self._arc_rows:
-            self._arc_rows[arc] = len(self._simplex.rows)
-            terms = merged(constraints.overlap(self._variables, self._start, *arc))
-            self._simplex.add_rows([Row(terms, -math.inf, 0.0)])
+            terms = constraints.overlap(self._variables, self._start, *arc)
+            self._arc_rows[arc] = self._lp.add_row(terms, upper=0.0)
         return self._arc_rows[arc]

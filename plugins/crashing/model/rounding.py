@@ -4,28 +4,33 @@ import math
 
 import numpy as np
 
-from lotwright.core import TOLERANCE
+from lotwright.core import TOLERANCE, Context
+from lotwright.core.scip import LinearProgramme
 from lotwright.plugins.crashing.instance import Floats, Integers
-from lotwright.plugins.crashing.model.simplex import Simplex
+from lotwright.plugins.crashing.problem import Plan
 
 _TRIES_FOR_EACH_COLUMN = 3
 _SPARE_TRIES = 100
 
 
-def rounded(simplex: Simplex, columns: Integers, values: Floats, overrun: int) -> Floats | None:
-    """The first solution found with `columns` whole and no more `overrun` than in `values`.
+def rounded(
+    lp: LinearProgramme, columns: Integers, bounds: Floats, overrun: int, context: Context[Plan]
+) -> Floats | None:
+    """The first solution found with `columns` whole and no more `overrun` than the last had.
 
-    Fractions are fixed in the order of `columns`, the nearer way first. Bounds stay changed.
+    `bounds` has a row of lower and a row of upper bounds for all columns. Fractions are fixed in
+    the order of `columns`, the nearer way first, and the programme's bounds stay changed.
     """
-    allowed = values[overrun] + TOLERANCE
-    waiting = [(simplex.lower[columns], simplex.upper[columns])]
+    allowed = lp.values[overrun] + TOLERANCE
+    current = bounds[:, columns]
+    waiting = [current]
     for _ in range(_SPARE_TRIES + _TRIES_FOR_EACH_COLUMN * len(columns)):
         if not waiting:
             break
-        lower, upper = waiting.pop()
-        simplex.set_bounds(columns, lower, upper)
-        trial = simplex.solve()
-        if trial is None or trial[overrun] > allowed:
+        wanted = waiting.pop()
+        changed, current = (wanted != current).any(axis=0), wanted
+        lp.set_bounds(columns[changed], *wanted[:, changed])
+        if lp.solve(context) != "solved" or (trial := lp.values)[overrun] > allowed:
             continue
         quantities = trial[columns]
         fractional = np.flatnonzero(np.abs(quantities - quantities.round()) > TOLERANCE / 10)
@@ -34,6 +39,6 @@ def rounded(simplex: Simplex, columns: Integers, values: Floats, overrun: int) -
         at = fractional[0]
         ways = math.floor(quantities[at]), math.ceil(quantities[at])
         for whole in ways if quantities[at] % 1 > 0.5 else reversed(ways):
-            waiting.append((lower.copy(), upper.copy()))
-            waiting[-1][0][at] = waiting[-1][1][at] = whole
+            waiting.append(wanted.copy())
+            waiting[-1][:, at] = whole
     return None

@@ -56,7 +56,8 @@ def _tie_vanished_steps(variables: Variables, sequencing: Sequencing) -> None:
         for period, vanished in enumerate(columns):
             most = instance.most[instance.product[step], period]
             uncrashed = constraints.crashed_beyond(variables, step, period, 1.0)
-            variables.programme.add_row([*uncrashed, (vanished, -most)], lower=-most)
+            left = [(column, -value) for column, value in uncrashed]
+            variables.programme.add_excusable_row(left, most, [(vanished, -1.0)], 1.0)
 
 
 def _keep_pairs_apart(
@@ -75,9 +76,9 @@ def _keep_pairs_apart(
                     0.0, instance.longest[period] - tail[first, period] - head[second, period]
                 )
                 terms = constraints.overlap(variables, sequencing.start, first, second, period)
-                terms.append((in_order, sign * widest))
-                terms += [(vanished[step][period], -widest) for step in pair if step in vanished]
-                variables.programme.add_row(terms, upper=widest if sign > 0 else 0.0)
+                excuses = [(vanished[step][period], 1.0) for step in pair if step in vanished]
+                excuses.append((in_order, -sign))
+                variables.programme.add_excusable_row(terms, widest, excuses, float(sign > 0))
 
 
 def _queue_on_machines(

@@ -1,21 +1,19 @@
 """The best quantities and unit times for a given order of work, by linear programming."""
 
 import math
-from collections.abc import Callable
 from enum import Enum, auto
 
 import numpy as np
 from attrs import evolve, frozen
 
-from lotwright.core import TOLERANCE
+from lotwright.core import TOLERANCE, Context
 from lotwright.plugins.crashing.instance import Floats, Instance
 from lotwright.plugins.crashing.model import constraints
 from lotwright.plugins.crashing.model.prices import Prices
-from lotwright.plugins.crashing.model.programme import Row, merged
 from lotwright.plugins.crashing.model.queues import Queues
 from lotwright.plugins.crashing.model.rounding import rounded
-from lotwright.plugins.crashing.model.simplex import Simplex
 from lotwright.plugins.crashing.model.variables import new_variables
+from lotwright.plugins.crashing.problem import Plan
 from lotwright.plugins.crashing.search.draft import Draft
 
 _MOST_TANGENTS = 3
@@ -32,6 +30,8 @@ class Hold(Enum):
 
 @frozen(eq=False)
 class Priced:
+    """A draft with its cost, and whether it ends after the deadline."""
+
     draft: Draft
     cost: float
     """With a heavy charge for time past the deadline, which leads a search towards valid plans."""
@@ -39,8 +39,10 @@ class Priced:
 
 
 class Timing:
-    def __init__(self, instance: Instance, checkpoint: Callable[[], None]) -> None:
-        self.instance, self._checkpoint = instance, checkpoint
+    """One linear programme, which is changed for each order of work. It is for one thread."""
+
+    def __init__(self, instance: Instance, context: Context[Plan]) -> None:
+        self.instance, self.context = instance, context
         # A poor order of work may need more time than a best plan does.
         roomy = evolve(instance, longest=np.full(instance.longest.shape, math.inf))
         self._variables = variables = new_variables(roomy)
@@ -49,6 +51,8 @@ class Timing:
         constraints.limit_loads(variables)
         constraints.cover_machines_and_routes(variables)
         self._crash_rows = constraints.limit_crashed_units(variables)
+        constraints.keep_requirements(variables)
+        context.checkpoint()
         self._start = constraints.follow_routes(variables)
         overrun = programme.add_columns(
             "overrun", np.array([math.inf]), cost=_overrun_cost(instance)
@@ -60,15 +64,18 @@ class Timing:
         self._other_cost[variables.crashed] = 0.0
         # Products that must be made are rounded first, while the others can still make room.
         losable = np.isfinite(instance.lost_sale_cost).all(axis=1)
-        self._rounding_order = np.concatenate(
-            [variables.quantity[group].T.ravel() for group in (~losable, losable)]
-        )
+        order = [variables.quantity[group].T.ravel() for group in (~losable, losable)]
+        self._rounding_order = np.concatenate([*order, variables.lost.ravel()])
+        self._has_budget = bool(instance.crashable) and 0 < instance.budget < math.inf
         self._restart()
 
     def _restart(self) -> None:
-        self._simplex = Simplex(self._variables.programme, self._checkpoint)
-        self._queues = Queues(self._variables, self._start, self._simplex)
-        self._holding_times = False
+        programme = self._variables.programme
+        self._lp = programme.for_simplex()
+        self._queues = Queues(self._variables, self._start, self._lp)
+        self._cost, self._budget_entries = np.array(programme.cost), np.zeros(len(programme.cost))
+        self._bounds = np.array([programme.lower, programme.upper])
+        self._holding_times = self._bounds_are_stale = False
 
     def _sequence(self, priority: Floats) -> None:
         if self._queues.cluttered:
@@ -113,8 +120,8 @@ class Timing:
         self._sequence(draft.priority)
         if self._solve(draft, Hold.NOTHING, False)[0] is None:
             return []
-        instance, duals = self.instance, self._simplex.duals()
-        budget = 100 * duals[self._budget_row] / instance.budget if instance.crashable else 0.0
+        instance, duals = self.instance, self._lp.duals
+        budget = 100 * duals[self._budget_row] / instance.budget if self._has_budget else 0.0
         deadline = 0.0 if self._deadline_row is None else duals[self._deadline_row]
         crashing, time = instance.crashing_weight - budget, instance.overhead_cost - deadline
         return [
@@ -129,23 +136,33 @@ class Timing:
         """An answer, and whether the tangent priced its crashing exactly."""
         instance = self.instance
         slopes, constant = self._tangent(around)
-        self._simplex.set_cost(self._other_cost + instance.crashing_weight * slopes)
-        if instance.crashable and math.isfinite(instance.budget):
-            columns = np.flatnonzero(slopes)
-            terms = merged(zip(columns, 100 * slopes[columns] / instance.budget, strict=True))
-            left = 100 * (1 - constant / instance.budget)
-            self._simplex.set_row(self._budget_row, Row(terms, -math.inf, left))
+        costs = self._other_cost + instance.crashing_weight * slopes
+        changed, self._cost = np.flatnonzero(costs != self._cost), costs
+        self._lp.set_costs(changed, costs[changed])
+        if self._has_budget:
+            self._limit_spending(slopes, constant)
         self._hold(around, hold)
-        values = self._simplex.solve()
+        values = self._lp.values if self._lp.solve(self.context) == "solved" else None
         if whole and values is not None:
-            values = rounded(self._simplex, self._rounding_order, values, self._overrun)
+            self._bounds_are_stale = True
+            values = rounded(
+                self._lp, self._rounding_order, self._bounds, self._overrun, self.context
+            )
         if values is None:
             return None, False
         draft = self._variables.draft(values, around.priority)
         crashing = draft.crashing_cost(instance)
         cost = instance.fixed_cost + self._other_cost @ values + instance.crashing_weight * crashing
         exact = math.isclose(crashing, constant + slopes @ values, abs_tol=TOLERANCE * cost)
-        return Priced(draft, float(cost), values[self._overrun] > TOLERANCE), exact
+        return Priced(draft, float(cost), values.item(self._overrun) > TOLERANCE), exact
+
+    def _limit_spending(self, slopes: Floats, constant: float) -> None:
+        """Make the budget's row the tangent, in hundredths of the budget."""
+        entries = 100 * slopes / self.instance.budget
+        for column in np.flatnonzero(entries != self._budget_entries).tolist():
+            self._lp.set_entry(self._budget_row, column, entries.item(column))
+        self._budget_entries = entries
+        self._lp.set_sides(self._budget_row, -math.inf, 100 * (1 - constant / self.instance.budget))
 
     def _tangent(self, around: Draft) -> tuple[Floats, float]:
         """Crashing cost near a draft, as a slope for each column and a constant."""
@@ -166,12 +183,15 @@ class Timing:
         bounds = (
             (draft.quantity,) * 2 if hold is Hold.QUANTITIES else (instance.least, instance.most)
         )
-        self._simplex.set_bounds(self._variables.quantity, *bounds)
+        quantity = self._variables.quantity
+        if self._bounds_are_stale or not np.array_equal(self._bounds[:, quantity], bounds):
+            self._bounds[:, quantity], self._bounds_are_stale = bounds, False
+            self._lp.set_bounds(self._rounding_order, *self._bounds[:, self._rounding_order])
         if times or self._holding_times:
             for (step, period), row in self._crash_rows.items():
-                share = draft.crash[step, period] if times else 1.0
-                terms = constraints.crashed_beyond(self._variables, step, period, share)
-                self._simplex.set_row(row, Row(terms, 0.0 if times else -math.inf, 0.0))
+                share = draft.crash.item(step, period) if times else 1.0
+                self._lp.set_entry(row, quantity.item(instance.product[step], period), -share)
+            self._lp.set_sides(list(self._crash_rows.values()), 0.0 if times else -math.inf, 0.0)
         self._holding_times = times
 
 

@@ -1,6 +1,6 @@
 """The columns that every formulation has, with their costs (equation 1)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from attrs import frozen
@@ -26,9 +26,27 @@ class Variables:
         """The time that these steps take together."""
         instance, terms = self.instance, []
         for step in steps:
-            terms.append((self.quantity[instance.product[step], period], instance.time[step]))
-            terms.append((self.crashed[step, period], -instance.saving[step]))
+            quantity = self.quantity.item(instance.product.item(step), period)
+            terms.append((quantity, instance.time.item(step)))
+            if saving := instance.saving.item(step):
+                terms.append((self.crashed.item(step, period), -saving))
         return terms
+
+    def decisions(self, name: str) -> Iterator[tuple[tuple[str, str], Terms, float]]:
+        """Each key of a decision, with its terms and its constant in the planner's units."""
+        instance, problem = self.instance, self.instance.problem
+        for period, label in enumerate(problem.period_names):
+            if name == "load":
+                for machine, steps in zip(
+                    problem.machine_names, instance.machine_steps, strict=True
+                ):
+                    terms = [(at, n * instance.time_unit) for at, n in self.length(steps, period)]
+                    yield (machine, label), terms, 0.0
+                continue
+            columns = (self.quantity if name == "made" else self.lost)[:, period].tolist()
+            for at, product in enumerate(problem.product_names):
+                constant = instance.unshippable.item(at, period) if name == "lost" else 0.0
+                yield (product, label), [(columns[at], instance.quantity_unit.item(at))], constant
 
     def draft(self, values: Floats, priority: Floats) -> Draft:
         return cleaned(
@@ -42,6 +60,10 @@ def new_variables(instance: Instance) -> Variables:
     crashed_cost = (
         instance.crashing_weight * instance.crash_cost[:, None] if instance.per_batch else 0.0
     )
+    least_stock = np.zeros(instance.demand.shape)
+    most_stock = instance.initial_stock[:, None] + instance.most.cumsum(axis=1)
+    if instance.closing_stock is not None:
+        least_stock[:, -1] = most_stock[:, -1] = instance.closing_stock
     return Variables(
         instance=instance,
         programme=programme,
@@ -52,13 +74,11 @@ def new_variables(instance: Instance) -> Variables:
             "lost", instance.demand * losable, cost=np.where(losable, instance.lost_sale_cost, 0.0)
         ),
         stock=programme.add_columns(
-            "stock",
-            instance.initial_stock[:, None] + instance.most.cumsum(axis=1),
-            cost=instance.holding_cost,
+            "stock", most_stock, lower=least_stock, cost=instance.holding_cost
         ),
         crashed=programme.add_columns(
             "crashed",
-            instance.most[instance.product] * (instance.saving > 0)[:, None],
+            np.where(instance.saving[:, None] > 0, instance.most[instance.product], 0.0),
             cost=crashed_cost,
         ),
         span=programme.add_columns("span", instance.longest, cost=instance.overhead_cost),

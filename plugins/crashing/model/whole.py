@@ -3,44 +3,51 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, Constraint, ExprCons, Model, Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Constraint, Expr, ExprCons, Model, Variable, quicksum
 
-from lotwright.core import Context
+from lotwright.core import TOLERANCE, Context
 from lotwright.core.scip import Limit, ScipModel, Values, new_model
 from lotwright.plugins.crashing.bounds.relaxation import Relaxation, relaxation_of
 from lotwright.plugins.crashing.instance import Instance, instance_of
 from lotwright.plugins.crashing.model.prices import PeriodCut, Prices
-from lotwright.plugins.crashing.model.programme import Row, merged
+from lotwright.plugins.crashing.model.programme import Row, Terms, merged
 from lotwright.plugins.crashing.model.sequencing import Sequencing, add_sequencing
 from lotwright.plugins.crashing.problem import Crashing, Plan
 from lotwright.plugins.crashing.search.draft import draft_of, earliest_starts, plan_of
 
 
 def whole_model(problem: Crashing, context: Context[Plan]) -> ScipModel[Plan]:
-    return model_with_cuts(instance_of(problem), (), context)
+    """The problem's own model, which `export` writes."""
+    return model_with_cuts(instance_of(problem, context.requirements), (), context)
 
 
 def model_with_cuts(
-    instance: Instance, floors: Sequence[PeriodCut], context: Context[Plan]
+    instance: Instance, cuts: Sequence[PeriodCut], context: Context[Plan]
 ) -> ScipModel[Plan]:
-    relaxation = relaxation_of(instance, floors)
+    return model_of(relaxation_of(instance, cuts), context)
+
+
+def model_of(relaxation: Relaxation, context: Context[Plan]) -> ScipModel[Plan]:
+    """A relaxation with the order of work added. `variables` has a variable for each column."""
     model, columns, sequencing = _sequenced(relaxation, context)
     return ScipModel(
         model,
         partial(_decode, relaxation, sequencing, columns),
         encode=partial(_encode, relaxation, sequencing, columns),
         variables=columns,
+        decisions=_decisions(relaxation, columns),
     )
 
 
 def period_model(instance: Instance, prices: Prices, context: Context[Plan]) -> ScipModel[Plan]:
-    """The least that a shop's only period can come to at these prices."""
+    """The least that an instance's only period can come to at these prices."""
     relaxation = relaxation_of(instance)
     model, columns, _ = _sequenced(relaxation, context)
     terms = merged(prices.terms(relaxation.variables, relaxation.charged, 0))
-    model.setObjective(quicksum(price * columns[column] for column, price in terms))
+    model.setObjective(_sum(terms, columns))
     return ScipModel(model, lambda _: None, name="period", variables=columns)
 
 
@@ -49,7 +56,24 @@ def unsequenced_model(instance: Instance, context: Context[Plan]) -> ScipModel[P
     relaxation = relaxation_of(instance)
     model, columns, rows = _load(relaxation, set(), context)
     limits = [Limit(rows[row], place) for place, row in relaxation.load_rows.items()]
-    return ScipModel(model, lambda _: None, name="unsequenced", limits=limits, variables=columns)
+    return ScipModel(
+        model,
+        lambda _: None,
+        name="unsequenced",
+        limits=limits,
+        variables=columns,
+        decisions=_decisions(relaxation, columns),
+    )
+
+
+def _decisions(relaxation: Relaxation, columns: list[Variable]) -> dict[str, Any]:
+    def expressions(name: str) -> dict[tuple[str, str], Any]:
+        return {
+            key: _sum(terms, columns) + constant
+            for key, terms, constant in relaxation.variables.decisions(name)
+        }
+
+    return {name: partial(expressions, name) for name in ("made", "lost", "load")}
 
 
 def _sequenced(
@@ -57,6 +81,7 @@ def _sequenced(
 ) -> tuple[Model, list[Variable], Sequencing]:
     sequencing = add_sequencing(relaxation.variables, context.checkpoint)
     binary = {*sequencing.in_order.flat, *sequencing.vanished.flat}
+    binary |= {column for column, _ in relaxation.variables.programme.indicators}
     model, columns, _ = _load(relaxation, binary, context)
     # Rounding a quantity hardly moves the bound while the order of work is open.
     for column in binary:
@@ -66,7 +91,7 @@ def _sequenced(
 
 
 def _tune(model: Model) -> None:
-    """But for McCormick's cuts, SCIP's own aids cost far more here than they save."""
+    """Turn off SCIP's heuristics and all cuts but McCormick's, which cost more than they save."""
     model.setParam("numerics/feastol", 1e-7)
     model.setParam("propagating/obbt/freq", -1)
     model.setSeparating(SCIP_PARAMSETTING.OFF)
@@ -85,11 +110,15 @@ def _load(
     columns, rows = [], []
     for index, name in enumerate(programme.names):
         context.checkpoint()
-        bounds = programme.lower[index], programme.upper[index]
+        upper = programme.upper[index]
+        bounds = programme.lower[index], upper if math.isfinite(upper) else None
         columns.append(model.addVar(name, kinds.get(index, "C"), *bounds, programme.cost[index]))
     for row in programme.rows:
         context.checkpoint()
         rows.append(model.addCons(_constraint(row, columns)))
+    for column, terms in programme.indicators:
+        context.checkpoint()
+        model.addConsIndicator(_sum(terms, columns) <= 0, columns[column])
     for step in () if instance.per_batch else instance.crashable:
         for period in instance.periods:
             crashed = columns[variables.crashed[step, period]]
@@ -101,9 +130,13 @@ def _load(
 
 
 def _constraint(row: Row, columns: list[Variable]) -> ExprCons:
-    total = quicksum(coefficient * columns[column] for column, coefficient in row.terms)
     lower, upper = (side if math.isfinite(side) else None for side in (row.lower, row.upper))
-    return ExprCons(total, lhs=lower, rhs=upper)
+    return ExprCons(_sum(row.terms, columns), lhs=lower, rhs=upper)
+
+
+def _sum(terms: Terms, columns: list[Variable]) -> Expr:
+    total: Expr = quicksum(value * columns[column] for column, value in terms)
+    return total
 
 
 def _decode(
@@ -127,9 +160,8 @@ def _encode(
     draft = draft_of(instance, plan)
     lengths = draft.lengths(instance)
     start = earliest_starts(instance, lengths, draft.priority)
-    gained = (draft.quantity + draft.lost - instance.demand).cumsum(axis=1)
     values[variables.quantity], values[variables.lost] = draft.quantity, draft.lost
-    values[variables.stock] = instance.initial_stock[:, None] + gained
+    values[variables.stock] = draft.stock(instance)[:, 1:]
     values[relaxation.charged] = draft.crash
     values[variables.crashed] = draft.crash * draft.quantity[instance.product]
     values[variables.span] = (start + lengths).max(axis=0, initial=0.0)
@@ -138,4 +170,6 @@ def _encode(
     middle = start + lengths / 2
     for (first, second), in_order in zip(sequencing.pairs, sequencing.in_order, strict=True):
         values[in_order] = middle[first] <= middle[second]
+    for column, terms in variables.programme.indicators:
+        values[column] = sum(value * values[at] for at, value in terms) <= TOLERANCE / 10
     return list(zip(columns, values.tolist(), strict=True))

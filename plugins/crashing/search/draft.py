@@ -4,15 +4,17 @@ import numpy as np
 from attrs import frozen
 
 from lotwright.core import TOLERANCE, Context
-from lotwright.plugins.crashing.instance import Floats, Instance, time_range
+from lotwright.plugins.crashing.instance import Floats, Instance
 from lotwright.plugins.crashing.problem import Plan, Production, ScheduledStep
 
 _NOISE = 1e-9
+_TRACE = 1e-7
+_DECIMALS = 10
 
 
 @frozen(kw_only=True, eq=False)
 class Draft:
-    """Arrays by product or step, then by period, in the shop's units."""
+    """Arrays by product or step, then by period, in the instance's units."""
 
     quantity: Floats
     lost: Floats
@@ -24,6 +26,13 @@ class Draft:
     def lengths(self, instance: Instance) -> Floats:
         unit_time = instance.time[:, None] - instance.saving[:, None] * self.crash
         return unit_time * self.quantity[instance.product]
+
+    def stock(self, instance: Instance) -> Floats:
+        """Each product's stock at the beginning, and then at the end of each period."""
+        gained = np.column_stack(
+            [instance.initial_stock, self.quantity + self.lost - instance.demand]
+        )
+        return np.asarray(np.maximum(gained.cumsum(axis=1), 0.0))
 
     def spending(self, instance: Instance) -> Floats:
         """What crashing costs in each period."""
@@ -80,13 +89,9 @@ def earliest_starts(instance: Instance, lengths: Floats, priority: Floats) -> Fl
 
 def plan_of(instance: Instance, draft: Draft) -> Plan:
     problem = instance.problem
-    digits = 0 if problem.settings.whole_units else 10
-    quantity = (draft.quantity.round(digits) * instance.quantity_unit[:, None]).round(10)
-    lost = (
-        draft.lost.round(digits) * instance.quantity_unit[:, None] + instance.unshippable
-    ).round(10)
-    ranges = np.reshape([time_range(problem, row) for row in instance.operations], (-1, 2))
-    unit_time = ranges[:, :1] * (1 - draft.crash) + ranges[:, 1:] * draft.crash
+    quantity, lost = _balanced(instance, draft)
+    slowest, fastest = instance.unit_times[:, :1], instance.unit_times[:, 1:]
+    unit_time = slowest * (1 - draft.crash) + fastest * draft.crash
     lengths = unit_time * quantity[instance.product]
     starts = earliest_starts(instance, lengths, draft.priority)
     starts[:, 1:] += (starts + lengths).max(axis=0, initial=0.0).cumsum()[:-1]
@@ -104,18 +109,42 @@ def plan_of(instance: Instance, draft: Draft) -> Plan:
                 product=operation.product,
                 period=name,
                 step=operation.step,
-                start=float(starts[step, period]),
-                unit_time=float(unit_time[step, period]),
+                start=starts.item(step, period),
+                unit_time=unit_time.item(step, period),
             )
             for period, name in enumerate(periods)
             for step, operation in enumerate(instance.operations)
-            if quantity[instance.product[step], period] > 0
+            if quantity.item(instance.product.item(step), period) > 0
         ),
     )
 
 
+def _balanced(instance: Instance, draft: Draft) -> tuple[Floats, Floats]:
+    """The units made and lost, in the planner's units.
+
+    A solver's error grows with the quantities. Where it leaves a demand a trace short, the trace is
+    lost too, or else added to the latest batch.
+    """
+    unit = instance.quantity_unit[:, None]
+    digits = 0 if instance.problem.settings.whole_units else _DECIMALS
+    quantity, lost = (draft.quantity * unit).round(digits), (draft.lost * unit).round(digits)
+    demand, stock = instance.demand * unit, instance.initial_stock * unit[:, 0]
+    trace = _TRACE * demand.max(axis=1)
+    latest, products = np.full(len(stock), -1), np.arange(len(stock))
+    for period in instance.periods:
+        latest[quantity[:, period] > 0] = period
+        stock = stock + quantity[:, period] + lost[:, period] - demand[:, period]
+        short = np.where((stock < 0) & (-stock < trace), -stock, 0.0)
+        losable = np.isfinite(instance.lost_sale_cost[:, period])
+        making = (latest >= 0) & ~(losable & (lost[:, period] > 0))
+        quantity[products[making], latest[making]] += short[making]
+        lost[:, period] += np.where(losable & ~making, short, 0.0)
+        stock = np.maximum(stock, 0.0)
+    return quantity, np.minimum(lost, demand) + instance.unshippable
+
+
 def draft_of(instance: Instance, plan: Plan) -> Draft:
-    """A valid plan as a draft."""
+    """A valid plan as a draft. Steps that cost nothing to crash may come out faster."""
     problem = instance.problem
     products = {name: index for index, name in enumerate(problem.product_names)}
     periods = {name: index for index, name in enumerate(problem.period_names)}
@@ -127,7 +156,7 @@ def draft_of(instance: Instance, plan: Plan) -> Draft:
     crash, middle = np.zeros((2, len(steps), len(periods)))
     for row in plan.schedule:
         step, period = steps[row.product, row.step], periods[row.period]
-        slowest, fastest = time_range(problem, instance.operations[step])
+        slowest, fastest = instance.unit_times[step].tolist()
         if slowest > fastest:
             crash[step, period] = (slowest - row.unit_time) / (slowest - fastest)
         middle[step, period] = (

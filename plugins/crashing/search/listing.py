@@ -1,6 +1,10 @@
 """List scheduling: no machine stands idle while a step waits for it."""
 
+import math
+from bisect import insort
 from collections.abc import Callable
+from heapq import heappop, heappush
+from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +15,7 @@ from lotwright.plugins.crashing.search.draft import Draft
 
 
 class Waiting(NamedTuple):
-    """A step in a machine's queue. Times are in the shop's units."""
+    """A step in a machine's queue. Times are in the instance's units."""
 
     step: int
     period: int
@@ -21,17 +25,18 @@ class Waiting(NamedTuple):
     remaining_work: float
 
 
-Chooser: TypeAlias = Callable[[list[Waiting]], Waiting]
+Chooser: TypeAlias = Callable[[list[Waiting], float], Waiting]
+"""Picks from the steps that wait for a machine, in the order of their numbers, at a given time."""
 
 
-def most_work_first(queue: list[Waiting]) -> Waiting:
-    return max(queue, key=lambda each: each.remaining_work)
+def most_work_first(queue: list[Waiting], now: float) -> Waiting:
+    return max(queue, key=attrgetter("remaining_work"))
 
 
-def listed(
+def dispatched(
     instance: Instance, draft: Draft, choose: Chooser, checkpoint: Callable[[], None]
 ) -> Draft:
-    """The draft in the order of work that comes of always choosing so."""
+    """The draft with its order of work set by letting each free machine `choose` its next step."""
     lengths, priority, clock = draft.lengths(instance), np.zeros(draft.priority.shape), 0.0
     for period in instance.periods:
         start = _starts(instance, lengths[:, period], period, clock, choose, checkpoint)
@@ -51,27 +56,32 @@ def _starts(
     start, length, machine = np.zeros(len(lengths)), lengths.tolist(), instance.machine.tolist()
     free = [clock] * len(instance.capacity)
     queues: list[list[Waiting]] = [[] for _ in free]
+    on_the_way: list[list[tuple[float, Waiting]]] = [[] for _ in free]
+    next_pick = [math.inf] * len(free)
 
     def arrive(steps: list[int], ready: float) -> None:
         for step in steps:
             start[step] = ready
             if length[step] > 0:
-                remaining = sum(length[step : steps[-1] + 1])
-                queues[machine[step]].append(Waiting(step, period, ready, length[step], remaining))
+                place, remaining = machine[step], sum(length[step : steps[-1] + 1])
+                waiting = Waiting(step, period, ready, length[step], remaining)
+                heappush(on_the_way[place], (ready, waiting))
+                next_pick[place] = min(next_pick[place], max(free[place], ready))
                 return
 
     for route in instance.routes:
         arrive(route, clock)
-    while any(queues):
+    while (now := min(next_pick, default=math.inf)) < math.inf:
         checkpoint()
-        now, place = min(
-            (max(free[place], min(each.ready for each in queue)), place)
-            for place, queue in enumerate(queues)
-            if queue
-        )
-        chosen = choose(sorted(each for each in queues[place] if each.ready <= now))
-        queues[place].remove(chosen)
+        place = next_pick.index(now)
+        queue, coming = queues[place], on_the_way[place]
+        while coming and coming[0][0] <= now:
+            insort(queue, heappop(coming)[1])
+        chosen = choose(queue, now)
+        queue.remove(chosen)
         start[chosen.step], free[place] = now, now + chosen.length
+        ready = now if queue else coming[0][0] if coming else math.inf
+        next_pick[place] = max(free[place], ready)
         route = instance.routes[instance.product[chosen.step]]
-        arrive([step for step in route if step > chosen.step], free[place])
+        arrive(route[chosen.step + 1 - route[0] :], free[place])
     return start

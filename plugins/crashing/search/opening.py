@@ -10,34 +10,42 @@ from lotwright.plugins.crashing.model.whole import unsequenced_model
 from lotwright.plugins.crashing.problem import Plan
 from lotwright.plugins.crashing.search.cutting import cut_back
 from lotwright.plugins.crashing.search.draft import Draft, offer
-from lotwright.plugins.crashing.search.listing import listed, most_work_first
+from lotwright.plugins.crashing.search.listing import dispatched, most_work_first
+
+_RELAXATION_SHARE = 0.35
 
 
 def opening_draft(instance: Instance, context: Context[Plan]) -> Draft | None:
-    """The relaxation's batches in a sensible order, or None if it has none."""
+    """The relaxation's batches in a sensible order, or None if it has none.
+
+    If the relaxation takes too long, each batch is its period's own demand.
+    """
     offer_simplest(instance, context)
-    batches = relaxed_draft(instance, context)
+    batches: Draft | None = _lot_for_lot(instance)
+    with context.stage("relax", _RELAXATION_SHARE) as stage:
+        batches = relaxed_draft(instance, stage)
     if batches is None:
         return None
-    draft = listed(instance, batches, most_work_first, context.checkpoint)
+    draft = dispatched(instance, batches, most_work_first, context.checkpoint)
     offer(instance, cut_back(instance, draft), context)
     return draft
 
 
 def offer_simplest(instance: Instance, context: Context[Plan]) -> None:
     """A plan that needs no solver, in case the run is cut short."""
-    simplest = listed(instance, _lot_for_lot(instance), most_work_first, context.checkpoint)
+    simplest = dispatched(instance, _lot_for_lot(instance), most_work_first, context.checkpoint)
     offer(instance, cut_back(instance, simplest), context)
 
 
 def relaxed_draft(instance: Instance, context: Context[Plan]) -> Draft | None:
     """The relaxation's batches, in no order. Its bound, or that no plan exists, is announced."""
     context.announce(bound=_cost_of_materials(instance))
-    outline = outline_of(instance, context.checkpoint)
+    outline = outline_of(instance, context)
+    if outline is None and context.stopped:
+        return None
     if outline is None:
         optimise(unsequenced_model(instance, context), context)
         return None
-    context.announce(bound=outline.bound)
     return outline.draft
 
 

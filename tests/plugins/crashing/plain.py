@@ -9,7 +9,8 @@ from pyscipopt import Model, quicksum
 from lotwright.core import RowIndex
 
 
-def plain_model(data):
+def plain_model(data, load_cuts=False):
+    """With `load_cuts`, a period is also said to last as long as each machine's work."""
     model, settings = Model(), data.settings
     model.hideOutput()
     made, most, cost = _quantities(model, data)
@@ -37,6 +38,8 @@ def plain_model(data):
             model.addCons(spans[-1] >= ready)
         for machine, steps in on_machine.items():
             _one_at_a_time(model, steps, horizon)
+            if load_cuts:
+                model.addCons(quicksum(length for _, length, _ in steps) <= spans[-1])
             limit = capacity.get(machine, period)
             if limit and limit.time is not None:
                 model.addCons(quicksum(length for _, length, _ in steps) <= limit.time)

@@ -85,6 +85,8 @@ def test_a_step_of_no_length_needs_no_machine(registry):
     [
         (workshop(operations=[step("axle", 1, "saw", 2, min_time=3)]), "min_time 3 is above"),
         (workshop(operations=[step("axle", 1, "saw", 2), step("axle", 1, "drill", 1)]), "step"),
+        (workshop((1e9,), product={"lost_sale_cost": 1e12}), "1e+12 is too large: with all"),
+        (workshop((1e9,), {"overhead_cost": 1e12}), "overhead_cost is too large"),
         (workshop((2.5,), {"whole_units": True}), "cannot be met in whole units"),
         (workshop(capacity=[{"machine": "lathe", "time": 1}]), "lathe"),
     ],

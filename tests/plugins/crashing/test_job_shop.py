@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lotwright.core import compiled, solve
+from lotwright.core import check, compiled, solve
 from lotwright.plugins.crashing.search.job_shop import branching, tabu
 from lotwright.plugins.crashing.search.job_shop.network import network_of
 from tests.plugins.crashing.support import SEEDS, invented, plain_optimum, scaled
@@ -42,6 +42,20 @@ def test_a_deadline_is_met_exactly_or_proven_impossible(registry, seed):
     assert f"earliest possible completion is {shortest:.0f}." in missed.explanation[0]
 
 
+def test_a_start_that_gives_up_sales_does_not_raise_the_bound(registry):
+    document = job_shop(registry, 0)
+    document["tables"]["products"].append(
+        {"product": "spare", "initial_stock": 5, "lost_sale_cost": 100}
+    )
+    document["tables"]["demand"].append({"product": "spare", "period": "1", "quantity": 5})
+    best = solve(document, registry=registry)
+    production = [r | {"lost": 1 * (r["product"] == "spare")} for r in best.tables["production"]]
+    start = {"tables": {"production": production, "schedule": best.tables["schedule"]}}
+    assert check(document, start, registry=registry).objective == best.objective + 100
+    assert solve(document, start=start, registry=registry).objective == best.objective
+
+
+@pytest.mark.slow
 def test_the_compiled_walk_is_the_plain_one():
     network = random_network(0)
     walks = [tabu._new_walk(network, np.arange(20.0), 50, 0, 1) for _ in range(2)]
@@ -51,6 +65,7 @@ def test_the_compiled_walk_is_the_plain_one():
     assert walks[0].best_end.tolist() == walks[1].best_end.tolist()
 
 
+@pytest.mark.slow
 def test_the_compiled_proof_is_the_plain_one():
     network = random_network(0)
     trees = [branching._new_tree(network) for _ in range(2)]

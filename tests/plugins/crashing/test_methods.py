@@ -76,6 +76,27 @@ def test_the_units_of_money_and_time_do_not_matter(registry, seed, factor):
     assert_all_methods_agree_with(optimum, registry, slower)
 
 
+@pytest.mark.parametrize("seed", SEEDS[::2])
+@pytest.mark.parametrize("factor", [1e-3, 1e6])
+def test_the_unit_of_quantity_does_not_matter(registry, seed, factor):
+    document = invented(registry, seed, crash_cost_per="unit_time")
+    document["settings"]["whole_units"] = False
+    optimum = solve(document, registry=registry).objective
+    more = scaled(document, factor, "demand.quantity", "products.initial_stock", RATES[0])
+    assert_all_methods_agree_with(
+        optimum, registry, scaled(more, 1 / factor, *COSTS[:3], *TIMES[:2])
+    )
+
+
+def test_millions_that_are_all_lost_are_lost_to_the_last_unit(registry):
+    document = workshop(
+        (9e6, 7e6), product={"lost_sale_cost": 2e-5}, capacity=[{"machine": "saw", "time": 0}]
+    )
+    result = solve(document, registry=registry)
+    assert (result.status, result.objective) == ("optimal", near(640))
+    assert {row["lost"] for row in result.tables["production"]} == {9e6, 7e6}
+
+
 @pytest.mark.parametrize("seed", SEEDS[::4])
 def test_row_order_and_names_do_not_matter(registry, seed):
     document = invented(registry, seed, products=3)
@@ -100,21 +121,6 @@ def test_the_papers_case_is_proven(registry, settings, optimum):
     assert (result.status, result.objective) == ("optimal", near(optimum))
 
 
-def test_alternating_starts_at_table_2_and_passes_the_papers_iterations(registry):
-    result = solve(example("crashing", registry=registry), "alternating")
-    iterations = result.tables["iterations"]
-    costs = [row["cost"] for row in iterations]
-    assert costs == sorted(costs, reverse=True)
-    assert costs[0] == pytest.approx(301_789 + 9_330, abs=1)
-    assert iterations[0]["completion_time"] == pytest.approx(12_115.97, abs=0.01)
-    assert costs[-1] == result.objective <= 282_699.5
-
-
-def test_alternating_stops_after_so_many_iterations(registry):
-    paper = example("crashing", registry=registry)
-    assert len(solve(paper, "alternating", options={"iterations": 2}).tables["iterations"]) == 2
-
-
 @pytest.mark.parametrize(
     ("rule", "first"),
     [("spt", "bolt"), ("lpt", "axle"), (lambda job: not job.extra.get("rush"), "bolt")],
@@ -135,3 +141,21 @@ def test_a_rule_sees_each_step_in_the_planners_units(registry):
     solve(workshop(settings={"crash_budget": 0}), "dispatch", rule=watch, registry=registry)
     assert seen["axle step 1"] == (0, 20, 30, 30)
     assert seen["axle step 2"] == (20, 10, 10, 30)
+
+
+def test_a_rule_sees_the_shop(registry):
+    seen = {}
+
+    def watch(job):
+        seen[job.name] = (job.quantity, job.now, job.previous_product, len(job.queue))
+        return 0
+
+    operations = [step("axle", 1, "saw", 2), step("bolt", 1, "saw", 1)]
+    solve(workshop(operations=operations), "dispatch", rule=watch, registry=registry)
+    assert seen == {"axle step 1": (10, 0, None, 2), "bolt step 1": (10, 20, "axle", 1)}
+
+
+@pytest.mark.parametrize("rule", ["wspt", "mod", "atc", "atcs", "covert"])
+def test_rules_that_read_due_dates_cope_with_having_none(registry, rule):
+    result = solve(invented(registry, 0, "small"), "dispatch", rule=rule, registry=registry)
+    assert result.bound <= result.objective < 1.5 * result.bound

@@ -40,6 +40,16 @@ def test_the_report_gives_times_their_cost_and_loads(registry):
     assert {row["machine"]: row["load"] for row in tables["loads"]} == {"saw": 20, "drill": 20}
 
 
+def test_the_figures_and_the_lost_sales(registry):
+    # The saw has time for 15 units with the axles crashed, and axles and bolts then take as long.
+    result = solve(workshop(product={"lost_sale_cost": 50}, capacity=SAW), registry=registry)
+    figures = {each.name: each.value for each in result.figures}
+    assert (figures["demand met"], figures["lost sales"]) == pytest.approx((0.75, 5))
+    assert (figures["completion time"], figures["busiest machine"]) == pytest.approx((15, 1))
+    assert figures["time saved by crashing"] == pytest.approx(7.5)
+    assert sum(row["cost"] for row in result.tables["lost_sales"]) == pytest.approx(250)
+
+
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_the_critical_path_runs_unbroken_to_completion(registry, seed):
     tables = solve(invented(registry, seed, "small"), "dispatch", registry=registry).tables

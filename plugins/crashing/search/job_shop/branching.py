@@ -6,19 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotwright.core import Context, compiled, kernel
+from lotwright.core import Context, KernelSwitch, compiled, kernel
 from lotwright.plugins.crashing.instance import Floats, Integers
 from lotwright.plugins.crashing.problem import Plan
-from lotwright.plugins.crashing.search.job_shop.engine import Engine
 from lotwright.plugins.crashing.search.job_shop.network import Network, sample_network
 from lotwright.plugins.crashing.search.job_shop.propagation import Windows, propagate
-from lotwright.plugins.crashing.search.job_shop.tabu import Schedule, TabuSearch
+from lotwright.plugins.crashing.search.job_shop.tabu import Schedule
 
 _DEPTH, _NODES, _NODE_LIMIT, _HORIZON, _OUTCOME = range(5)
 _OPEN, _FOUND, _EXHAUSTED = range(3)
 _MOST_MARGINS = 10_000_000
-_WORK_OF_A_NODE = 4
-"""Against a move of the tabu search."""
+_MOST_PLAIN_WORK = 15_000
+"""In nodes times steps. Beyond it, plain Python would only take time from the tabu search."""
 
 
 class Tree(NamedTuple):
@@ -38,17 +37,21 @@ class Answer(NamedTuple):
 
 
 class Prover:
-    def __init__(self, network: Network, tabu: TabuSearch, context: Context[Plan]) -> None:
+    def __init__(self, network: Network) -> None:
         self._network, self._tree = network, _new_tree(network)
-        work = network.size * _WORK_OF_A_NODE
-        self._engine = Engine(descend, warm_up, work, context, after=tabu.engine)
+        self._switch = KernelSwitch(warm_up, allocates=False)
+        self._work = 0
 
-    def ends_by(self, horizon: int, nodes: int, guide: Floats) -> Answer:
+    def ends_by(self, horizon: int, nodes: int, guide: Floats, context: Context[Plan]) -> Answer:
         """Search afresh, keeping only what earlier dead ends taught about where to branch."""
         tree, length = self._tree, self._network.length[:-1]
         tree.windows.leader[:], tree.windows.dirty[:], tree.guide[:] = -1, 1, guide
         tree.counters[:] = 0, 0, nodes, horizon, _OPEN
-        self._engine.run(tree, lambda: int(tree.counters[_NODES]))
+        for ended in self._switch.slices(context, descend, tree):
+            work = self._work + int(tree.counters[_NODES]) * self._network.size
+            if ended or (work > _MOST_PLAIN_WORK and not self._switch.ready(context)):
+                break
+        self._work += int(tree.counters[_NODES]) * self._network.size
         tree.margins[0] = self._network.route_work()
         if tree.counters[_OUTCOME] != _FOUND:
             return Answer(bool(tree.counters[_OUTCOME] == _EXHAUSTED), None)

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotwright.core import Context, compiled, kernel
+from lotwright.core import Context, KernelSwitch, compiled, kernel
 from lotwright.plugins.crashing.instance import Floats, Integers
 from lotwright.plugins.crashing.problem import Plan
-from lotwright.plugins.crashing.search.job_shop.engine import Engine
 from lotwright.plugins.crashing.search.job_shop.moves import (
     Graph,
     estimate_move,
@@ -48,16 +47,25 @@ class Walk(NamedTuple):
 
 
 class TabuSearch:
-    def __init__(self, steps: int, context: Context[Plan]) -> None:
-        self.engine = Engine(advance, warm_up, steps, context)
+    """Several threads may share one."""
+
+    def __init__(self) -> None:
+        self.switch = KernelSwitch(warm_up, allocates=False)
 
     def improve(
-        self, network: Network, priority: Floats, patience: int, good_enough: int, seed: int
+        self,
+        network: Network,
+        priority: Floats,
+        context: Context[Plan],
+        *,
+        patience: int,
+        good_enough: int,
+        seed: int,
     ) -> Schedule:
         """Search until `patience` moves bring no gain. `priority` must rise along each route."""
         walk = _new_walk(network, priority, patience, good_enough, seed)
-        advance(walk, 0)
-        self.engine.run(walk, lambda: int(walk.counters[_ITERATION]))
+        if not self.switch.call(context, advance, walk, 0):
+            any(self.switch.slices(context, advance, walk))
         return Schedule(int(walk.counters[_BEST]), walk.best_end - network.length[:-1] / 2)
 
 
