@@ -5,14 +5,42 @@ from pathlib import Path
 from typing import Any
 
 from lotwright.core import Example, Method, ProblemType, Rolling, hookimpl, lazy
+from lotwright.plugins.family_setups.decisions import DECISIONS
 from lotwright.plugins.family_setups.evaluate import evaluate
 from lotwright.plugins.family_setups.options import (
-    GeneratorOptions,
+    GenerateOptions,
     HierarchicalOptions,
+    IntegratedOptions,
     TwoStageOptions,
 )
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import (
+    Demand,
+    Family,
+    Period,
+    Plan,
+    Plant,
+    ProductType,
+    Run,
+    Settings,
+    Setup,
+    Supply,
+    Workforce,
+)
 from lotwright.plugins.family_setups.validate import validate
+
+__all__ = [
+    "Demand",
+    "Family",
+    "Period",
+    "Plan",
+    "Plant",
+    "ProductType",
+    "Run",
+    "Settings",
+    "Setup",
+    "Supply",
+    "Workforce",
+]
 
 _NAME = "family-setups"
 
@@ -27,6 +55,25 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
         evaluate=evaluate,
         validate=validate,
         report=lazy(f"{__name__}.report:report"),
+        figures=lazy(f"{__name__}.report:figures"),
+        decisions=DECISIONS,
+        model_names=(
+            "integrated",
+            "complete",
+            "neighbourhood",
+            "outline",
+            "fixed-sequence",
+            "sequence",
+            "aggregate",
+        ),
+        features=(
+            "changeovers",
+            "demand by period",
+            "late delivery at a price",
+            "overtime",
+            "buying or subcontracting",
+            "a workforce to size",
+        ),
         examples=[
             Example(
                 "mould-plant",
@@ -36,7 +83,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
             )
         ],
         generate=lazy(f"{__name__}.generate:generate"),
-        generate_options=GeneratorOptions,
+        generate_options=GenerateOptions,
         model=lazy(f"{__name__}.model.whole:whole_model"),
         explain=lazy(f"{__name__}.explain:explain"),
         rolling=Rolling(
@@ -50,14 +97,18 @@ def lotwright_methods() -> Iterator[Method]:
     yield Method(
         name="auto",
         problem=_NAME,
-        description="Heuristics and fix-and-optimise, then the integrated model for a proof.",
+        description="The integrated model if it is small; otherwise annealing beside a bound.",
         solve=lazy(f"{__name__}.methods.auto:solve"),
+        takes_constraints=True,
+        warm_ups=[f"{__name__}.search.annealing:warm_up"],
     )
     yield Method(
         name="integrated",
         problem=_NAME,
         description="One exact model of the plan and the sequence (the paper's P*).",
         solve=lazy(f"{__name__}.methods.integrated:solve"),
+        options=IntegratedOptions,
+        takes_constraints=True,
     )
     yield Method(
         name="two-stage",

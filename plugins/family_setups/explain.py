@@ -3,20 +3,21 @@
 from collections.abc import Iterator, Mapping
 
 from attrs import evolve
+from pyscipopt import quicksum
 
 from lotwright.core import Context, format_number
 from lotwright.core.scip import LeastChange, least_change
-from lotwright.plugins.family_setups.bounds.outline import Outline
-from lotwright.plugins.family_setups.instance import Instance
+from lotwright.plugins.family_setups.bounds.groups import groups_of
+from lotwright.plugins.family_setups.instance import Instance, instance_of
+from lotwright.plugins.family_setups.model.lot_sizing import Choices
 from lotwright.plugins.family_setups.model.planning import Planning
 from lotwright.plugins.family_setups.model.subtours import forbid_subtours
 from lotwright.plugins.family_setups.model.tuning import quick
-from lotwright.plugins.family_setups.model.whole import Integrated, arc_count
+from lotwright.plugins.family_setups.model.whole import Integrated, arc_count, fits_in_memory
 from lotwright.plugins.family_setups.problem import Plan, Plant
 
 _ARCS_EXPLAINED_EXACTLY = 2000
 _STALL_NODES = 300
-_SHARE_OF_TIME = 0.5
 # Of equal changes, the latest shows where the shortage bites.
 _DEARER_WHEN_EARLY = 1e-3
 _CAPACITY_GIVES = {"hours": 1.0, "space": 1.0}
@@ -24,21 +25,22 @@ _DEMAND_GIVES = {"hours": 0.0, "space": 0.0, "demand": 1.0}
 
 
 def explain(plant: Plant, context: Context[Plan]) -> Iterator[str]:
-    instance = Instance(plant)
+    """Sentences on what must give for the plant to have a plan."""
+    instance = instance_of(plant)
     if arc_count(instance) > _ARCS_EXPLAINED_EXACTLY:
-        change = _give(Outline(instance, context.checkpoint).planning, _CAPACITY_GIVES, context)
+        change = _give(_with_shortest_setups(instance, context), _CAPACITY_GIVES, context)
         if change and change.amounts:
             yield from _sentences(instance, change, _CAPACITY_GIVES)
             yield "That counts each set-up at its shortest, so more may be needed."
             return
+    if not fits_in_memory(instance):
+        return
     for weights in (_CAPACITY_GIVES, _DEMAND_GIVES):
-        integrated = Integrated(instance, context.checkpoint)
+        integrated = Integrated(instance, context)
         forbid_subtours(integrated.planning.model, integrated.routing.walks.values())
         change = _give(integrated.planning, weights, context)
         if change is not None:
             yield from _sentences(instance, change, weights)
-            if not change.proven:
-                yield "The search was cut short, so a smaller change may also be enough."
             return
     context.checkpoint()
     if plant.settings.all_families_each_period and any(row.forbidden for row in plant.setups):
@@ -46,6 +48,20 @@ def explain(plant: Plant, context: Context[Plan]) -> Iterator[str]:
             "No order was found that runs every family in every period without a forbidden "
             "changeover. Allow more changeovers, or set all_families_each_period to no."
         )
+
+
+def _with_shortest_setups(instance: Instance, context: Context[Plan]) -> Planning:
+    """A model without sequences: all runs but one in each period take their shortest set-up."""
+    planning = Planning(instance, context.checkpoint, running={}, whole=())
+    runs, model = Choices(planning, instance.periods).runs, planning.model
+    shortest = groups_of(instance.setup_time / instance.hour).entering.tolist()
+    for period in instance.periods:
+        carried = [model.addVar() for _ in instance.families]
+        model.addCons(quicksum(carried) <= 1)
+        for type_, members in enumerate(instance.members):
+            hours = quicksum(shortest[f] * (runs[period, f] - carried[f]) for f in members)
+            model.addCons(planning.setup[period, type_] >= hours)
+    return planning
 
 
 def _give(
@@ -59,7 +75,6 @@ def _give(
     ]
     quick(planning.model)
     planning.model.setParam("limits/stallnodes", _STALL_NODES)
-    planning.model.setParam("limits/time", _SHARE_OF_TIME * context.seconds_left)
     return least_change(planning.model, limits, context)
 
 
@@ -75,9 +90,10 @@ def _sentences(
             yield f"Period {name} needs {hours} more hours than its workforce can give."
         elif kind == "space":
             yield f"Period {name} needs {format_number(amount)} more space than storage gives."
-        else:
+        elif type_ is not None:
+            units = format_number(amount * instance.unit[type_])
             yield (
-                f"{instance.type_terms[period][type_].type} is {format_number(amount)} units short "
+                f"{instance.type_terms[period][type_].type} is {units} units short "
                 f"in period {name}, however many hours there are: {_obstacle(instance, type_)}, "
                 "and too little can be bought in."
             )

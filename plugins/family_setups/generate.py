@@ -1,19 +1,29 @@
-"""Invented plants of any size. Each can hire in its first period, so each has a plan."""
+"""Invented plants of any size. Each can hire, or can owe without limit, so each has a plan."""
 
 import math
 import random
+from datetime import date, timedelta
 from typing import Any
 
-from lotwright.plugins.family_setups.options import GeneratorOptions
+from lotwright.plugins.family_setups.options import GenerateOptions
 
 _Row = dict[str, Any]
 _COUNTS = {"tiny": (3, 2, 2), "small": (6, 2, 3), "medium": (12, 3, 4), "large": (12, 5, 6)}
 """Periods, types, and families of each type."""
 _SWING = {"none": 0.0, "moderate": 0.3, "high": 0.6}
+_WEEKLY_COUNTS = {"tiny": (4, 3), "small": (13, 4), "medium": (52, 9), "large": (52, 15)}
+"""Periods and types."""
+_LOAD = {"weekly": 0.7, "grouped": 0.85, "overloaded": 1.1}
+"""The part of the workforce's hours that making all demand takes."""
+_WEEK_HOURS = 120
+_FIRST_MONDAY = date(2027, 1, 4)
 
 
-def generate(options: GeneratorOptions, seed: int) -> dict[str, Any]:
+def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
+    """The settings and tables of a plant, which are the same for the same `seed`."""
     draw = random.Random(seed)
+    if options.shape != "aggregate":
+        return _weekly_plant(draw, options)
     period_count, type_count, family_count = _COUNTS[options.size]
     periods = [f"P{number + 1}" for number in range(options.periods or period_count)]
     types = [_type(draw, f"T{number + 1}") for number in range(options.types or type_count)]
@@ -141,3 +151,58 @@ def _vary_setups(draw: random.Random, tables: dict[str, list[_Row]]) -> None:
     for row in tables["setups"]:
         if (row["from"], row["to"]) not in in_turn and draw.random() < 0.35:
             row |= draw.choice([{"forbidden": True}, {"time": 45}])
+
+
+def _weekly_plant(draw: random.Random, options: GenerateOptions) -> dict[str, Any]:
+    """A packing line with a fixed workforce, whose products differ widely in volume and value."""
+    week_count, type_count = _WEEKLY_COUNTS[options.size]
+    weeks = [str(_FIRST_MONDAY + timedelta(weeks=n)) for n in range(options.periods or week_count)]
+    names = [f"T{number + 1}" for number in range(options.types or type_count)]
+    volumes = [draw.lognormvariate(0, 0.9) for _ in names]
+    types, demand = [], []
+    for name, volume in zip(names, volumes, strict=True):
+        unit_time = draw.choice([0.001, 0.002, 0.005, 0.02])
+        holding = float(f"{unit_time * 10 ** draw.uniform(0.5, 2):.3g}")
+        costs = {"holding_cost": holding, "backorder_cost": round(draw.randint(2, 5) * holding, 6)}
+        types.append({"type": name, "unit_time": unit_time, **costs})
+        hours = _LOAD[options.shape] * _WEEK_HOURS * len(weeks) * volume / sum(volumes)
+        demand += _lumpy_demand(draw, name, weeks, hours / unit_time, _SWING[options.seasonality])
+    count = options.families_per_type or 1
+    families = [
+        {"family": f"{name}F{n + 1}", "type": name, "unit_cost": round(0.001 * n, 3)}
+        for name in names
+        for n in range(count)
+    ]
+    group = {name: number % 2 for number, name in enumerate(names)}
+
+    def changeover(one: _Row, other: _Row) -> float:
+        if options.shape != "grouped":
+            return round(draw.uniform(3, 5), 1)
+        alike = group[one["type"]] == group[other["type"]]
+        return round(draw.uniform(0.5, 2) if alike else draw.uniform(10, 16), 1)
+
+    setups = [
+        {"from": one["family"], "to": other["family"], "time": changeover(one, other)}
+        for one in families
+        for other in families
+        if one is not other
+    ]
+    tables = {"periods": [{"period": week} for week in weeks], "types": types, "families": families}
+    return {
+        "settings": {"initial_hours": _WEEK_HOURS, "setup_cost": 60, "clear_backorders": False},
+        "tables": tables | {"setups": setups, "demand": demand},
+    }
+
+
+def _lumpy_demand(
+    draw: random.Random, type_: str, weeks: list[str], total: float, swing: float
+) -> list[_Row]:
+    """Orders of very unequal sizes in some of the weeks, which add up to about `total`."""
+    frequency = draw.uniform(0.3, 0.95)
+    ordering = [n for n in range(len(weeks)) if draw.random() < frequency] or [len(weeks) - 1]
+    waves = (1 + swing * math.cos(2 * math.pi * (n / 52 - 1 / 3)) for n in ordering)
+    sizes = [wave * draw.lognormvariate(0, 0.6) for wave in waves]
+    return [
+        {"type": type_, "period": weeks[n], "quantity": math.ceil(total * size / sum(sizes))}
+        for n, size in zip(ordering, sizes, strict=True)
+    ]

@@ -2,52 +2,79 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
-from attrs import evolve
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from lotwright.core import RowIndex
 from lotwright.plugins.family_setups.model.shares import meant
-from lotwright.plugins.family_setups.problem import Family, Plan, Plant
+from lotwright.plugins.family_setups.problem import Family, Plan, Plant, ProductType
 
 Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
 Sequences: TypeAlias = Sequence[Sequence[int]]
 """The families that each period runs, in order."""
 
-_WELL_SCALED_HOURS = (10.0, 10_000.0)
+_WELL_SCALED = (4.0, 4096.0)
 
 
+@frozen(kw_only=True, eq=False)
 class Instance:
-    """Periods, types and families are numbered in the order of their tables."""
+    """A plant whose periods, types and families are numbered in the order of their tables.
 
-    def __init__(self, plant: Plant) -> None:
-        periods, types, families = plant.period_names, plant.type_names, plant.family_names
-        type_rows, family_rows = RowIndex(plant.types), RowIndex(map(_as_meant, plant.families))
-        demand = {(row.type, row.period): row.quantity for row in plant.demand}
-        self.plant = plant
-        self.settings = plant.settings
-        self.periods = range(len(periods))
-        self.types = range(len(types))
-        self.families = range(len(families))
-        self.type_terms = [[type_rows[name, period] for name in types] for period in periods]
-        self.family_terms = [[family_rows[name, each] for name in families] for each in periods]
-        self.demand = [[demand.get((name, period), 0.0) for name in types] for period in periods]
-        self.type_of = [types.index(row.type) for row in self.family_terms[0]]
-        self.members = [[f for f in self.families if self.type_of[f] == m] for m in self.types]
-        self._number = {name: number for number, name in enumerate(families)}
-        initial = plant.settings.initial_family
-        self.initial_family = None if initial is None else self._number[initial]
-        self.setup_time = self._setup_times()
-        """Hours from each family to each other, infinite where forbidden."""
-        self.hour = self._hour()
-        """The hours that models count as one, so that their numbers are of a moderate size."""
+    Each type's quantities, and whatever is given for one unit of it, count `unit[type]` as one.
+    """
+
+    plant: Plant
+    periods: range
+    types: range
+    families: range
+    type_terms: list[list[ProductType]]
+    """The row in force, by period and type."""
+    family_terms: list[list[Family]]
+    """The row in force, by period and family."""
+    demand: list[list[float]]
+    """By period and type."""
+    type_of: list[int]
+    members: list[list[int]]
+    """The families of each type."""
+    family_number: dict[str, int]
+    initial_family: int | None
+    setup_time: Floats
+    """Hours from each family to each other, infinite where forbidden."""
+    unit: list[float]
+    """For each type, the units that count as one, so that models hold moderate numbers."""
+    hour: float
+    """The hours that SCIP's models count as one, for the same reason."""
+    typical_hours: float
+    """About what a period takes: its mean hours of making, and one set-up."""
+
+    def by_period(self, column: str, blank: float = 0.0) -> Floats:
+        """A column of `periods`, with `blank` for its empty cells."""
+        return _numbers([self.plant.periods], column, blank)[0]  # type: ignore[no-any-return]
+
+    def by_type(self, column: str, blank: float = 0.0) -> Floats:
+        """A column of `types` by period and type, with `blank` for its empty cells."""
+        return _numbers(self.type_terms, column, blank)
+
+    def by_family(self, column: str) -> Floats:
+        """A column of `families` by period and family."""
+        return _numbers(self.family_terms, column, 0.0)
+
+    def allowed(self, option: str) -> Floats:
+        """The most that may be owed (`backorder`) or bought (`subcontract`), by period and type."""
+        priced = self.by_type(f"{option}_cost", -1.0) >= 0
+        return np.where(priced, self.by_type(f"max_{option}", math.inf), 0.0)
 
     def sequences_of(self, plan: Plan) -> list[list[int]]:
+        """The families that each period of `plan` runs, in order."""
         sequences: dict[str, list[int]] = {name: [] for name in self.plant.period_names}
         for run in sorted(plan.runs, key=lambda run: run.position):
-            sequences[run.period].append(self._number[run.family])
+            sequences[run.period].append(self.family_number[run.family])
         return list(sequences.values())
 
     def carried(self, sequences: Sequences) -> list[int]:
@@ -72,34 +99,79 @@ class Instance:
         return hours
 
     def total_setup_hours(self, sequences: Sequences) -> float:
+        """The set-up hours of all periods, infinite if a changeover is forbidden."""
         return sum(sum(hours) for hours in self.setup_hours(sequences))
 
-    def _setup_times(self) -> Floats:
-        times = np.zeros((len(self.families), len(self.families)))
-        for row in self.plant.setups:
-            pair = self._number[row.from_], self._number[row.to]
-            times[pair] = math.inf if row.forbidden else row.time
-        return times
 
-    def _hour(self) -> float:
-        making = sum(
-            self.demand[t][m] * self.type_terms[t][m].unit_time
-            for t in self.periods
-            for m in self.types
-        )
-        setups = sorted(row.time for row in self.plant.setups if row.time and not row.forbidden)
-        typical = making / len(self.periods) + (setups[len(setups) // 2] if setups else 0.0)
-        typical = typical or self.settings.initial_hours
-        least, most = _WELL_SCALED_HOURS
-        if typical == 0 or least <= typical <= most:
-            return 1.0
-        return float(2.0 ** round(math.log2(typical / math.sqrt(least * most))))
-
-
-def _as_meant(row: Family) -> Family:
-    return evolve(row, min_share=meant(row.min_share), max_share=meant(row.max_share))
+def instance_of(plant: Plant) -> Instance:
+    """The plant by number."""
+    periods, types, families = plant.period_names, plant.type_names, plant.family_names
+    wanted = {(row.type, row.period): row.quantity for row in plant.demand}
+    unit = {name: _unit(plant, [wanted.get((name, t), 0.0) for t in periods]) for name in types}
+    type_rows = RowIndex(_type_in_units(row, unit[row.type]) for row in plant.types)
+    family_rows = RowIndex(plant.families)
+    in_units = cache(lambda row: _family_in_units(row, unit[row.type]))
+    type_terms = [[type_rows[name, period] for name in types] for period in periods]
+    demand = [[wanted.get((name, t), 0.0) / unit[name] for name in types] for t in periods]
+    type_of = [types.index(family_rows[name, periods[0]].type) for name in families]
+    number = {name: place for place, name in enumerate(families)}
+    times = np.zeros((len(families), len(families)))
+    for row in plant.setups:
+        times[number[row.from_], number[row.to]] = math.inf if row.forbidden else row.time
+    making = float((_numbers(type_terms, "unit_time", 0.0) * demand).sum()) / len(periods)
+    setups = times[np.isfinite(times) & (times > 0)]
+    typical = making + (float(np.median(setups)) if len(setups) else 0.0)
+    typical = typical or plant.settings.initial_hours or 1.0
+    initial = plant.settings.initial_family
+    return Instance(
+        plant=plant,
+        periods=range(len(periods)),
+        types=range(len(types)),
+        families=range(len(families)),
+        type_terms=type_terms,
+        family_terms=[[in_units(family_rows[name, t]) for name in families] for t in periods],
+        demand=demand,
+        type_of=type_of,
+        members=[[f for f, own in enumerate(type_of) if own == m] for m in range(len(types))],
+        family_number=number,
+        initial_family=None if initial is None else number[initial],
+        setup_time=times,
+        unit=list(unit.values()),
+        hour=_scale(typical),
+        typical_hours=typical,
+    )
 
 
 def changeovers(carried: int, order: Sequence[int]) -> list[tuple[int, int]]:
     """The set-ups of a period that starts with the line set up for `carried`."""
     return [pair for pair in zip([carried, *order], order, strict=False) if pair[0] != pair[1]]
+
+
+def _numbers(rows: Sequence[Sequence[object]], column: str, blank: float) -> Floats:
+    cells = np.array([[getattr(row, column) for row in each] for each in rows], dtype=float)
+    return np.where(np.isnan(cells), blank, cells)
+
+
+def _scale(typical: float) -> float:
+    """The power of two that brings `typical` to a moderate size. Dividing by it is exact."""
+    least, most = _WELL_SCALED
+    if typical == 0 or least <= typical <= most:
+        return 1.0
+    return float(2.0 ** round(math.log2(typical / math.sqrt(least * most))))
+
+
+def _unit(plant: Plant, demand: Sequence[float]) -> float:
+    return 1.0 if plant.settings.whole_units else _scale(sum(demand) / len(demand))
+
+
+def _type_in_units(row: ProductType, unit: float) -> ProductType:
+    rates = ("unit_time", "holding_cost", "subcontract_cost", "backorder_cost", "space")
+    amounts = ("max_subcontract", "max_backorder", "initial_stock", "final_stock")
+    factors = dict.fromkeys(rates, unit) | dict.fromkeys(amounts, 1 / unit)
+    given = {name: value for name in factors if (value := getattr(row, name)) is not None}
+    return evolve(row, **{name: value * factors[name] for name, value in given.items()})
+
+
+def _family_in_units(row: Family, unit: float) -> Family:
+    least, most = meant(row.min_share), meant(row.max_share)
+    return evolve(row, unit_cost=row.unit_cost * unit, min_share=least, max_share=most)

@@ -120,24 +120,33 @@ class Plant:
     """A line, its workforce and the demand on it."""
 
     settings: Settings
+    """What holds for the whole plant."""
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
+    """In order of time."""
     types: tuple[ProductType, ...]
+    """A base row for each type, and rows for single periods. `RowIndex` finds the one in force."""
     families: tuple[Family, ...]
+    """Likewise for each family."""
     setups: Annotated[tuple[Setup, ...], Rows(all_pairs=True, across="to")] = ()
+    """A row for each ordered pair of families, or no rows."""
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
+    """At most one row for each type and period."""
     least_final_hours: float = 0.0
     """The workforce that a window of a longer horizon must hand on. No file sets it."""
 
     @property
     def period_names(self) -> list[str]:
+        """The periods' names, in order of time."""
         return [row.period for row in self.periods]
 
     @property
     def type_names(self) -> list[str]:
+        """Each type's name once, in the order of the table."""
         return list(dict.fromkeys(row.type for row in self.types))
 
     @property
     def family_names(self) -> list[str]:
+        """Each family's name once, in the order of the table."""
         return list(dict.fromkeys(row.family for row in self.families))
 
 
@@ -174,5 +183,8 @@ class Plan:
     """The decisions. Stock, backorders, set-ups and regular hours follow from them."""
 
     runs: tuple[Run, ...]
+    """What the line makes, and in which order."""
     supply: tuple[Supply, ...] = ()
+    """What is bought in, and which hours are overtime."""
     workforce: tuple[Workforce, ...] = ()
+    """The size of the workforce."""

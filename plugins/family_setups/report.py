@@ -3,13 +3,43 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from lotwright.core import Bar, Cell, Curves, Gantt, Loads, Section, Table, format_number
-from lotwright.plugins.family_setups.evaluate import Outcome, replay
+from lotwright.core import Bar, Cell, Curves, Figure, Gantt, Loads, Section, Table, format_number
+from lotwright.plugins.family_setups.model.replay import Balance, Outcome, replay
 from lotwright.plugins.family_setups.problem import Plan, Plant
 
 
-def report(plant: Plant, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+def figures(plant: Plant, plan: Plan) -> Iterator[Figure]:
+    """How well the plan serves demand, and how it uses the line."""
     outcomes = list(replay(plant, plan))
+    balances = [balance for outcome in outcomes for balance in outcome.balances]
+    demand, late = sum(each.demand for each in balances), sum(map(_late, balances))
+    yield Figure("demand on time", 1 - late / demand if demand else 1.0, unit="%")
+    yield Figure("owed at the end", sum(each.owed for each in outcomes[-1].balances), unit="units")
+    worked = sum(each.regular_hours + each.overtime_hours for each in outcomes)
+    usable = sum(each.regular_limit for each in outcomes)
+    full = sum(each.regular_hours >= (1 - 1e-6) * each.regular_limit > 0 for each in outcomes)
+    detail = f"{full} of {len(outcomes)} periods full"
+    yield Figure("line load", worked / usable if usable else 0.0, unit="%", detail=detail)
+    steps = [step for outcome in outcomes for step in outcome.steps]
+    count = sum(step.before not in (None, step.run.family) for step in steps)
+    hours, detail = (
+        sum(step.setup_hours for step in steps),
+        f"{count} changeover{'s' * (count != 1)}",
+    )
+    yield Figure("time on set-ups", hours, unit="hours", detail=detail)
+    yield Figure("overtime", sum(each.overtime_hours for each in outcomes), unit="hours")
+
+
+def _late(balance: Balance) -> float:
+    """The part of a period's own demand that is still owed at its end, the oldest served first."""
+    return min(balance.owed, balance.demand)
+
+
+def report(plant: Plant, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+    """The tables and pictures of a plan, beginning with how each type is served."""
+    outcomes = list(replay(plant, plan))
+    if plant.types:
+        yield _service(outcomes)
     yield _sequences(outcomes)
     yield _line(outcomes)
     yield _by_type(plant, outcomes)
@@ -25,6 +55,45 @@ def report(plant: Plant, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Se
             {"Stock": [plant.settings.storage for _ in outcomes]},
             unit="space",
         )
+    yield _work(outcomes)
+
+
+def _service(outcomes: Sequence[Outcome]) -> Table:
+    rows: list[dict[str, Cell]] = [
+        {
+            "type": balances[0].terms.type,
+            "demand": sum(each.demand for each in balances),
+            "late": sum(map(_late, balances)),
+            "owed_at_end": balances[-1].owed,
+            "made": sum(each.made for each in balances),
+            "subcontracted": sum(each.subcontracted for each in balances),
+            "highest_stock": max(each.stock for each in balances),
+        }
+        for balances in zip(*(outcome.balances for outcome in outcomes), strict=True)
+    ]
+    note = "Units over the whole horizon. Late units were not delivered in their own period."
+    return Table("service", rows, title="Demand met by type", note=note)
+
+
+def _work(outcomes: Sequence[Outcome]) -> Table:
+    rows: list[dict[str, Cell]] = [
+        {
+            "line": "Line",
+            "period": outcome.name,
+            "position": position,
+            "family": step.run.family,
+            "quantity": step.run.quantity,
+            "setup_hours": step.setup_hours,
+            "making_hours": step.making_hours,
+        }
+        for outcome in outcomes
+        for position, step in enumerate(outcome.steps, start=1)
+    ]
+    note = "A run of no units only sets the line up for that family."
+    columns = ("line", "period", "position", "family", "quantity", "setup_hours", "making_hours")
+    return Table(
+        "work", rows, title="Work list", note=note, columns=columns, per="line", replaces=("runs",)
+    )
 
 
 def _sequences(outcomes: Sequence[Outcome]) -> Table:
@@ -58,7 +127,9 @@ def _by_type(plant: Plant, outcomes: Sequence[Outcome]) -> Table:
         for balance in [outcome.balances[number]]
     ]
     note = "Stock and backorders are at the end of each period."
-    return Table("by_type", rows, title="Plan by type", note=note, across="period")
+    return Table(
+        "by_type", rows, title="Plan by type", note=note, across="period", replaces=("supply",)
+    )
 
 
 def _by_family(plant: Plant, outcomes: Sequence[Outcome]) -> Table:
@@ -91,7 +162,9 @@ def _hours(outcomes: Sequence[Outcome]) -> Table:
         for outcome in outcomes
     ]
     note = "All in hours. Regular hours and overtime include set-ups."
-    return Table("hours", rows, title="Workforce and hours used", note=note)
+    return Table(
+        "hours", rows, title="Workforce and hours used", note=note, replaces=("workforce",)
+    )
 
 
 def _line(outcomes: Sequence[Outcome]) -> Gantt:

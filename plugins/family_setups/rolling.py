@@ -5,18 +5,19 @@ from functools import partial
 
 from attrs import evolve
 
-from lotwright.core import RowIndex, Window
-from lotwright.core.scip import ScipModel
-from lotwright.plugins.family_setups.evaluate import Outcome, replay
-from lotwright.plugins.family_setups.instance import Instance
-from lotwright.plugins.family_setups.model.fixed import fixed_model
+from lotwright.core import RowIndex, Window, current_context
+from lotwright.plugins.family_setups.instance import instance_of
+from lotwright.plugins.family_setups.model.fixed import SequencePlanner
+from lotwright.plugins.family_setups.model.replay import Outcome, replay
 from lotwright.plugins.family_setups.problem import Plan, Plant, ProductType
 from lotwright.plugins.family_setups.search.sequencing import NARROW, best_sequences
 
 _GUIDE_NODES = 20
+_GUIDE_SHARE = 0.3
 
 
 def window(plant: Plant, plan: Plan | None, start: float, end: float) -> Window[Plant, Plan]:
+    """The periods from `start` up to `end`, as `plan` leaves the plant before them."""
     kept = first_periods(plant, plan, int(start))
     rest = plant_after(plant, kept, int(start))
     if end < len(plant.periods):
@@ -58,24 +59,16 @@ def _closing_terms(short: Plant, closing: Outcome | None) -> Iterator[ProductTyp
 
 def _guide(rest: Plant) -> Plan | None:
     """A rough plan of all that is left: with every set-up if that fits, and else with none."""
-    instance = Instance(rest)
-    everyone = [instance.families for _ in instance.periods]
-    found = best_sequences(instance, everyone, NARROW, _never_stop)
-    plan = found and _solve(fixed_model(instance, found.sequences, _never_stop))
-    return plan or _solve(fixed_model(Instance(evolve(rest, setups=())), everyone, _never_stop))
-
-
-def _solve(built: ScipModel[Plan]) -> Plan | None:
-    model = built.model
-    model.setParams({"limits/nodes": _GUIDE_NODES, "limits/gap": 1e-3, "misc/catchctrlc": False})
-    model.optimizeNogil()
-    plan = built.decode(model.getVal) if model.getNSols() else None
-    model.free()
-    return plan
-
-
-def _never_stop() -> None:
-    """A window is posed outside any run, so there is no deadline to poll."""
+    with current_context().stage("guide", _GUIDE_SHARE) as stage:
+        for plant in (rest, evolve(rest, setups=())):
+            instance, context = instance_of(plant), stage.apart(plant)
+            everyone = [instance.families for _ in instance.periods]
+            if found := best_sequences(instance, everyone, NARROW, context.checkpoint):
+                SequencePlanner(instance).announce(found.sequences, context, nodes=_GUIDE_NODES)
+            if context.plan is not None:
+                guide: Plan = context.plan
+                return guide
+    return None
 
 
 def first_periods(plant: Plant, plan: Plan | None, count: int) -> Plan:

@@ -1,18 +1,35 @@
 """Checks on the input that the declarations cannot express."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from attrs import asdict
 
 from lotwright.core import Mistake, RowIndex, format_number
 from lotwright.plugins.family_setups.model.shares import ROUNDING, meant
 from lotwright.plugins.family_setups.problem import Family, Plant
 
+_LARGEST = 1e19
+"""Of any cost or amount that a plan could come to. SCIP takes 1e20 for infinity."""
+_PER_UNIT = (
+    "unit_time",
+    "holding_cost",
+    "backorder_cost",
+    "subcontract_cost",
+    "unit_cost",
+    "space",
+)
+_PER_HOUR = ("regular_cost", "overtime_cost", "hire_cost", "fire_cost", "wage", "setup_cost")
+
 
 def validate(plant: Plant) -> Iterator[Mistake]:
+    """The mistakes and doubtful entries in a plant whose tables are well formed."""
     yield from _family_rows(plant)
     yield from _share_sums(plant)
     yield from _unpriced_limits(plant)
     yield from _types_without_families(plant)
+    yield from _huge_numbers(plant)
 
 
 def _family_rows(plant: Plant) -> Iterator[Mistake]:
@@ -96,3 +113,37 @@ def _types_without_families(plant: Plant) -> Iterator[Mistake]:
                 column="type",
                 warning=True,
             )
+
+
+def _huge_numbers(plant: Plant) -> Iterator[Mistake]:
+    """Each rate is multiplied by all the units or hours of the horizon, in every period."""
+    units: dict[str, float] = defaultdict(float)
+    for wanted in plant.demand:
+        units[wanted.type] += wanted.quantity
+    for row in plant.types:
+        units[row.type] += row.initial_stock + row.final_stock
+    hours = plant.settings.initial_hours + sum(
+        row.time for row in plant.setups if not row.forbidden
+    )
+    hours += max((row.unit_time * units[row.type] for row in plant.types), default=0.0)
+    tables: dict[str, Sequence[Any]] = {
+        "types": plant.types,
+        "families": plant.families,
+        "periods": plant.periods,
+    }
+    for table, rows in (*tables.items(), (None, [plant.settings])):
+        for index, terms in enumerate(asdict(row) for row in rows):
+            for column, rate in terms.items():
+                if rate is None or column not in _PER_UNIT + _PER_HOUR:
+                    continue
+                amount = units[terms["type"]] if column in _PER_UNIT else hours
+                if max(rate, 1.0) * max(amount, 1.0) * len(plant.periods) > _LARGEST:
+                    what = "units" if column in _PER_UNIT else "hours"
+                    yield Mistake(
+                        f"{column} of {rate:.3g} on {amount:.3g} {what} comes to more than the "
+                        "solver can count. State quantities, hours or money in larger units.",
+                        table=table or "settings",
+                        row=index if table else None,
+                        column=column,
+                    )
+                    return

@@ -1,37 +1,40 @@
-"""A relaxation with no sequence: each type is charged the least set-up hours that it can need."""
+"""A relaxation with no order within a period: what runs when, and what is carried over."""
 
-from collections.abc import Callable, Sequence
+import math
 
 import numpy as np
-from attrs import frozen
-from pyscipopt import quicksum
 
-from lotwright.core.scip import Values
-from lotwright.plugins.family_setups.instance import Floats, Instance, Sequences
-from lotwright.plugins.family_setups.model.lot_sizing import Choices
-from lotwright.plugins.family_setups.model.planning import Planning
-from lotwright.plugins.family_setups.model.tuning import diving, lean
+from lotwright.plugins.family_setups.bounds.groups import groups_of
+from lotwright.plugins.family_setups.bounds.tours import least_setup_hours
+from lotwright.plugins.family_setups.instance import Floats, Integers
+from lotwright.plugins.family_setups.model.linear import LinearPlanning
+from lotwright.plugins.family_setups.model.matrix import ABSENT
 
-_MOST_FAMILIES_ENUMERATED = 12
+_FAMILY_SPAN = 3
+_FEW_FAMILIES, _FEW_ARCS = 6, 2500
 
 
 class Outline:
-    """Which families to run when. Its bounds hold for the whole problem."""
+    """Adds to `linear` the links between quantities, runs and set-up hours.
 
-    def __init__(self, instance: Instance, poll: Callable[[], None]) -> None:
-        self.instance = instance
-        self.planning = Planning(instance, poll, running={}, whole=())
-        self.model = self.planning.model
-        self.choices = Choices(self.planning, instance.periods)
-        self.choices.tighten({})
-        floors = {
-            m: _Floors(instance, instance.members[m]) for m in instance.types if instance.members[m]
-        }
-        for period in instance.periods:
-            poll()
-            self._add_setup_hours(period, floors)
-        lean(self.model)
-        diving(self.model)
+    For each period and group of families, `opens` says whether the line starts in the group,
+    `enters` how often it comes into it, and `visits` whether any of its families runs.
+    """
+
+    def __init__(self, linear: LinearPlanning) -> None:
+        self.linear = linear
+        self.groups = groups_of(linear.instance.setup_time / linear.hour)
+        self._add, self._period = linear.builder, linear.period
+        self._count = len(linear.instance.families)
+        self._add_groups()
+        self._add_neighbours()
+        self._add_makes()
+        if self._count <= _FEW_FAMILIES or len(self._period) * self._count**2 <= _FEW_ARCS:
+            self._add_arcs()
+        else:
+            self._add_charges()
+        self._add_tours()
+        self._limit_family_lots()
 
     def require_setup_cost(self, prices: Floats, least: float) -> None:
         """State the least that the set-ups of any plan cost, at these prices by period and type.
@@ -40,92 +43,150 @@ class Outline:
         the shortest sequence; where it is not, the bound stays below, and the search goes on.
         """
         if least > 0:
-            dearest, setup = float(prices.max()), self.planning.setup
-            cost = quicksum(float(prices[key]) / dearest * hours for key, hours in setup.items())
-            self.model.addCons(cost >= least / dearest / self.instance.hour)
+            row = self._add.rows([0], least / prices.max() / self.linear.hour)
+            self._add.put(row, self.linear.setup, prices / prices.max())
 
-    def chosen(self, value: Values) -> Sequences:
-        """The families that each period makes."""
-        instance, made = self.instance, self.planning.made
-        return [
-            [f for f in instance.families if value(made[t, f]) > 1e-6] for t in instance.periods
-        ]
-
-    def _add_setup_hours(self, period: int, floors: "dict[int, _Floors]") -> None:
-        instance, model = self.instance, self.model
-        initial = instance.initial_family if period == 0 else None
-        carried = []
-        for type_, floor in floors.items():
-            hours, makes = self.planning.setup[period, type_], self.choices.makes[period, type_]
-            possible = initial is None or instance.type_of[initial] == type_
-            carries = model.addVar(f"carries_{period}_{type_}", ub=float(possible))
-            carried.append(carries)
-            model.addCons(carries <= makes)
-            members = instance.members[type_]
-            entries = quicksum(
-                least * self.choices.runs[period, family]
-                for family, least in zip(members, floor.cheapest.tolist(), strict=True)
-            )
-            saved = float(floor.cheapest.max()) * carries
-            model.addCons(hours >= entries - saved + floor.premium * (makes - carries))
-            if len(members) <= _MOST_FAMILIES_ENUMERATED:
-                tour = floor.tour(period)
-                model.addCons(hours >= tour.entered * (makes - carries) + tour.carried * carries)
-        if carried:
-            model.addCons(quicksum(carried) <= 1)
-
-
-@frozen
-class _Tour:
-    """The least hours to make a type, if the line comes from another type or is carried in."""
-
-    entered: float
-    carried: float
-
-
-class _Floors:
-    """What the set-ups into one type's families take at least, in the layout's hours."""
-
-    def __init__(self, instance: Instance, members: Sequence[int]) -> None:
-        self._instance, self._members = instance, members
-        times = instance.setup_time / instance.hour + np.diag(
-            np.full(len(instance.families), np.inf)
+    def _add_groups(self) -> None:
+        add, period, groups, count = self._add, self._period, self.groups, self._count
+        initial, size = self.linear.instance.initial_family, groups.holds.sum(axis=1)
+        single = size == 1
+        top = np.ones((len(period) + 1, len(size)))
+        if initial is not None:
+            top[0] = groups.holds[:, initial]
+        states = add.columns(np.arange(len(top))[:, None].clip(1) - 1, top, integer=single)
+        self.opens, self._closes = states[:-1], states[1:]
+        # Each period states these at both its ends, so that they hold wherever the model is cut.
+        for ends in (self.opens, self._closes):
+            add.put(add.rows(period, 1, 1, where=count > 0), ends[:, :count])
+            sums = add.rows(period, 0, 0, (ends, -1), where=~single)
+            add.put(sums[:, self._parents], self._inner(ends))
+        self.enters = add.columns(period, size, integer=single)
+        self.visits = add.columns(period, 1, where=~single)
+        self.visits[:, :count] = self.linear.runs
+        for reached in (self.visits, self._closes):
+            add.rows(period, 0, math.inf, (self.opens, 1), (self.enters, 1), (reached, -1))
+        add.rows(period, 0, math.inf, (self.linear.runs, 1), (self.enters[:, :count], -1))
+        add.rows(
+            period, 0, math.inf, (self.visits[:, self._parents], 1), (self._inner(self.visits), -1)
         )
-        outside = np.delete(times, members, axis=0)[:, members].min(axis=0, initial=np.inf)
-        self.cheapest = np.nan_to_num(times[:, members].min(axis=0), posinf=0)
-        """For each family."""
-        self.premium = float(np.nan_to_num((outside - self.cheapest).min(), posinf=0))
-        """What the first family takes beyond that, coming from another type."""
-        if len(members) <= _MOST_FAMILIES_ENUMERATED:
-            # Between two of its families, the line may visit other types.
-            steps = np.minimum(times[np.ix_(members, members)], outside)
-            self._entered = _shortest_paths(outside, steps)
-            self._carried = _shortest_paths(np.zeros(len(members)), steps)
 
-    def tour(self, period: int) -> _Tour:
-        """Over all the groups of families whose shares can make up the type."""
-        rows = [self._instance.family_terms[period][family] for family in self._members]
-        everyone = self._instance.settings.all_families_each_period
-        needed = np.array([everyone or row.min_share > 0 for row in rows])
-        holds = _groups(len(rows))
-        reach = holds @ np.array([row.max_share for row in rows])
-        enough = holds[:, needed].all(axis=1) & (reach > 1 - 1e-5)
-        carried = float(np.nan_to_num(self._carried[enough].min(), posinf=0))
-        return _Tour(float(np.nan_to_num(self._entered[enough].min(), posinf=carried)), carried)
+    @property
+    def _parents(self) -> Integers:
+        """The parent of each group that has one."""
+        return self.groups.parent[self.groups.parent >= 0]
 
+    def _inner(self, columns: Integers) -> Integers:
+        return columns[:, self.groups.parent >= 0]
 
-def _groups(count: int) -> np.typing.NDArray[np.bool_]:
-    """For each subset, numbered by its bits, which members it holds."""
-    return (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(bool)
+    def _leaves(self, rows: Integers, groups: Integers, weight: Floats | float) -> None:
+        """Add to `rows` how often the line leaves each of these groups."""
+        for columns, sign in ((self.opens, 1), (self.enters, 1), (self._closes, -1)):
+            self._add.put(rows, columns[:, groups], sign * weight)
 
+    def _add_neighbours(self) -> None:
+        """What follows from the line being in one place at a time."""
+        add, period, parent = self._add, self._period, self.groups.parent
+        # If the line stays in one of the outermost groups all period, it visits no other.
+        groups = np.flatnonzero(parent < 0)
+        stays, still = add.columns(period, np.ones(len(groups))), add.columns(period, 1)
+        terms = (stays, 1), (self.enters[:, groups], 1), (self._closes[:, groups], -1)
+        add.rows(period, 0, math.inf, *terms)
+        add.put(add.rows(period, 0, 0, (still, -1)), stays)
+        add.rows(period, -math.inf, 1, (self.visits[:, groups], 1), (still, 1), (stays, -1))
+        for outer in np.unique(parent):
+            # To enter a group, the line leaves one beside it, or enters the one around it.
+            inner = np.flatnonzero(parent == outer)
+            for group in inner if len(inner) <= 3 else inner[inner >= self._count]:
+                around = self.enters[:, [outer]] if outer >= 0 else ABSENT
+                rows = add.rows(period, 0, math.inf, (self.enters[:, [group]], -1), (around, 1))
+                self._leaves(rows, inner[inner != group], 1.0)
 
-def _shortest_paths(first: Floats, steps: Floats) -> Floats:
-    """The shortest path through each subset (Held and Karp)."""
-    count = len(first)
-    holds = _groups(count)
-    length = np.full((2**count, count), np.inf)
-    length[1 << np.arange(count), np.arange(count)] = first
-    for size in range(2, count + 1):
-        subsets, last = np.nonzero(holds & (holds.sum(axis=1) == size)[:, None])
-        length[subsets, last] = (length[subsets ^ 1 << last] + steps.T[last]).min(axis=1)
-    return np.asarray(length.min(axis=1))
+    def _add_makes(self) -> None:
+        """Whether each type is made, which takes runs of enough of its families."""
+        linear, add, period, type_of = self.linear, self._add, self._period, self.linear.type_of
+        instance, runs = linear.instance, linear.runs
+        several = np.array([len(members) != 1 for members in instance.members], dtype=bool)
+        always = float(instance.plant.settings.all_families_each_period)
+        self.makes = add.columns(
+            period, 1, lower=always * (linear.most_output > 0), integer=True, where=several
+        )
+        alone = ~several[type_of]
+        self.makes[:, type_of[alone]] = runs[:, alone]
+        least, most = instance.by_family("min_share"), instance.by_family("max_share")
+        add.put(
+            add.rows(period, 0, math.inf, (self.makes, -1), where=several)[:, type_of], runs, most
+        )
+        needed = (least > 0) & ~alone
+        add.rows(period, 0, math.inf, (runs, 1), (self.makes[:, type_of], -1), where=needed)
+        add.rows(period, 0, math.inf, (self.makes, linear.most_output), (linear.output, -1))
+        self._optional = (linear.lot != linear.output[:, type_of]) & ~needed
+        top = most * linear.most_output[:, type_of]
+        add.rows(period, 0, math.inf, (runs, top), (linear.lot, -1), where=self._optional)
+        # A run that could fill its period cannot also have the hours of its own set-up.
+        hours = np.nan_to_num(linear.possible_hours, posinf=0)[:, None]
+        unit_time, setup = linear.unit_time[:, type_of], self.groups.entering[: self._count]
+        fills = alone & (hours > 0) & (unit_time * top + setup > hours)
+        terms = (runs, hours), (linear.lot, -unit_time), (self.enters[:, : self._count], -setup)
+        add.rows(period, 0, math.inf, *terms, where=fills)
+
+    def _add_arcs(self) -> None:
+        """Set-up hours from a column for each changeover, where those are few enough."""
+        linear, add, period, holds = self.linear, self._add, self._period, self.groups.holds
+        times = linear.instance.setup_time / linear.hour
+        before, after = np.nonzero(np.isfinite(times) & ~np.eye(self._count, dtype=bool))
+        arcs = add.columns(period, np.ones(len(before)))
+        inward = add.rows(period, 0, 0, (self.enters, -1))
+        group, arc = np.nonzero(holds[:, after] & ~holds[:, before])
+        add.put(inward[:, group], arcs[:, arc])
+        outward = add.rows(period, np.zeros(self._count), 0)
+        self._leaves(outward, np.arange(self._count), -1.0)
+        add.put(outward[:, before], arcs)
+        hours = add.rows(period, 0, 0, (linear.setup, -1))
+        add.put(hours[:, linear.type_of[after]], arcs, times[before, after])
+
+    def _add_charges(self) -> None:
+        """Set-up hours from the charges for entering and leaving groups."""
+        linear, add, period, groups = self.linear, self._add, self._period, self.groups
+        total = add.rows(period, 0)
+        add.put(total, linear.setup)
+        add.put(total, self.enters, -groups.entering)
+        self._leaves(total, np.arange(self._count), -groups.leaving)
+        own = add.rows(period, 0, math.inf, (linear.setup, 1))
+        for group, holds in enumerate(groups.holds):
+            if len(types := np.unique(linear.type_of[holds])) == 1:
+                add.put(own[:, types[0]], self.enters[:, group], -groups.entering[group])
+
+    def _add_tours(self) -> None:
+        """Making a type of several families takes at least their shortest tour."""
+        linear, add, period = self.linear, self._add, self._period
+        entered, carried = least_setup_hours(linear.instance) / np.array(linear.hour)
+        toured = (entered > 0) & (np.bincount(linear.type_of, minlength=len(linear.size)) > 1)
+        carries = add.columns(period, 1, where=toured)
+        add.rows(period, 0, math.inf, (self.makes, 1), (carries, -1), where=toured)
+        opened = add.rows(period, 0, math.inf, (carries, -1), where=toured)
+        add.put(opened[:, linear.type_of], self.opens[:, : self._count])
+        terms = (linear.setup, 1), (self.makes, -entered), (carries, entered - carried)
+        add.rows(period, 0, math.inf, *terms, where=toured)
+
+    def _limit_family_lots(self) -> None:
+        """What a run makes beyond the next periods' demand is stocked, or was owed."""
+        linear, add, type_of = self.linear, self._add, self.linear.type_of
+        share, periods = linear.instance.by_family("max_share"), len(self._period)
+        net, committed = (
+            (each / linear.size)[:, type_of] for each in (linear.needs.net, linear.needs.committed)
+        )
+        stock, owed = linear.stock[:, type_of], linear.owed[:, type_of]
+        owed = np.vstack([np.full((1, self._count), ABSENT), owed[:-1]])
+        due = np.cumsum(net, axis=0)
+        for span in range(min(_FAMILY_SPAN, periods)):
+            first, last = slice(periods - span), slice(span, None)
+            wanted, part = due[last] - due[first] + net[first], share[first]
+            terms = (linear.runs[first], part * wanted), (stock[last], part), (owed[first], part)
+            add.rows(
+                self._period[first],
+                part * committed[last],
+                math.inf,
+                (linear.lot[first], -1),
+                *terms,
+                where=self._optional[first],
+            )

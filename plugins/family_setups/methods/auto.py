@@ -1,42 +1,89 @@
-"""The method `auto`: heuristics, fix-and-optimise on large problems, then the integrated model."""
+"""The method `auto`: first plans, a proof where one is likely, then search and bound together."""
 
-from attrs import evolve
-
-from lotwright.core import Context
-from lotwright.plugins.family_setups.instance import Instance
-from lotwright.plugins.family_setups.methods.integrated import prove
-from lotwright.plugins.family_setups.model.fixed import plan_around
-from lotwright.plugins.family_setups.model.whole import fits_in_memory, is_small
+from lotwright.core import Context, KernelSwitch, Stage
+from lotwright.core.scip import fix_and_optimise
+from lotwright.plugins.family_setups.bounds.by_type import bound_by_type
+from lotwright.plugins.family_setups.bounds.relaxation import Relaxation, SetupCost
+from lotwright.plugins.family_setups.instance import Instance, instance_of
+from lotwright.plugins.family_setups.methods.integrated import prove, start
+from lotwright.plugins.family_setups.model.whole import arc_count, fits_in_memory
 from lotwright.plugins.family_setups.problem import Plan, Plant
-from lotwright.plugins.family_setups.search.fix_and_optimise import improvements
-from lotwright.plugins.family_setups.search.heuristics import find_start
+from lotwright.plugins.family_setups.search.annealing import Annealing, warm_up
+from lotwright.plugins.family_setups.search.neighbourhoods import neighbourhoods
 
-_SEARCH_SHARE = 0.7
-_WIDEST_SPAN = 5
+_SMALL_ARCS, _SMALL_CELLS = 400, 40
+"""The most changeover arcs, and periods times types, of a problem that is likely to be proven."""
+_PROVABLE_ARCS, _PROVABLE_CELLS = 2500, 60
+"""The same for a problem on which the integrated model gives the best bound."""
+_WIDE_RUNS, _PERIODS_PER_FAMILY = 300, 10
+"""Planning each type alone pays above so many periods times families, unless periods dominate."""
 
 
 def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
-    instance = Instance(plant)
-    find_start(instance, context)
-    if not is_small(instance):
-        share = _SEARCH_SHARE if fits_in_memory(instance) else 1.0
-        with context.within(share * context.seconds_left) as stage:
-            _search(instance, stage)
-    prove(instance, context)
+    """Announce plans and bounds until the best is proven or time is up."""
+    work = _Work(instance_of(plant), context)
+    with context.stage("first plans", 0.5) as stage:
+        work.start(stage)
+    if work.is_small and not context.stopped:
+        with context.stage("proof", 0.4) as stage:
+            work.prove_at_once(stage)
+    context.side_by_side(
+        Stage("quick search", work.search_quickly, 0.1),
+        Stage("bound", work.bound, 0.4),
+        Stage("search", work.search, 0.5, copies=True),
+    )
+    # Time is left only if the search could not start.
+    if context.plan is None:
+        context.in_turn(Stage("integrated model", work.prove))
 
 
-def _search(instance: Instance, context: Context[Plan]) -> None:
-    """Sequences are sought with fractional units, which is far quicker, and then rounded."""
-    if context.plan is None or context.stopped:
-        return
-    searched, inner = instance, context
-    if instance.settings.whole_units:
-        relaxed = evolve(instance.plant, settings=evolve(instance.settings, whole_units=False))
-        searched, inner = Instance(relaxed), context.apart(relaxed)
-        plan_around(searched, instance.sequences_of(context.plan), inner)
-    for span in range(2, min(_WIDEST_SPAN + 1, len(instance.periods))):
-        for plan in improvements(searched, span, inner):
-            if inner is not context:
-                plan_around(instance, instance.sequences_of(plan), context)
-            if context.stopped:
-                return
+class _Work:
+    """What the stages do, and what they share."""
+
+    def __init__(self, instance: Instance, context: Context[Plan]) -> None:
+        self._instance = instance
+        self._switch = KernelSwitch(warm_up, allocates=False)
+        self._setup_costs: list[SetupCost] = []
+        arcs, cells = arc_count(instance), len(instance.periods) * len(instance.types)
+        self.is_small = arcs <= _SMALL_ARCS and cells <= _SMALL_CELLS
+        periods, families = len(instance.periods), len(instance.families)
+        self._is_wide = (
+            periods * families > _WIDE_RUNS and periods <= _PERIODS_PER_FAMILY * families
+        )
+        self._is_provable = arcs <= _PROVABLE_ARCS and cells <= _PROVABLE_CELLS
+
+    def start(self, context: Context[Plan]) -> None:
+        self._setup_costs = start(self._instance, context)
+        if self._setup_costs and not context.stopped:
+            Relaxation(self._instance, context, self._setup_costs).add_cuts(context)
+
+    def prove_at_once(self, context: Context[Plan]) -> None:
+        prove(self._instance, context)
+
+    def search_quickly(self, context: Context[Plan]) -> None:
+        """Give the bound a good plan to prune by. On a first run, this only starts compiling."""
+        if self._instance.families and self._switch.ready(context):
+            Annealing(self._instance, context).run_briefly()
+
+    def bound(self, context: Context[Plan]) -> None:
+        if self._is_wide:
+            with context.stage("each type alone", 0.6) as stage:
+                bound_by_type(self._instance, stage)
+        relaxation = Relaxation(self._instance, context, self._setup_costs)
+        relaxation.add_cuts(context)
+        with context.stage("branching", 0.2 if self._is_provable else 1.0) as stage:
+            relaxation.branch(stage)
+        if self._is_provable or context.plan is None:
+            self.prove(context)
+
+    def search(self, context: Context[Plan]) -> None:
+        """Anneal. While a first run waits for the compiler, fix and optimise instead."""
+        while not (context.stopped or self._switch.ready(context, wait=context.plan is None)):
+            with context.stage("fix and optimise", at_most=2.0) as stage:
+                fix_and_optimise(stage, neighbourhoods(self._instance), seconds=0.7)
+        if self._instance.families and not context.stopped:
+            Annealing(self._instance, context).run()
+
+    def prove(self, context: Context[Plan]) -> None:
+        if fits_in_memory(self._instance) and not context.stopped:
+            prove(self._instance, context)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 from attrs import evolve, frozen
 
-from lotwright.core import TOLERANCE, Context
+from lotwright.core import TOLERANCE, Context, listed
 from lotwright.core.scip import ScipModel, Values, optimise
-from lotwright.plugins.family_setups.instance import Instance, Sequences
+from lotwright.plugins.family_setups.instance import Instance, Sequences, instance_of
 from lotwright.plugins.family_setups.methods.two_stage import sequence_everything
 from lotwright.plugins.family_setups.model.decoding import decode
 from lotwright.plugins.family_setups.model.planning import Planning
@@ -54,7 +54,7 @@ def _displace(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[f
         if hours > output * unit_time:
             return False
         output -= hours / unit_time if hours else 0.0
-        whole = instance.settings.whole_units
+        whole = instance.plant.settings.whole_units
         planning.fix(planning.output[0, type_], math.floor(output + TOLERANCE) if whole else output)
         planning.fix(planning.bought[0, type_], aggregate.bought[type_])
         model.chgVarUb(planning.regular[0, type_], aggregate.regular[type_])
@@ -87,7 +87,7 @@ def _solve(
 ) -> None:
     remarks: list[str] = []
     try:
-        for sequences, _ in sequence_everything(Instance(plant), options, context):
+        for sequences, _ in sequence_everything(instance_of(plant), options, context):
             plan, said = _plan_periods(plant, sequences, options, steps, context)
             before = context.objective
             context.announce(plan)
@@ -110,7 +110,7 @@ def _plan_periods(
     plan = Plan(runs=())
     taken: dict[_Step, list[str]] = {step: [] for step in steps}
     for period, name in enumerate(plant.period_names):
-        rest = Instance(plant_after(plant, plan, period))
+        rest = instance_of(plant_after(plant, plan, period))
         outcome = _plan_period(rest, sequences[period], steps, context)
         if outcome is None:
             context.checkpoint()
@@ -119,7 +119,7 @@ def _plan_periods(
         taken[step].append(name)
         plan = joined(plan, split_by_lot_size(rest, part) if options.split == "lot-size" else part)
     return plan, [
-        _DEPARTURES[step].format(f"period{'s' * (len(names) > 1)} {', '.join(names)}")
+        _DEPARTURES[step].format(f"period{'s' * (len(names) > 1)} {listed(names)}")
         for step in steps[1:]
         if (names := taken[step])
     ]
@@ -138,7 +138,7 @@ def _plan_period(
         [max(value(cells[0, type_]), 0.0) for type_ in rest.types] for cells in figures
     )
     aggregate = _Aggregate(value(planning.workforce[0]), output, bought, regular, overtime)
-    if rest.settings.whole_units:
+    if rest.plant.settings.whole_units:
         aggregate = evolve(aggregate, output=[*map(round, output)], bought=[*map(round, bought)])
     setup_hours = rest.setup_hours([order])[0]
     for step in steps:

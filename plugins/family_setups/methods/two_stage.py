@@ -8,8 +8,8 @@ from pyscipopt import quicksum
 
 from lotwright.core import Context, format_number
 from lotwright.core.scip import ScipModel, new_model, optimise
-from lotwright.plugins.family_setups.instance import Instance, Sequences
-from lotwright.plugins.family_setups.model.fixed import plan_around
+from lotwright.plugins.family_setups.instance import Instance, Sequences, instance_of
+from lotwright.plugins.family_setups.model.fixed import SequencePlanner
 from lotwright.plugins.family_setups.model.routing import Routing, allowed_arcs
 from lotwright.plugins.family_setups.model.subtours import forbid_subtours
 from lotwright.plugins.family_setups.model.tuning import lean
@@ -32,9 +32,10 @@ _PLANNING_NODES = 2000
 
 
 def solve(plant: Plant, options: TwoStageOptions, context: Context[Plan]) -> None:
-    instance = Instance(plant)
+    instance = instance_of(plant)
+    planner = SequencePlanner(instance)
     planned = [
-        plan_around(instance, sequences, context, nodes=_PLANNING_NODES if final else 1)
+        planner.announce(sequences, context, nodes=_PLANNING_NODES if final else 1)
         for sequences, final in sequence_everything(instance, options, context)
     ]
     if planned and not any(planned) and context.seconds_left:

@@ -1,6 +1,8 @@
 """From a solution to a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+from attrs import frozen
 
 from lotwright.core.scip import Values
 from lotwright.plugins.family_setups.instance import Instance, Sequences
@@ -10,17 +12,40 @@ from lotwright.plugins.family_setups.problem import Plan, Run, Supply, Workforce
 _NOISE = 1e-9
 
 
+@frozen(kw_only=True)
+class Amounts:
+    """A solution by period, and by family or type, in the instance's units and its `hour`."""
+
+    made: Sequence[Sequence[float]]
+    bought: Sequence[Sequence[float]]
+    overtime: Sequence[Sequence[float]]
+    workforce: Sequence[float]
+
+
 def decode(
     planning: Planning, value: Values, sequences: Sequences, *, keep_empty_runs: bool = False
 ) -> Plan:
-    """The plan of as many periods as `sequences` has."""
-    instance = planning.instance
+    """The plan in a solution of SCIP, for as many periods as `sequences` has."""
+    instance, periods = planning.instance, range(len(sequences))
+    amounts = Amounts(
+        made=[[value(planning.made[t, f]) for f in instance.families] for t in periods],
+        bought=[[value(planning.bought[t, m]) for m in instance.types] for t in periods],
+        overtime=[[value(planning.overtime[t, m]) for m in instance.types] for t in periods],
+        workforce=[value(planning.workforce[t]) for t in periods],
+    )
+    return plan_of(instance, sequences, amounts, keep_empty_runs=keep_empty_runs)
+
+
+def plan_of(
+    instance: Instance, sequences: Sequences, amounts: Amounts, *, keep_empty_runs: bool
+) -> Plan:
+    """The plan in the user's names and units, without the noise of the solver's arithmetic."""
     made = [
-        {family: _units(instance, value(planning.made[period, family])) for family in order}
+        {f: _units(instance, instance.type_of[f], amounts.made[period][f]) for f in order}
         for period, order in enumerate(sequences)
     ]
-    if not (keep_empty_runs or instance.settings.all_families_each_period):
-        _drop_empty_openers(instance, made)
+    if not (keep_empty_runs or instance.plant.settings.all_families_each_period):
+        _drop_needless_runs(instance, made)
     names = instance.plant.period_names
     runs = (
         Run(
@@ -34,51 +59,52 @@ def decode(
     )
     return Plan(
         runs=tuple(runs),
-        supply=tuple(_supply(planning, value, made)),
-        workforce=tuple(_workforce(planning, value, len(made))),
+        supply=tuple(_supply(instance, amounts, made)),
+        workforce=tuple(_workforce(instance, amounts)),
     )
 
 
-def _tidy(amount: float) -> float:
-    return float(f"{amount:.13g}") if amount > _NOISE else 0.0
+def _tidy(amount: float, scale: float) -> float:
+    return float(f"{amount * scale:.13g}") if amount > _NOISE else 0.0
 
 
-def _units(instance: Instance, amount: float) -> float:
-    return float(round(amount)) if instance.settings.whole_units else _tidy(amount)
+def _units(instance: Instance, type_: int, amount: float) -> float:
+    whole = instance.plant.settings.whole_units
+    return float(round(amount)) if whole else _tidy(amount, instance.unit[type_])
 
 
-def _drop_empty_openers(instance: Instance, made: list[dict[int, float]]) -> None:
-    """A run of nothing on the family that the line is already set up for says nothing."""
-    carried = instance.initial_family
-    for quantities in made:
-        first = next(iter(quantities), None)
-        if first is not None and carried in (first, None) and quantities[first] == 0:
-            del quantities[first]
-        carried = next(reversed(quantities), carried)
+def _drop_needless_runs(instance: Instance, made: list[dict[int, float]]) -> None:
+    """Leave out each run of nothing whose absence makes no changeover longer."""
+    times, before = instance.setup_time, instance.initial_family
+    runs = [(quantities, family) for quantities in made for family in quantities]
+    for index, (quantities, family) in enumerate(runs):
+        after = runs[index + 1][1] if index + 1 < len(runs) else None
+        bypassed = before is None or after is None or times[before, after] <= times[family, after]
+        if quantities[family] == 0 and bypassed:
+            del quantities[family]
+        else:
+            before = family
 
 
-def _supply(planning: Planning, value: Values, made: list[dict[int, float]]) -> Iterator[Supply]:
-    instance = planning.instance
+def _supply(instance: Instance, amounts: Amounts, made: list[dict[int, float]]) -> Iterator[Supply]:
     setup_hours = instance.setup_hours([list(quantities) for quantities in made])
     for type_ in instance.types:
         for period, quantities in enumerate(made):
             terms = instance.type_terms[period][type_]
             output = sum(quantities.get(family, 0.0) for family in instance.members[type_])
-            worked = output * terms.unit_time + setup_hours[period][type_]
-            overtime = _tidy(value(planning.overtime[period, type_])) * instance.hour
+            worked = output / instance.unit[type_] * terms.unit_time + setup_hours[period][type_]
             yield Supply(
                 type=terms.type,
                 period=instance.plant.periods[period].period,
-                subcontracted=_units(instance, value(planning.bought[period, type_])),
-                overtime_hours=min(overtime, worked),
+                subcontracted=_units(instance, type_, amounts.bought[period][type_]),
+                overtime_hours=min(_tidy(amounts.overtime[period][type_], instance.hour), worked),
             )
 
 
-def _workforce(planning: Planning, value: Values, periods: int) -> Iterator[Workforce]:
-    instance = planning.instance
-    before = instance.settings.initial_hours
-    for terms, variable in zip(instance.plant.periods[:periods], planning.workforce, strict=False):
-        hours = _tidy(value(variable)) * instance.hour
+def _workforce(instance: Instance, amounts: Amounts) -> Iterator[Workforce]:
+    before = instance.plant.settings.initial_hours
+    for terms, amount in zip(instance.plant.periods, amounts.workforce, strict=False):
+        hours = _tidy(amount, instance.hour)
         barred = (terms.hire_cost if hours > before else terms.fire_cost) is None
         if not barred and abs(hours - before) > _NOISE * before:
             before = hours

@@ -1,9 +1,9 @@
 """The aggregate plan and its split into families, with set-up hours left open."""
 
 from collections.abc import Callable, Container, Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from pyscipopt import Constraint, Variable, quicksum
+from pyscipopt import Constraint, Expr, Variable, quicksum
 
 from lotwright.core.scip import Limit, new_model
 from lotwright.plugins.family_setups.instance import Instance
@@ -14,10 +14,11 @@ Cells: TypeAlias = dict[tuple[int, int], Variable]
 
 
 class Planning:
-    """Equations 2 to 10, 15 and 16 under objective 14. Hours are counted in `layout.hour`.
+    """Equations 2 to 10, 15 and 16 under objective 14. Hours are counted in `instance.hour`.
 
     `running` holds the families of the periods in which they are already chosen.
     Under `whole_units`, quantities are integers in the periods of `whole`: by default, in all.
+    With `any_split`, a type need not be split into families in the cheapest way.
     """
 
     def __init__(
@@ -27,10 +28,12 @@ class Planning:
         *,
         running: Mapping[int, Sequence[int]],
         whole: Container[int] | None = None,
+        any_split: bool = False,
     ) -> None:
         self.instance = instance
         self.poll = poll
         self._running = running
+        self._any_split = any_split
         self.model = new_model()
         self.made: Cells = {}
         self.output: Cells = {}
@@ -40,19 +43,37 @@ class Planning:
         self.setup: Cells = {}
         self.regular: Cells = {}
         self.overtime: Cells = {}
-        self.hours_worked: dict[tuple[int, int], Constraint] = {}
         self.workforce: list[Variable] = []
         self.limits: dict[tuple[str, int, int | None], Limit] = {}
         """What could give: hours and space by period, and demand by period and type."""
         for period in instance.periods:
             poll()
-            integer = instance.settings.whole_units and (whole is None or period in whole)
+            integer = instance.plant.settings.whole_units and (whole is None or period in whole)
             for type_ in instance.types:
                 self._add_production(period, type_, "I" if integer else "C")
                 self._add_balance(period, type_, "I" if integer else "C")
                 self._add_hours(period, type_)
             self._add_workforce(period)
             self._add_capacity(period)
+
+    def key(self, period: int, family: int) -> tuple[str, str]:
+        """The key of a family and a period among the decisions."""
+        instance = self.instance
+        return instance.family_terms[period][family].family, instance.plant.periods[period].period
+
+    def decisions(self) -> dict[str, Callable[[], Mapping[Any, Expr]]]:
+        """The decisions `made` and `workforce`, in the user's names and units."""
+        instance = self.instance
+        return {
+            "made": lambda: {
+                self.key(period, family): instance.unit[instance.type_of[family]] * quantity
+                for (period, family), quantity in self.made.items()
+            },
+            "workforce": lambda: {
+                row.period: instance.hour * hours
+                for row, hours in zip(instance.plant.periods, self.workforce, strict=True)
+            },
+        }
 
     def fix(self, variable: Variable, value: float) -> None:
         self.model.chgVarLb(variable, value)
@@ -73,11 +94,12 @@ class Planning:
                 f"made_{period}_{family}", kind, ub=None if runs else 0.0, obj=row.unit_cost
             )
         made = [self.made[period, family] for family in members]
-        known = period in self._running or instance.settings.all_families_each_period
+        known = period in self._running or instance.plant.settings.all_families_each_period
+        known |= all(row.min_share > 0 for row in rows)
         split = cheapest_split(rows, running)
         if split is None:
             self.fix(output, 0.0)
-        elif kind == "C" and (known or all(row.min_share > 0 for row in rows)):
+        elif kind == "C" and (len(rows) == 1 or (known and not self._any_split)):
             for quantity, share in zip(made, split, strict=True):
                 model.addCons(quantity == share * output)
             return
@@ -93,7 +115,7 @@ class Planning:
         instance, model, key = self.instance, self.model, (period, type_)
         terms, name = instance.type_terms[period][type_], f"{period}_{type_}"
         is_last = period == instance.periods[-1]
-        must_clear = is_last and (instance.settings.clear_backorders or terms.final_stock > 0)
+        must_clear = is_last and (instance.plant.settings.clear_backorders or terms.final_stock > 0)
         self.bought[key] = model.addVar(
             f"bought_{name}",
             kind,
@@ -119,14 +141,14 @@ class Planning:
         instance, model, key = self.instance, self.model, (period, type_)
         terms = instance.type_terms[period][type_]
         for hours, name, cost in (
-            (self.setup, "setup", instance.settings.setup_cost),
+            (self.setup, "setup", instance.plant.settings.setup_cost),
             (self.regular, "regular", terms.regular_cost),
             (self.overtime, "overtime", terms.overtime_cost),
         ):
             hours[key] = model.addVar(f"{name}_{period}_{type_}", obj=cost * instance.hour)
         making = terms.unit_time / instance.hour * self.output[key]
         paid = self.regular[key] + self.overtime[key]
-        self.hours_worked[key] = model.addCons(making + self.setup[key] - paid == 0)
+        model.addCons(making + self.setup[key] - paid == 0)
 
     def _add_workforce(self, period: int) -> None:
         """Equation 8."""
@@ -138,7 +160,7 @@ class Planning:
             model.addVar(f"{name}_{period}", ub=0 if cost is None else None, obj=(cost or 0) * hour)
             for name, cost in (("hired", terms.hire_cost), ("fired", terms.fire_cost))
         )
-        before = self.workforce[-1] if period else instance.settings.initial_hours / hour
+        before = self.workforce[-1] if period else instance.plant.settings.initial_hours / hour
         model.addCons(workforce == before + hired - fired)
         self.workforce.append(workforce)
 
@@ -152,9 +174,11 @@ class Planning:
         model.addCons(overtime - terms.allowance * terms.overtime_share * workforce <= 0)
         self._add_limit(hours, "hours", period)
         spaces = [row.space for row in instance.type_terms[period]]
-        if instance.settings.storage is not None and any(spaces):
+        if instance.plant.settings.storage is not None and any(spaces):
             taken = quicksum(spaces[type_] * self.stock[period, type_] for type_ in instance.types)
-            self._add_limit(model.addCons(taken <= instance.settings.storage), "space", period)
+            self._add_limit(
+                model.addCons(taken <= instance.plant.settings.storage), "space", period
+            )
 
     def _add_limit(self, row: Constraint, kind: str, period: int, type_: int | None = None) -> None:
         self.limits[kind, period, type_] = Limit(row, (kind, period, type_))

@@ -119,7 +119,7 @@ class Routing:
                 model.chgVarLb(variables[family], 1.0)
 
     def setup_hours(self, period: int) -> list[Expr]:
-        """By type, in the layout's hours."""
+        """By type, in the instance's `hour`."""
         times = (self.instance.setup_time / self.instance.hour).tolist()
         terms: list[list[Expr]] = [[] for _ in self.instance.types]
         arcs = self.walks[period].arcs if self.walks else {}

@@ -29,3 +29,9 @@ def diving(model: Model) -> None:
     for heuristic in ("simplerounding", "pscostdiving", "fracdiving", "rens", "rins"):
         model.setParam(f"heuristics/{heuristic}/freq", 20)
         model.setParam(f"heuristics/{heuristic}/freqofs", 0)
+
+
+def bounding(model: Model) -> None:
+    """For a relaxation, of which only the bound is wanted."""
+    lean(model)
+    model.setParam("nodeselection/bfs/stdpriority", 1_000_000)

@@ -20,7 +20,7 @@ def split_by_lot_size(instance: Instance, plan: Plan) -> Plan:
                 total * np.array([row.min_share for row in rows]),
                 total * np.array([row.max_share for row in rows]),
                 np.array([_mean_setup_time(instance, family) for family in members]),
-                whole=instance.settings.whole_units,
+                whole=instance.plant.settings.whole_units,
             )
             quantities.update(zip((row.family for row in rows), lots.tolist(), strict=True))
     return evolve(plan, runs=tuple(evolve(r, quantity=quantities[r.family]) for r in plan.runs))

@@ -14,10 +14,10 @@ NOTHING = ""
 """The line's set-up before its first run, where there is no initial family."""
 
 
-def plain_model(data):
+def plain_model(data, add_sequence=None):
     model = Model()
     model.hideOutput()
-    runs, setup_hours = _add_sequence(model, data)
+    runs, setup_hours = (add_sequence or _add_sequence)(model, data)
     hours, stock = _add_types(model, data, runs, setup_hours)
     _add_periods(model, data, hours, stock)
     return model

@@ -4,7 +4,10 @@ import os
 import random
 from copy import deepcopy
 
-from lotwright.core import generate, load
+from lotwright.core import Method, Registry, generate, load, solve
+from lotwright.plugins.family_setups.instance import instance_of
+from tests.plugins.family_setups.plain import plain_model
+from tests.support import plugin
 
 TRIALS = int(os.environ.get("LOTWRIGHT_TRIALS", "3"))
 METHODS = ["auto", "integrated", "two-stage", "hierarchical-backlog", "hierarchical-adjust"]
@@ -78,3 +81,46 @@ def scaled(data, *, costs=1.0, times=1.0):
             elif column in ("initial_hours", "unit_time", "time"):
                 row[column] *= times
     return data
+
+
+def in_other_units(data, factor):
+    """The same plant with its quantities multiplied by `factor`. Its optimum stays as it is."""
+    amounts = {"quantity", "max_subcontract", "max_backorder", "initial_stock", "final_stock"}
+    rates = {
+        "unit_time",
+        "holding_cost",
+        "subcontract_cost",
+        "backorder_cost",
+        "unit_cost",
+        "space",
+    }
+    data = deepcopy(data)
+    for row in (row for rows in data["tables"].values() for row in rows):
+        for column in row.keys() & (amounts | rates):
+            row[column] *= factor if column in amounts else 1 / factor
+    return data
+
+
+def weekly(seed, registry, shape="weekly", **counts):
+    options = {"size": "tiny", "shape": shape, **counts}
+    return generate("family-setups", seed=seed, options=options, registry=registry)
+
+
+def run_with(work, data, **keywords):
+    """Solve with a method that calls `work(instance, context)`."""
+
+    def run(plant, options, context):
+        work(instance_of(plant), context)
+
+    method = Method(
+        name="trial", problem="family-setups", description="", solve=run, takes_constraints=True
+    )
+    data = data if isinstance(data, dict) else data.to_json()
+    problem = load(data, registry=Registry(plugin(methods=[method])))
+    return solve(problem, "trial", **{"time_limit": 600, "threads": 1} | keywords)
+
+
+def plain_optimum(problem):
+    model = plain_model(problem.data)
+    model.optimize()
+    return model.getObjVal() if model.getStatus() == "optimal" else None

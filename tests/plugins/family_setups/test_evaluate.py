@@ -67,7 +67,7 @@ OWING = {"backorder_cost": 1}
     ("data", "decisions", "words"),
     [
         (plant(setups=setups({"AB": None, "BA": 1})), plan(), "from A to B in period 1 is forb"),
-        (plant({"all_families_each_period": True}), EARLY, "every family, but omits A, B"),
+        (plant({"all_families_each_period": True}), EARLY, "every family, but omits A and B"),
         (plant(), plan({"1": [("A", 10), ("B", 20), ("A", 10)]}), "more than one run of A"),
         (plant(), workforce(100, 100), "more than one workforce row"),
         (plant(), workforce(120), "hires 20 hours"),
@@ -124,3 +124,16 @@ def test_bad_families_are_input_errors(rows, words, registry):
 def test_a_limit_without_its_price_is_a_warning(registry):
     problem = load(plant(types=[X | {"max_subcontract": 5}, Y]), registry=registry)
     assert "subcontract_cost is blank" in problem.warnings[0]
+
+
+def test_the_key_figures_say_what_is_late_and_how_the_line_is_used(registry):
+    data = plant(types=[X | OWING, Y], demand=demand(X=[10, 15], Y=[10, 10]))
+    figures = {each.name: each for each in check(data, LATE, registry=registry).figures}
+    # 6 units of X are late in period 1, and 5 in period 2.
+    assert figures["demand on time"].value == pytest.approx(1 - 11 / 45)
+    assert figures["owed at the end"].value == 5
+    assert figures["line load"].value == pytest.approx((40 + 7) / 200)
+    assert (figures["time on set-ups"].value, figures["time on set-ups"].detail) == (
+        7,
+        "2 changeovers",
+    )

@@ -3,18 +3,23 @@
 import pytest
 from pytest import approx
 
-from lotwright.core import example, generate, solve
-from tests.plugins.family_setups.plain import plain_model
+from lotwright.core import check, example, load, solve
+from tests.benchmarks.papers.family_setups import PRINTED_HOURS, plan_file, setup_hours
+from tests.benchmarks.peers.family_setups import textbook_model
 from tests.plugins.family_setups.plants import (
     METHODS,
     TRIALS,
     demand,
     harsh,
+    in_other_units,
+    plain_optimum,
     plant,
     scaled,
     setups,
     tiny,
+    weekly,
 )
+from tests.support import mistakes_of
 
 X, Y = ({"type": name, "unit_time": 1, "holding_cost": 1} for name in "XY")
 THREE = [{"family": name, "type": type_} for name, type_ in ("AX", "BY", "CY")]
@@ -104,13 +109,7 @@ def test_the_mould_plant(whole, optimum, registry):
     assert (result.status, result.objective) == ("optimal", approx(optimum, abs=1e-3))
 
 
-def plain_optimum(problem):
-    model = plain_model(problem.data)
-    model.optimize()
-    return model.getObjVal() if model.getStatus() == "optimal" else None
-
-
-@pytest.mark.parametrize("make", [tiny, harsh])
+@pytest.mark.parametrize("make", [tiny, harsh, weekly])
 @pytest.mark.parametrize("seed", range(TRIALS))
 def test_all_methods_agree_with_the_plain_model(make, seed, registry):
     problem = make(seed, registry)
@@ -140,12 +139,60 @@ def test_units_and_the_order_of_rows_do_not_matter(costs, times, registry):
     )
 
 
-def test_a_problem_large_enough_for_fix_and_optimise_is_still_proven(registry):
-    options = {"periods": 4, "types": 3, "families_per_type": 4}
-    problem = generate("family-setups", seed=2, options=options, registry=registry)
-    auto, exact = (solve(problem, method, time_limit=300) for method in ("auto", "integrated"))
-    assert auto.status == exact.status == "optimal"
-    assert auto.objective == approx(exact.objective)
+@pytest.mark.parametrize("factor", [1e-3, 1e6])
+@pytest.mark.parametrize("make", [tiny, weekly])
+def test_the_unit_of_quantities_does_not_matter(make, factor, registry):
+    problem = make(2, registry)
+    problem = problem.to_json()
+    problem["settings"]["whole_units"] = False
+    optimum = solve(problem, registry=registry).objective
+    other = in_other_units(problem, factor)
+    for data, times in ((other, 1), (scaled(other, costs=factor), factor)):
+        result = solve(data, registry=registry)
+        assert (result.status, result.objective) == ("optimal", approx(times * optimum, rel=2e-6))
+        staged = solve(data, "hierarchical-adjust", registry=registry)
+        assert staged.objective >= result.objective * (1 - 2e-6)
+
+
+def test_numbers_beyond_the_solver_are_refused(registry):
+    data = plant(types=[X | {"holding_cost": 1e12}, Y], demand=demand(X=[1e9, 1e9]))
+    assert "larger units" in mistakes_of(load, data, registry=registry)[0]
+
+
+@pytest.mark.parametrize("make", [tiny, weekly])
+def test_the_textbook_model_has_the_same_optimum(make, registry):
+    problem = make(1, registry)
+    model = textbook_model(problem.data)
+    model.optimize()
+    assert model.getObjVal() == approx(solve(problem).objective)
+
+
+def test_integrated_can_be_told_to_solve_its_model_though_the_start_is_proven(registry):
+    data = plant({"all_families_each_period": True})
+    usual, told = (
+        solve(data, "integrated", options={"always_solve": always}, registry=registry)
+        for always in (False, True)
+    )
+    assert (usual.status, told.status) == ("optimal", "optimal")
+    assert not usual.notes
+    assert "Its own bound is 70," in told.notes[0]
+
+
+@pytest.mark.parametrize(("sequence", "hours"), [("horizon", 347), ("month-by-month", 359)])
+def test_the_plan_files_take_nine_hours_less_than_the_paper(sequence, hours, registry):
+    result = check(example("family-setups", registry=registry), plan_file(sequence))
+    assert not result.violations
+    assert setup_hours(result) == hours == PRINTED_HOURS[sequence] - 9
+
+
+@pytest.mark.slow
+def test_a_large_plant_that_lacks_hours_is_explained(registry):
+    data = weekly(0, registry, "overloaded", periods=12, types=15).to_json()
+    for row in data["tables"]["types"]:
+        del row["backorder_cost"]
+    result = solve(data, registry=registry, threads=1, time_limit=10)
+    assert result.status == "infeasible"
+    assert "more hours than its workforce can give" in " ".join(result.explanation)
 
 
 @pytest.mark.parametrize(

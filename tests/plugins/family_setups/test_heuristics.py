@@ -7,56 +7,58 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from lotwright.core import Method, Registry, example, generate, load, solve
-from lotwright.plugins.family_setups.instance import Instance
+from lotwright.core import example, generate, load, solve
+from lotwright.core.scip import fix_and_optimise
+from lotwright.plugins.family_setups.instance import instance_of
 from lotwright.plugins.family_setups.methods import two_stage
-from lotwright.plugins.family_setups.search.fix_and_optimise import improvements
-from lotwright.plugins.family_setups.search.heuristics import find_start
 from lotwright.plugins.family_setups.search.lot_split import lot_sizes
+from lotwright.plugins.family_setups.search.neighbourhoods import neighbourhoods
 from lotwright.plugins.family_setups.search.reordering import reordered
 from lotwright.plugins.family_setups.search.sequencing import best_sequences
-from tests.plugins.family_setups.plants import METHODS, TRIALS, demand, harsh, plant, setups
-from tests.support import plugin
+from tests.plugins.family_setups.plants import (
+    METHODS,
+    TRIALS,
+    demand,
+    harsh,
+    plant,
+    run_with,
+    setups,
+)
 
 X, Y = ({"type": name, "unit_time": 1} for name in "XY")
 
 
 @pytest.mark.parametrize("seed", range(TRIALS))
 def test_dynamic_programming_finds_the_shortest_sequence(seed, registry):
-    layout, draw = Instance(harsh(seed, registry).data), random.Random(seed)
-    chosen = [draw.sample(layout.families, draw.randint(0, 3)) for _ in layout.periods]
-    shortest = min(map(layout.total_setup_hours, product(*map(permutations, chosen))))
-    found = best_sequences(layout, chosen, 100, lambda: None)
-    assert (layout.total_setup_hours(found.sequences) if found else np.inf) == shortest
+    instance, draw = instance_of(harsh(seed, registry).data), random.Random(seed)
+    chosen = [draw.sample(instance.families, draw.randint(0, 3)) for _ in instance.periods]
+    shortest = min(map(instance.total_setup_hours, product(*map(permutations, chosen))))
+    found = best_sequences(instance, chosen, 100, lambda: None)
+    assert (instance.total_setup_hours(found.sequences) if found else np.inf) == shortest
     assert found is None or (found.exact and found.cost == shortest)
 
 
 @pytest.mark.parametrize("seed", range(TRIALS))
 def test_local_search_keeps_the_runs_and_no_reversal_or_swap_shortens_its_order(seed, registry):
     options = {"size": "tiny", "periods": 1, "types": 3, "families_per_type": 4}
-    layout = Instance(generate("family-setups", seed=seed, options=options, registry=registry).data)
-    start = random.Random(seed).sample(layout.families, 12)
-    [order] = reordered(layout, [start], np.ones((1, 12)), seed, lambda: False)
+    instance = instance_of(
+        generate("family-setups", seed=seed, options=options, registry=registry).data
+    )
+    start = random.Random(seed).sample(instance.families, 12)
+    [order] = reordered(instance, [start], np.ones((1, 12)), seed, lambda: False)
     others = [order[:a] + order[a:b][::-1] + order[b:] for a, b in combinations(range(13), 2)]
     for a, b, c in combinations(range(13), 3):
         others.append(order[:a] + order[b:c] + order[a:b] + order[c:])
     assert sorted(order) == sorted(start)
-    hours = [layout.total_setup_hours([each]) for each in (order, start, *others)]
+    hours = [instance.total_setup_hours([each]) for each in (order, start, *others)]
     assert hours[0] == min(hours)
 
 
 def test_local_search_gives_no_order_with_a_forbidden_changeover(registry):
-    layout = Instance(load(plant(setups=setups({"AB": None, "BA": 1})), registry=registry).data)
-    assert reordered(layout, [[0, 1], []], np.ones((2, 2)), 0, lambda: False) is None
-
-
-def test_marginal_prices_prove_the_mould_plant_without_the_integrated_model():
-    def start(data, options, context):
-        find_start(Instance(data), context)
-
-    method = Method(name="start", problem="family-setups", description="", solve=start)
-    result = solve(example("family-setups", registry=Registry(plugin(methods=[method]))), "start")
-    assert (result.status, result.objective) == ("optimal", approx(3376481.5789, abs=1e-3))
+    instance = instance_of(
+        load(plant(setups=setups({"AB": None, "BA": 1})), registry=registry).data
+    )
+    assert reordered(instance, [[0, 1], []], np.ones((2, 2)), 0, lambda: False) is None
 
 
 def test_table_5_takes_347_hours_and_no_fewer_month_by_month(registry):
@@ -82,7 +84,7 @@ def test_two_stage_proves_a_sequence_too_long_for_dynamic_programming(registry):
 
 @pytest.mark.parametrize("method", METHODS[2:])
 def test_a_long_search_for_the_sequence_comes_after_a_first_plan(method, registry, monkeypatch):
-    def run_out_of_time(layout, known, context):
+    def run_out_of_time(instance, known, context):
         held.append(context.plan)
         return known, False
 
@@ -153,14 +155,12 @@ def test_whole_lots_keep_their_bounds_and_their_total():
     assert list(lot_sizes(11, least, most, np.array([0.0, 1, 100]), whole=True)) == [3, 5, 3]
 
 
-def test_fix_and_optimise_drops_needless_set_ups():
-    def search(data, options, context):
-        list(improvements(Instance(data), 2, context))
+def test_fix_and_optimise_drops_needless_set_ups(registry):
+    def search(instance, context):
+        fix_and_optimise(context, neighbourhoods(instance), seconds=60)
 
-    method = Method(name="search", problem="family-setups", description="", solve=search)
     periods = [{"period": name} for name in "123"]
     data = plant(periods=periods, demand=demand(X=[5, 5, 5], Y=[5, 5, 5]))
-    problem = load(data, registry=Registry(plugin(methods=[method])))
-    start = solve(problem, "two-stage")
+    start = solve(data, "two-stage", registry=registry)
     # One changeover of 30, with X held for 10 + 5.
-    assert (start.objective, solve(problem, "search", start=start).objective) == approx((100, 45))
+    assert (start.objective, run_with(search, data, start=start).objective) == approx((100, 45))

@@ -1,7 +1,11 @@
+import threading
+
 import pytest
 from pytest import approx
 
 from lotwright.core import check, roll, solve
+from lotwright.plugins.family_setups import rolling
+from lotwright.plugins.family_setups.search.sequencing import best_sequences
 from tests.plugins.family_setups.plants import TRIALS, demand, plant, tiny
 
 X, Y = ({"type": name, "unit_time": 1, "holding_cost": 1} for name in "XY")
@@ -46,3 +50,14 @@ def test_replanning_keeps_the_past_and_makes_up_what_is_owed(registry):
     second = solve(more, keep=first, until="1", registry=registry)
     # The 20 units of X made leave 5 owed, and period 2 must change back to A.
     assert second.objective == approx(30 + 5 * 2 + 40)
+
+
+def test_a_stopped_run_does_not_work_out_a_guide(registry, monkeypatch):
+    def stop_and_order(*arguments):
+        stop.set()
+        return best_sequences(*arguments)
+
+    stop = threading.Event()
+    monkeypatch.setattr(rolling, "best_sequences", stop_and_order)
+    monkeypatch.setattr(rolling, "SequencePlanner", None)
+    assert roll(plant(), window=1, stop=stop, registry=registry).stopped_by == "interrupt"
