@@ -40,7 +40,8 @@ def bound_by_type(instance: Instance, context: Context[Plan]) -> None:
             best, centre = bound, tried
             context.announce(bound=bound * types.linear.money)
         usage = np.vstack([usage, np.eye(count)])
-        programme.add_columns(costs, entries=(*np.nonzero(usage), usage[usage != 0]))
+        rows, columns = np.nonzero(usage)
+        programme.add_columns(costs, entries=(rows, columns, usage[rows, columns]))
         if context.stopped or programme.solve(context, primal=True) != "solved":
             return
         if programme.objective - best <= _CLOSE_ENOUGH * abs(best):

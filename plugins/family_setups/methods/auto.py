@@ -1,5 +1,7 @@
 """The method `auto`: first plans, a proof where one is likely, then search and bound together."""
 
+from functools import partial
+
 from lotwright.core import Context, KernelSwitch, Stage
 from lotwright.core.scip import fix_and_optimise
 from lotwright.plugins.family_setups.bounds.by_type import bound_by_type
@@ -78,10 +80,10 @@ class _Work:
 
     def search(self, context: Context[Plan]) -> None:
         """Anneal. While a first run waits for the compiler, fix and optimise instead."""
-        while not (context.stopped or self._switch.ready(context, wait=context.plan is None)):
-            with context.stage("fix and optimise", at_most=2.0) as stage:
-                fix_and_optimise(stage, neighbourhoods(self._instance), seconds=0.7)
-        if self._instance.families and not context.stopped:
+        is_ready = partial(self._switch.ready, context)
+        if self._instance.families and not is_ready():
+            fix_and_optimise(context, neighbourhoods(self._instance, is_ready), seconds=1.0)
+        if self._instance.families and is_ready(wait=True):
             Annealing(self._instance, context).run()
 
     def prove(self, context: Context[Plan]) -> None:

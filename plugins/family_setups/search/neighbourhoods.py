@@ -1,6 +1,7 @@
 """The integrated model on a few periods of a plan, for the core's fix-and-optimise."""
 
 import random
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,15 +14,24 @@ from lotwright.plugins.family_setups.problem import Plan
 
 _NEAREST = 4
 _LEAST_PERIODS = 2
+_FIRST_RUNS = 30
+"""The periods times families that the first models leave free."""
 
 
-def neighbourhoods(instance: Instance) -> list[Neighbourhood[Plan]]:
-    """Periods in a row are sequenced anew. Quantities and workforce are free in all periods."""
+def neighbourhoods(
+    instance: Instance, is_needless: Callable[[], bool] = lambda: False
+) -> list[Neighbourhood[Plan]]:
+    """Periods in a row are sequenced anew. Quantities and workforce are free in all periods.
+
+    No more models are made once `is_needless` says so.
+    """
     short, periods = _short_arcs(instance), len(instance.periods)
 
     def build(
         plan: Plan, size: float, draw: random.Random, context: Context[Plan]
-    ) -> ScipModel[Plan]:
+    ) -> ScipModel[Plan] | None:
+        if is_needless():
+            return None
         span = min(periods, max(_LEAST_PERIODS, round(size * periods)))
         start = min(max(draw.randint(1 - span, periods - 1), 0), periods - span)
         sequences = instance.sequences_of(plan)
@@ -29,7 +39,11 @@ def neighbourhoods(instance: Instance) -> list[Neighbourhood[Plan]]:
         restriction = Restriction(sequences, range(start, start + span), arcs)
         return model_with_cuts(instance, context, restriction)
 
-    return [Neighbourhood("periods", build, size=min(1.0, 3 / periods))]
+    return [
+        Neighbourhood(
+            "periods", build, size=min(1.0, _FIRST_RUNS / max(periods * len(instance.families), 1))
+        )
+    ]
 
 
 def _arcs_in_use(instance: Instance, sequences: Sequences) -> set[Arc]:
