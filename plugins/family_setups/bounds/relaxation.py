@@ -27,6 +27,7 @@ _LEAST_PERIODS = 26
 _CELLS_IN_A_TREE = 60
 """The periods times types in one search tree, at first."""
 _LEAST_PERIODS_IN_A_TREE = 4
+_FEW_TYPES = 5
 _MOST_SHARES = 20_000
 _WIDEST_BAND = 12
 _LEAST_GAIN = 1e-4
@@ -80,25 +81,27 @@ class Relaxation:
     def branch(self, context: Context[Plan]) -> None:
         """Let SCIP branch on the runs of short stretches, and of longer ones while time is left."""
         types = max(len(self._linear.size), 1)
+        # Where single runs fill much of a period, SCIP's own cuts gain more than branching.
+        with_cuts = types <= _FEW_TYPES and bool(np.isfinite(self._linear.possible_hours).all())
         length = max(_LEAST_PERIODS_IN_A_TREE, _CELLS_IN_A_TREE / types)
+        counts = [max(1, round(len(part.periods) / length)) for part in self._parts]
         while len(self._duals) == len(self._parts) and not context.stopped:
             stretches = [
                 stretch
-                for part in self._parts
-                for count in [max(1, round(len(part.periods) / length))]
+                for part, count in zip(self._parts, counts, strict=True)
                 for stretch in parts_of(part.matrix, self._duals[part], part.periods, count)
             ]
             for done, stretch in enumerate(stretches):
                 # Most stretches end early, so each may take more than its share.
                 share = min(1.0, 1.5 / (len(stretches) - done))
                 with context.within(share * context.seconds_left) as stage:
-                    _branch(stretch, stage)
+                    _branch(stretch, with_cuts, stage)
                 self._announce(sum(each.bound for each in stretches), context)
                 if context.stopped:
                     return
             if len(stretches) == len(self._parts):
                 return
-            length *= 1.6
+            counts = [max(1, count * 2 // 3) for count in counts]
 
     def _announce(self, bound: float, context: Context[Plan]) -> None:
         context.announce(bound=bound * self._linear.money)
@@ -122,9 +125,9 @@ class Relaxation:
         return len(cuts.row_lower) > 0
 
 
-def _branch(stretch: Part, context: Context[Plan]) -> None:
+def _branch(stretch: Part, with_cuts: bool, context: Context[Plan]) -> None:
     model = stretch.matrix.scip_model(context.checkpoint)
-    bounding(model)
+    bounding(model, with_cuts=with_cuts)
     built: ScipModel[Plan] = ScipModel(model, lambda _: None, name="outline")
     bound = optimise(built, context.apart(), proves=False).bound
     model.free()

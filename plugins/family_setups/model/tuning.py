@@ -31,7 +31,11 @@ def diving(model: Model) -> None:
         model.setParam(f"heuristics/{heuristic}/freqofs", 0)
 
 
-def bounding(model: Model) -> None:
-    """For a relaxation, of which only the bound is wanted."""
-    lean(model)
+def bounding(model: Model, *, with_cuts: bool) -> None:
+    """For a relaxation, of which only the bound is wanted. `with_cuts` keeps all SCIP's cuts."""
+    if with_cuts:
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.setParams({"presolving/maxrestarts": 0, "misc/usesymmetry": 0})
+    else:
+        lean(model)
     model.setParam("nodeselection/bfs/stdpriority", 1_000_000)

@@ -155,9 +155,9 @@ def test_cuts_on_stretches_keep_the_line_from_staying_on_two_groups(registry, mo
 
 
 def test_branching_in_stretches_raises_the_bound(registry, monkeypatch):
-    def first_stretches_only(stretch, context):
+    def first_stretches_only(stretch, *more):
         if len(stretch.periods) <= 4:
-            branch(stretch, context)
+            branch(stretch, *more)
 
     problem, branch = weekly(0, registry, periods=12), relaxation._branch
     monkeypatch.setattr(relaxation, "_CELLS_IN_A_TREE", 1)
