@@ -74,7 +74,8 @@ _UNITS = word_set(
     """s sec secs second seconds min mins minute minutes h hr hrs hour hours std stunden minuten
     d day days wk week weeks month months period pc pcs piece pieces ea each unit units stk
     stuck box boxes case cases carton cartons pallet pallets pack packs dozen thousand thousands
-    k g kg t ton tons tonne tonnes lb lbs l ml litre litres m mm cm eur usd gbp chf per"""
+    k g kg t ton tons tonne tonnes lb lbs l ml litre litres m mm cm eur usd gbp chf per
+    hh ss dd yy yyyy"""
 )
 _HEADINGS_OF_UNITS = word_set(
     """unit units uom um measure einheit me mengeneinheit unite unidad eenheid currency"""

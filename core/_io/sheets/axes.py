@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
+from functools import cached_property
 from itertools import permutations
 
 from attrs import evolve, frozen
 
 from lotwright.core._io.sheets.headings import UNIT, Header, heading_key, text_of, texts_of
+from lotwright.core._io.sheets.names import Names
 from lotwright.core._io.sheets.scope import Scope
-from lotwright.core._io.sheets.sheet import Sheet
+from lotwright.core._io.sheets.sheet import Sheet, texts_among
 from lotwright.core._io.sheets.values import is_figure
-from lotwright.core._io.sheets.words import hints_at_total
+from lotwright.core._io.sheets.words import hints_at_total, is_dash
 from lotwright.core._tables.headings import likely_column
 from lotwright.core._tables.schema import ColumnSchema, TableSchema
 from lotwright.core._tables.vocabulary import meaning, word_set, words_of
@@ -26,6 +28,8 @@ _FILLERS = word_set(
 _DOWN, _RIGHT = "↓⬇▼⇩", "→➡►▶⇨>"
 _ROWS_SAMPLED = 20
 _ROWS_OF_LABELS = 2
+_WIDEST_SIDE = 4
+_MOST_NAMES_DOWN = 1000
 
 
 def pair_of(table: TableSchema) -> tuple[ColumnSchema, ...]:
@@ -44,6 +48,28 @@ class Axes:
     table: TableSchema
     target: str
     scope: Scope
+
+    def names(self, key: ColumnSchema) -> Names | None:
+        """Return the names of `key` by which headings are recognised, if any are known."""
+        if key in pair_of(self.table) and self.scope.required_names(key) is None:
+            return self._names_on_both_axes
+        return self.scope.names(key)
+
+    @cached_property
+    def _names_on_both_axes(self) -> Names:
+        """The names of a pair that no table need define: those across that stand down the side."""
+        pair = pair_of(self.table)
+        above: set[str] = set()
+        found = dict.fromkeys(defined.spelt if (defined := self.scope.names(pair[0])) else ())
+        for index, row in enumerate(self.sheet.rows[:_MOST_NAMES_DOWN]):
+            side = (cell for cell in row[:_WIDEST_SIDE] if isinstance(cell, str) and cell in above)
+            found |= {t: None for t in side if self._may_be_a_name(t)}
+            above.update(texts_among(row[1:]) if index < _ROWS_SAMPLED else ())
+        return Names(found)
+
+    def _may_be_a_name(self, text: str) -> bool:
+        is_heading = heading_key(text) in map(heading_key, self.table.row.columns)
+        return not (is_heading or is_figure(text) or is_dash(text) or hints_at_total(text))
 
     def with_named_side(self, header: Header) -> Header:
         """Return `header` as a matrix if it lacks one key, whose names its other headings are."""
@@ -84,7 +110,7 @@ class Axes:
             return None
         required = [key for key in missing if key.required]
         for key in (required or missing) if len(required) < 2 else ():
-            names = self.scope.names(key)
+            names = self.names(key)
             if names and any(map(names.knows, header.others.values())):
                 return key
             if key.required and self.target not in header.declared and self._may_be(header, key):
@@ -120,13 +146,8 @@ class Axes:
 
     def _side(self, header: Header, down: ColumnSchema, across: ColumnSchema) -> int | None:
         """Return where the names of `down` stand, if the headings are mostly names of `across`."""
-        top, names = self.scope.names(across), self.scope.names(down)
+        top, names = self.names(across), self.names(down)
         named = [at for at, text in header.others.items() if top and top.knows(text)]
-        if pair_of(self.table) and self.scope.required_names(across) is None:
-            # Names that no table need define show themselves by standing down the side too.
-            rows = self.sheet.rows[header.row + 1 : header.row + 2 + len(header.others)]
-            side = {text_of(cell) for row in rows for cell in row[:3] if not is_figure(cell)}
-            named += [at for at, text in header.others.items() if text in side and at not in named]
         first = min(named, default=0)
         strange = [t for at, t in header.others.items() if at > first and at not in named]
         if not first or len(named) <= sum(not hints_at_total(text) for text in strange):

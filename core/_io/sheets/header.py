@@ -59,7 +59,7 @@ class HeaderSearch:
         self._sheet, self._table, self._target, self._scope = sheet, table, target, scope
         self._axes = Axes(sheet, table, target, scope) if target else None
         self._stacks: dict[tuple[int, int], Header | None] = {}
-        self._names = [names for key in table.row.keys if target and (names := scope.names(key))]
+        self._names = [n for key in table.row.keys if self._axes and (n := self._axes.names(key))]
 
     def best(self) -> Header | None:
         """Return the header that explains most cells, or None if no row holds a heading."""
@@ -172,7 +172,7 @@ class HeaderSearch:
 
     def _named(self, header: Header) -> list[int]:
         """Return where the headings stand that are known names of the key across."""
-        names = self._scope.names(header.across) if header.across else None
+        names = self._axes.names(header.across) if self._axes and header.across else None
         return [at for at, text in header.others.items() if names and names.knows(text)]
 
     def _known(self, header: Header) -> int:

@@ -46,6 +46,8 @@ def _gives_units(grid: Grid, line: int) -> bool:
         return False
     if not labels:
         return not all(map(is_dash, words)) or (bool(words) and grid.lacks_labels(line))
+    if grid.lacks_labels(line) and all(isinstance(c, str) and is_unit(c) for c in filled.values()):
+        return True
     if grid.scope.exact_names:
         return False
     if all(_ORNAMENT.fullmatch(text) or names_units(text) for text in labels):

@@ -51,6 +51,7 @@ CASES = [
         ",F1,Old,Older\nF1,,2,\nOld,4,,\nOlder,,,",
         {("F1", "Old", None, 2, 0), ("Old", "F1", None, 4, 0)},
     ),
+    (",Old,Older\nOld,,2\nOlder,4,", {("Old", "Older", None, 2, 0), ("Older", "Old", None, 4, 0)}),
     ("to,time\nf1,2", {(None, "F1", None, 2, 0)}),
 ]
 
