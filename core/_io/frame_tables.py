@@ -13,7 +13,7 @@ from lotwright.core._io.sheets import limits
 from lotwright.core._io.sheets.block import Block
 from lotwright.core._io.sheets.choosing import tables_by_title
 from lotwright.core._io.sheets.joining import joined
-from lotwright.core._io.sheets.layouts import block_of, first_figure
+from lotwright.core._io.sheets.layout.blocks import block_of, first_figure
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.numbers import POINT
 from lotwright.core._io.sheets.scope import Scope, definitions_first

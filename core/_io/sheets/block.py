@@ -6,8 +6,8 @@ from types import NoneType
 
 from attrs import Factory, define, evolve, frozen
 
-from lotwright.core._io.sheets.axes import pair_of
-from lotwright.core._io.sheets.headings import Header
+from lotwright.core._io.sheets.layout.axes import pair_of
+from lotwright.core._io.sheets.layout.headings import Header
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Fault, Sheet, column_letters, texts_among

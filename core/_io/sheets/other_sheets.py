@@ -5,9 +5,9 @@ from difflib import get_close_matches
 
 from lotwright.core._contract.errors import InputError
 from lotwright.core._io.sheets.choosing import title_key
-from lotwright.core._io.sheets.header import HeaderSearch
-from lotwright.core._io.sheets.headings import Header, fit_of
-from lotwright.core._io.sheets.layouts import first_figure
+from lotwright.core._io.sheets.layout.blocks import first_figure
+from lotwright.core._io.sheets.layout.header import HeaderSearch
+from lotwright.core._io.sheets.layout.headings import Header, fit_of
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Book
 from lotwright.core._tables.schema import TableSchema

@@ -19,9 +19,9 @@ from lotwright.core._io.sheets.doubts import (
     warn_of_mixed_notation,
     warn_of_swapped_dates,
 )
-from lotwright.core._io.sheets.headings import fit_of
 from lotwright.core._io.sheets.joining import joined, unify_spellings
-from lotwright.core._io.sheets.layouts import block_of
+from lotwright.core._io.sheets.layout.blocks import block_of
+from lotwright.core._io.sheets.layout.headings import fit_of
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.other_sheets import report_other_sheets
 from lotwright.core._io.sheets.scope import Scope, definitions_first

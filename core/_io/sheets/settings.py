@@ -10,7 +10,7 @@ from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.names import fold
 from lotwright.core._io.sheets import limits
 from lotwright.core._io.sheets.dates import ORDERS, date_readings
-from lotwright.core._io.sheets.headings import fit_of, heading_key, text_of
+from lotwright.core._io.sheets.layout.headings import fit_of, heading_key, text_of
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.numbers import COMMA, POINT
 from lotwright.core._io.sheets.sheet import Book, Merged, Sheet, column_letters

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from lotwright.core._contract.names import fold
-from lotwright.core._io.sheets.headings import heading_key, text_of, texts_of
+from lotwright.core._io.sheets.layout.headings import heading_key, text_of, texts_of
 from lotwright.core._io.sheets.notation import Notation
 from lotwright.core._io.sheets.page import cell_text
 from lotwright.core._io.sheets.settings import NOTATIONS, Settings

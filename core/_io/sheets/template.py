@@ -11,9 +11,9 @@ from lotwright.core._contract.json_values import FORMAT
 from lotwright.core._contract.sections import Cell
 from lotwright.core._io.doubts import is_an_end
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.axes import pair_of
-from lotwright.core._io.sheets.headings import bare_key, heading_key
-from lotwright.core._io.sheets.layouts import first_figure
+from lotwright.core._io.sheets.layout.axes import pair_of
+from lotwright.core._io.sheets.layout.blocks import first_figure
+from lotwright.core._io.sheets.layout.headings import bare_key, heading_key
 from lotwright.core._io.sheets.page import Heading, Page, cell_text
 from lotwright.core._io.sheets.reading import problem_in
 from lotwright.core._io.sheets.sheet import Book, Fit, Sheet, Verbatim

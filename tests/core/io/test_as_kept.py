@@ -176,6 +176,14 @@ SAME = [
     (SHOP, {"operations": SHOP["operations"] + "\nHub,,Subtotal,8"}, "'Subtotal' row"),
     (BOOK, {"orders": BOOK["orders"] + "\nMarch total,,50,"}, "'March total' row"),
     (BOOK, {"routes": ROUTES + "\nTotal,Kiln-1,1.75"}, "'Total' row"),
+    (
+        PLAN,
+        {
+            "demand": "product,customer,1,2,3\nHinge,Ash,20,10,15\nHinge,Total SA,20,10,15\n"
+            "Latch,Total SA,20,10,5\nLatch,Total SA,,,10"
+        },
+        "'customer' is no period",
+    ),
     # Footnotes and subheadings.
     *(
         (PLAN, {"periods": PERIODS + notes}, "taken for a note")

@@ -9,7 +9,7 @@ import re
 import pytest
 
 from lotwright.core import Registry, example, generate, load, save
-from lotwright.core._io.sheets.axes import pair_of
+from lotwright.core._io.sheets.layout.axes import pair_of
 from lotwright.core._io.sheets.page import cell_text
 from lotwright.core._tables.schema import document_schema
 from tests.core.io.plants import contents, outcome

@@ -123,3 +123,8 @@ def test_a_number_that_a_solver_takes_for_infinity_is_refused(week, column, numb
     week["tables"]["breads"][1][column] = number
     (mistake,) = mistakes_of(read, week)
     assert mistake.startswith(f"input, table breads, row 2, column {column}: ")
+
+
+def test_a_notebook_shows_a_problem_with_its_tables(week):
+    html = read(week)._repr_html_()
+    assert "<table" in html and "demand" in html

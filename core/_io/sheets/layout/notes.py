@@ -6,8 +6,8 @@ from datetime import datetime
 from itertools import islice
 
 from lotwright.core._contract.names import fold_item
-from lotwright.core._io.sheets.grid import Grid
-from lotwright.core._io.sheets.headings import text_of
+from lotwright.core._io.sheets.layout.grid import Grid
+from lotwright.core._io.sheets.layout.headings import text_of
 from lotwright.core._io.sheets.periods import shape_of
 from lotwright.core._io.sheets.sheet import Merged, texts_among
 from lotwright.core._io.sheets.values import is_figure

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from functools import partial
 
 from lotwright.core._contract.names import fold_item
-from lotwright.core._io.sheets.axes import pair_of
 from lotwright.core._io.sheets.block import Block
-from lotwright.core._io.sheets.body import Body
-from lotwright.core._io.sheets.grid import Grid
-from lotwright.core._io.sheets.header import find_header
-from lotwright.core._io.sheets.headings import Header
+from lotwright.core._io.sheets.layout.axes import pair_of
+from lotwright.core._io.sheets.layout.body import Body
+from lotwright.core._io.sheets.layout.grid import Grid
+from lotwright.core._io.sheets.layout.header import find_header
+from lotwright.core._io.sheets.layout.headings import Header
+from lotwright.core._io.sheets.layout.titles import account_for_titles, figure_in_titles
+from lotwright.core._io.sheets.layout.totals import adds_up, figure
 from lotwright.core._io.sheets.numbers import COMMA, POINT, number_readings
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Fault, Sheet, column_letters
-from lotwright.core._io.sheets.titles import account_for_titles, figure_in_titles
-from lotwright.core._io.sheets.totals import adds_up, figure
 from lotwright.core._io.sheets.words import hints_at_total, is_dash, is_error, is_total
 from lotwright.core._tables.cells import quote
 from lotwright.core._tables.raw import UNREADABLE

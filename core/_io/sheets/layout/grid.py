@@ -1,7 +1,7 @@
 """The cells under a header, with what is known of each column."""
 
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.headings import Header, text_of
+from lotwright.core._io.sheets.layout.headings import Header, text_of
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Merged, Sheet
 from lotwright.core._io.sheets.values import is_figure

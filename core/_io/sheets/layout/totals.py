@@ -1,13 +1,13 @@
 """Telling the rows that only sum up others from data, whatever column their label is in."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import takewhile
 from math import isclose
 
 from lotwright.core._contract.names import fold_item
-from lotwright.core._io.sheets.grid import Grid
-from lotwright.core._io.sheets.headings import text_of
+from lotwright.core._io.sheets.layout.grid import Grid
+from lotwright.core._io.sheets.layout.headings import text_of
 from lotwright.core._io.sheets.numbers import COMMA, POINT, number_readings
 from lotwright.core._io.sheets.sheet import Fault, Merged, Padded, texts_among
 from lotwright.core._io.sheets.words import is_total, total_labels
@@ -51,9 +51,18 @@ class Totals:
         grid, has_warned = self._grid, False
         labelled = self._labelled_lines(self._no_parts)
         self._no_parts.update(labelled)
+        found = {
+            line: next((t for at, t in labels.items() if self._is_total(line, at, labels)), None)
+            for line, labels in labelled.items()
+        }
+        # A customer whose name holds `Total` may match the line above by chance, but not mostly.
+        as_total = Counter(found.values())
+        as_name = Counter(
+            t for line, ts in labelled.items() if not found[line] for t in ts.values()
+        )
         for line, labels in labelled.items():
-            label = next((t for at, t in labels.items() if self._is_total(line, at, labels)), None)
-            if label is not None:
+            label = found[line]
+            if label and (as_total[label] >= as_name[label] or grid.lacks_labels(line)):
                 yield line, label
                 continue
             self._no_parts.discard(line)

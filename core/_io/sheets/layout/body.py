@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from lotwright.core._io.sheets.grid import Grid
-from lotwright.core._io.sheets.headings import heading_key, text_of
-from lotwright.core._io.sheets.notes import lone_lines, notes, rows_of_units, unsplit_rows
+from lotwright.core._io.sheets.layout.grid import Grid
+from lotwright.core._io.sheets.layout.headings import heading_key, text_of
+from lotwright.core._io.sheets.layout.notes import lone_lines, notes, rows_of_units, unsplit_rows
+from lotwright.core._io.sheets.layout.totals import Totals, figure
 from lotwright.core._io.sheets.numbers import POINT
 from lotwright.core._io.sheets.sheet import Merged, column_letters
-from lotwright.core._io.sheets.totals import Totals, figure
 from lotwright.core._io.sheets.values import is_figure
 from lotwright.core._tables.cells import quote
 

@@ -8,7 +8,7 @@ from itertools import permutations
 
 from attrs import evolve, frozen
 
-from lotwright.core._io.sheets.headings import UNIT, Header, heading_key, text_of, texts_of
+from lotwright.core._io.sheets.layout.headings import UNIT, Header, heading_key, text_of, texts_of
 from lotwright.core._io.sheets.names import Names
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Sheet, texts_among

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from lotwright.core._contract.errors import InputError
 from lotwright.core._io.sheets import limits
-from lotwright.core._io.sheets.axes import Axes
-from lotwright.core._io.sheets.headings import (
+from lotwright.core._io.sheets.layout.axes import Axes
+from lotwright.core._io.sheets.layout.headings import (
     UNIT,
     Header,
     bare_key,

@@ -3,10 +3,16 @@
 import re
 from collections.abc import Mapping
 
-from lotwright.core._io.sheets.axes import pair_of
-from lotwright.core._io.sheets.grid import Grid
-from lotwright.core._io.sheets.header import fits
-from lotwright.core._io.sheets.headings import Header, bare_key, heading_key, text_of, texts_of
+from lotwright.core._io.sheets.layout.axes import pair_of
+from lotwright.core._io.sheets.layout.grid import Grid
+from lotwright.core._io.sheets.layout.header import fits
+from lotwright.core._io.sheets.layout.headings import (
+    Header,
+    bare_key,
+    heading_key,
+    text_of,
+    texts_of,
+)
 from lotwright.core._io.sheets.periods import shape_of
 from lotwright.core._io.sheets.scope import Scope
 from lotwright.core._io.sheets.sheet import Sheet
