@@ -251,7 +251,7 @@ SAME = [
     (BOOK, {"settings": BOOK["settings"].replace("2027-03-01 06:00", "202703010600")}, ""),
     # Names that no table defines.
     *((SHOP, machine(f"CNC{dash}1"), "is read as 'CNC-1'") for dash in "\u2011\u2013\u2212"),
-    *((SHOP, machine(name, "Hub,20,100"), "") for name in ("100.0", '"100,00"')),
+    *((SHOP, machine(name, "Hub,20,100"), "is read as '100'") for name in ("100.0", '"100,00"')),
     # Numbers.
     *(
         (PLAN | {"demand": MATRIX.replace("10", "0")}, {"demand": MATRIX.replace("10", zero)}, "")
@@ -502,13 +502,21 @@ def reading(request, tmp_path_factory, registry):
     return read
 
 
+@pytest.fixture(scope="module")
+def twins():
+    """What each set of clean sheets has been read as."""
+    return {}
+
+
 @pytest.mark.parametrize("case", SAME, ids=label)
-def test_reads_as_its_clean_twin(reading, case):
+def test_reads_as_its_clean_twin(reading, twins, case):
     clean, changes, words = case
-    (meant, nothing), (data, said) = reading(clean, "folder"), reading(clean | changes)
+    if (key := tuple(clean.items())) not in twins:
+        twins[key] = reading(clean, "folder")
+    (meant, nothing), (data, said) = twins[key], reading(clean | changes)
     assert (meant is not None, nothing) == (True, "")
     assert data == meant, said
-    assert words in said if words else "is read as '100'" in said or not said
+    assert words in said if words else not said
 
 
 @pytest.mark.parametrize("case", REFUSED, ids=label)
