@@ -41,12 +41,15 @@ def announce_period_bound(instance: Instance, context: Context[Plan]) -> None:
             if number not in models:
                 models[number] = PeriodModel(instance, rules, *stretches[number])
             model, before = models[number], bounds[number]
-            status = model.lp.solve(context)
+            status = "cut short"
+            try:
+                status = model.lp.solve(context)
+            finally:
+                if status in ("solved", "cut short"):
+                    bounds[number] = max(model.lp.bound() + model.constant, before)
+                    context.announce(bound=(instance.opening.cost + bounds.sum()) * (1 - _SAFETY))
             if status == "infeasible" and context.plan is None:
                 context.announce_infeasible()
-            if status == "solved":
-                bounds[number] = max(model.lp.bound() + model.constant, before)
-                context.announce(bound=(instance.opening.cost + bounds.sum()) * (1 - _SAFETY))
             if context.stopped:
                 return
             stalled = rounds > 0 and bounds[number] - before <= _LEAST_GAIN * before

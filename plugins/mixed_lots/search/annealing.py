@@ -25,7 +25,7 @@ _HOT, _COLD = 0.25, 0.005
 """The first and the last temperature, over the mean cost of a run."""
 _QUENCH = 0.97
 """After this share of a cooling, only moves that cost nothing are taken."""
-_MOST_MOVES_PER_RUN = 100_000
+_SECONDS_PER_RUN, _MOST_MOVES_PER_RUN = 0.012, 100_000
 _WINDOW_RUNS, _WINDOW_MOVES_PER_RUN, _WINDOW_HEATS = (12, 20, 32), (1000, 2000, 5000), (_HOT, 0.07)
 _SECONDS_BETWEEN_OFFERS, _SEARCH_PER_OFFER = 0.5, 20
 _STRICTER, _LAXER, _STRICTEST = 1.3, 0.9, 1e9
@@ -144,17 +144,22 @@ class Annealing:
         """Lower the temperature to nothing within `seconds`, or sooner on a small problem."""
         line, began = self.line, time.monotonic()
         line.moves_left = moves = _MOST_MOVES_PER_RUN * max(line.runs, 4)
-        line.focus, line.temperature, line.cooling = 0, _HOT * self._run_cost, 1.0
+        # With few moves for each run, there is no time to undo what much heat does.
+        hot = _HOT * min(max(math.sqrt(seconds / max(line.runs, 1) / _SECONDS_PER_RUN), 0.15), 1.0)
+        line.focus, line.temperature, line.cooling = 0, hot * self._run_cost, 1.0
         for left in self.switch.slices(context, try_moves, self.tables):
             progress = max((time.monotonic() - began) / max(seconds, 1e-9), 1 - left / moves)
             if progress >= 1:
                 break
-            heat = _HOT * (_COLD / _HOT) ** progress if progress < _QUENCH else 0.0
+            heat = hot * (_COLD / hot) ** progress if progress < _QUENCH else 0.0
             line.temperature, line.focused = heat * self._run_cost, line.runs
             if self.breaches():
                 self._price_breaches(_STRICTER)
             else:
                 self.offer(context)
+                # A poor first plan must not keep the temperature high.
+                if 0 < line.cost < self._run_cost * line.runs:
+                    self._run_cost = line.cost / line.runs
                 self._price_breaches(_LAXER if progress < 0.5 else 1.0)
         self.offer(context, at_once=True)
 

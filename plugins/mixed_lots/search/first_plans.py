@@ -61,8 +61,9 @@ def dispatched(instance: Instance, cover: int, context: Context[Plan]) -> Plan:
         if count < 1:
             break
         time += setup + count * lot_time
-        ahead = need[coming : coming + _DELIVERIES_AHEAD] - made
-        latest = coming + _latest_end(ahead, contents[lot], count, lot_time)
+        due = max(runs_out[contents[lot] > 0].min(), coming)
+        ahead = need[due : due + _DELIVERIES_AHEAD] - made
+        latest = due + _latest_end(ahead, contents[lot], count, lot_time)
         runs.append(
             (lot, count, setup + count * lot_time, max(time, min(latest, instance.periods)))
         )
