@@ -38,11 +38,16 @@ _WORK_PER_ROW = 60
 
 
 class PartBound:
-    """Gives the least that a partial plan must still cost, once it is prepared."""
+    """Gives the least that a partial plan must still cost, once it is prepared.
 
-    def __init__(self, instance: Instance, clock: Clock, levels: Levels) -> None:
+    With `opens_anywhere`, the line may begin in the middle of anything, and with any stock.
+    """
+
+    def __init__(
+        self, instance: Instance, clock: Clock, levels: Levels, *, opens_anywhere: bool = False
+    ) -> None:
         self._network, self._levels = network_of(instance, clock, _MOST_OWED), levels
-        self._tables = tables = _tables(self._network, levels)
+        self._tables = tables = _tables(self._network, levels, opens_anywhere)
         self.work_done = self._good_rounds = 0
         self._switch = KernelSwitch(warm_up, plain_seconds=_PLAIN_SECONDS)
         by_head = np.argsort(-tables.head, kind="stable")
@@ -50,7 +55,9 @@ class PartBound:
 
     @property
     def from_opening(self) -> float:
-        return float(self._tables.to_go[0, :, 0].sum(dtype=float))
+        """The bound on all that follows the opening."""
+        tables = self._tables
+        return float((tables.so_far[0] + tables.to_go[0]).min(axis=1).sum(dtype=float))
 
     def __call__(self, cell: Any, lot: Any, owed: Any, made: Floats) -> Floats:
         network, (_, parts, levels) = self._network, self._tables.to_go.shape
@@ -108,22 +115,27 @@ def is_quick(instance: Instance, clock: Clock) -> bool:
     return 0 < network_of(instance, clock, _MOST_OWED).most_arcs * instance.parts <= _FEW_SHARES
 
 
-def part_levels(instance: Instance, clock: Clock) -> Levels | None:
+def part_levels(instance: Instance, clock: Clock, most: int = _MOST_LEVELS) -> Levels | None:
     """Choose the finest levels of stock whose tables fit, or give None if no useful ones do."""
     network = network_of(instance, clock, _MOST_OWED)
     shares = network.most_arcs * instance.parts
     if not 0 < shares <= _MOST_SHARES:
         return None
-    levels = min(_MOST_LEVELS, _MOST_VALUES / (network.nodes * instance.parts), _MOST_WORK / shares)
+    levels = min(most, _MOST_VALUES / (network.nodes * instance.parts), _MOST_WORK / shares)
     if levels < min(levels_of(instance, _MOST_LEVELS).count, _FEWEST_LEVELS):
         return None
     return levels_of(instance, int(levels))
 
 
-def _tables(network: Network, levels: Levels) -> Tables:
-    instance, clock, arcs = network.instance, network.clock, network.arcs()
+def _tables(network: Network, levels: Levels, opens_anywhere: bool) -> Tables:
+    instance, clock, arcs = (
+        network.instance,
+        network.clock,
+        network.arcs(opens_anywhere=opens_anywhere),
+    )
     arrival = network.cell(arcs.head)
     passed = clock.deliveries_before(np.array([network.cell(arcs.tail), arrival]))
+    passed[0, arcs.tail == 0] = passed[1, arcs.tail == 0]
     spans, row = np.unique(passed[0] * (instance.periods + 1) + passed[1], return_inverse=True)
     costs = levels.stock_costs(instance)
     stock_cost = [
@@ -134,7 +146,7 @@ def _tables(network: Network, levels: Levels) -> Tables:
     holding = np.vstack([instance.contents * instance.holding_cost, np.zeros(instance.parts)])
     share = holding[arcs.lot] * wait[:, None] + arcs.setup_cost[:, None] / instance.parts
     so_far, to_go = np.zeros((2, network.nodes, instance.parts, levels.count), np.float32)
-    so_far[0, :, 1:] = np.inf
+    so_far[0, :, 1:] = 0.0 if opens_anywhere else np.inf
     fewest, most = levels.rises(instance.contents)
     return Tables(
         arcs.tail,

@@ -1,10 +1,11 @@
 """The default method. `_Search.run` and the two methods after it are its plan of attack."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 from lotwright.core import Context, KernelSwitch, Stage
-from lotwright.plugins.mixed_lots.bounds import by_lot
+from lotwright.plugins.mixed_lots.bounds.by_lot import LotBound, fits_by_lot
 from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, is_quick, part_levels
+from lotwright.plugins.mixed_lots.bounds.by_stretch import announce_stretch_bound, fits_by_stretch
 from lotwright.plugins.mixed_lots.instance import Instance
 from lotwright.plugins.mixed_lots.model.clock import CELLS_PER_PERIOD, clock_of
 from lotwright.plugins.mixed_lots.model.network import model_network
@@ -55,40 +56,45 @@ class _Search:
         )
 
     def _side_by_side(self, context: Context[Plan]) -> None:
-        """Annealing takes the share of time that the bounds and beams leave, and free threads."""
+        """Annealing takes the share of time that the other stages leave, and the free threads."""
         if self._max_width and self._is_small and self._by_part.is_over:
             return
-        stages = self._bounds_and_beams()
-        rest = 1 - sum(stage.share for stage in stages)
-        if context.requirements and all(stage.work != self._period_bound for stage in stages):
-            stages.insert(0, Stage("bound by periods", self._period_bound, 0.05))
-        if rest > 0.25:
+        groups = self._bounds_and_beams()
+        shares = [sum(stage.share for stage in group) for group in groups]
+        if context.requirements and all(s.work != self._period_bound for g in groups for s in g):
+            groups[0].insert(0, Stage("bound by periods", self._period_bound, 0.05))
+        stages = [
+            Stage(", ".join(each.name for each in group), partial(_in_turn, group), share)
+            for group, share in zip(groups, shares, strict=True)
+        ]
+        stages.append(Stage("annealing", self._anneal, 1 - sum(shares), copies=True))
+        if self._needs_scip(_MOST_ARCS, context):
+            stages.append(Stage("whole model", self._whole_model, 1.0))
+        if sum(shares) < 0.75:
             # Compilations queue, and here this one matters most.
             KernelSwitch(annealing.warm_up, allocates=False).ready(context)
-        needs_scip = self._needs_scip(_MOST_ARCS, context)
-        context.side_by_side(
-            Stage("bounds and beams", lambda own: own.in_turn(*stages), 1 - rest),
-            Stage("annealing", self._anneal, rest, copies=True),
-            *([Stage("whole model", self._whole_model, 1.0)] if needs_scip else []),
-        )
+        context.side_by_side(*stages)
 
-    def _bounds_and_beams(self) -> list[Stage]:
-        """Choose the stages that suit the line's shape."""
-        instance, fits_by_part = self._instance, self._levels is not None
-        narrow = Stage("narrow beams", self._guided.try_outlooks, 0.1)
+    def _bounds_and_beams(self) -> list[list[Stage]]:
+        """Choose the stages that suit the line's shape. Those of one list run in turn."""
+        instance, clock, guided = self._instance, self._clock, self._guided
+        outlooks = Stage("outlooks", guided.try_outlooks, 0.08)
         periods = Stage("bound by periods", self._period_bound, 0.2)
-        lots = (
-            [Stage("bound by lots", self._lot_bound, 0.2)] if by_lot.fits_by_lot(instance) else []
-        )
+        lots = [Stage("bound by lots", self._lot_bound, 0.2)] if fits_by_lot(instance) else []
         if not self._suits_a_beam:
-            by_part = Stage("bound by parts, and beam", self._beam_by_part, 0.3)
-            return [periods, *([by_part] if fits_by_part else lots)]
-        if lots and self._clock.cell_ticks == 1 and (instance.min_count == 1).all():
-            return [*lots, Stage("beam", self._beam_by_lot, 0.2)]
-        if fits_by_part:
-            return [narrow, Stage("bound by parts, and beam", self._beam_by_part, 0.75)]
-        beam = Stage("beam", self._guided.search, 0.5 if instance.shares_parts else 0.2)
-        return [narrow, beam, periods]
+            by_part = [Stage("bound by parts and beam", self._beam_by_part, 0.3)]
+            return [[periods, *(by_part if self._levels else lots)]]
+        if lots and clock.cell_ticks == 1 and (instance.min_count == 1).all():
+            return [[*lots, Stage("beam", self._beam_by_lot, 0.2)]]
+        if self._levels:
+            return [[outlooks, Stage("bound by parts and beam", self._beam_by_part, 0.77)]]
+        if not instance.shares_parts:
+            return [[periods, outlooks, Stage("beam", guided.search, 0.2)]]
+        stretches = Stage(
+            "bound by stretches", partial(announce_stretch_bound, instance, clock), 0.45
+        )
+        bound = stretches if fits_by_stretch(instance, clock) else periods
+        return [[outlooks, Stage("beam", guided.search, 0.42)], [bound]]
 
     def _rule_of_thumb(self, context: Context[Plan]) -> None:
         first_plans(self._instance, self._first_plans, context)
@@ -106,8 +112,8 @@ class _Search:
         return Widening(self._instance, self._clock, bound, self._max_width)
 
     @cached_property
-    def _by_lot(self) -> by_lot.LotBound:
-        return by_lot.LotBound(self._instance)
+    def _by_lot(self) -> LotBound:
+        return LotBound(self._instance)
 
     def _lot_bound(self, context: Context[Plan]) -> None:
         self._by_lot.tighten(context)
@@ -143,3 +149,7 @@ class _Search:
         from lotwright.core.scip import optimise
 
         optimise(context.build_model(), context)
+
+
+def _in_turn(stages: list[Stage], context: Context[Plan]) -> None:
+    context.in_turn(*stages)

@@ -75,8 +75,11 @@ class Network:
     def mode(self, node: Any) -> Any:
         return (node - 1) % self.modes.count
 
-    def arcs(self, *, every_setup: bool = False) -> Arcs:
-        """List the arcs. Only with `every_setup` may a set-up end after the horizon."""
+    def arcs(self, *, every_setup: bool = False, opens_anywhere: bool = False) -> Arcs:
+        """List the arcs. Only with `every_setup` may a set-up end after the horizon.
+
+        With `opens_anywhere`, the opening leads to each node at which an earlier arc could end.
+        """
         instance, clock = self.instance, self.clock
         moves = np.array(sorted(self._moves()), dtype=float)
         tail, head, span, lot, ticks = moves[:, :5].astype(np.int64).T
@@ -95,6 +98,9 @@ class Network:
             ),
         )
         opening = self.node(clock.first_cell, self._opening_modes())
+        if opens_anywhere:
+            last = self.node(clock.first_cell + span.max() + 1, 0)
+            opening = np.arange(self.node(clock.first_cell + 1, 0), last + (last == self.nodes - 1))
         first = (0, opening, instance.lots, 0.0, 0, instance.lots)
         joined: list[Any] = [
             np.r_[

@@ -1,12 +1,13 @@
 """Each bound is true, and each bound and cut does its work."""
 
 from itertools import permutations
+from random import Random
 
 import numpy as np
 import pytest
 
 from lotwright.core import KernelSwitch, example, generate, solve
-from lotwright.plugins.mixed_lots.bounds import by_lot, by_part, period_cuts
+from lotwright.plugins.mixed_lots.bounds import by_lot, by_part, by_stretch, period_cuts
 from lotwright.plugins.mixed_lots.bounds.by_period import announce_period_bound
 from lotwright.plugins.mixed_lots.bounds.lp import LpBound, opening_bound
 from lotwright.plugins.mixed_lots.model.clock import clock_of
@@ -163,3 +164,36 @@ def test_the_workload_rules_out_what_only_the_parts_together_cannot_meet():
         assert fits.tolist() == [True, False]
 
     inside_a_run(two_parts({"A": [4], "B": [4]}), work)
+
+
+def stretch_bound(document):
+    def work(instance, context):
+        by_stretch.announce_stretch_bound(instance, clock_of(instance, 6), context)
+
+    return inside_a_run(document, work).bound
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_bound_by_stretches_is_true(registry, monkeypatch, seed):
+    monkeypatch.setattr(by_stretch, "_PERIODS", 2 + seed % 2)
+    monkeypatch.setattr(by_stretch, "_MOST_ROUNDS", 2)
+    document, draw = random_line(seed), Random(seed)
+    tables, periods = document["tables"], [f"w{number}" for number in range(6)]
+    document["settings"]["horizon"] = None
+    tables["periods"] = [{"period": period} for period in periods]
+    tables["demand"] = [
+        {"part": row["part"], "period": period, "quantity": draw.choice((0, 2, 5, 30))}
+        for row in tables["parts"]
+        for period in periods
+    ]
+    best = solve(document, registry=registry)
+    if best.plan is not None:
+        assert stretch_bound(document) <= best.objective + 1e-6
+
+
+def test_later_stretches_add_to_the_bound(monkeypatch):
+    # A run makes four periods' demand, so stock cannot be avoided.
+    monkeypatch.setattr(by_stretch, "_PERIODS", 8)
+    one, three = (stretch_bound(line((5,) * periods, min_run=2)) for periods in (8, 24))
+    assert 2.3 * one < three
+    assert one > 25

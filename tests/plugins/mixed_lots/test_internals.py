@@ -56,14 +56,13 @@ def test_compiled_sweeps_match_those_on_arrays(registry, monkeypatch, kind):
 
     def work(line, context):
         clock = clock_of(line, 6)
-        bound = by_part.PartBound(line, clock, by_part.part_levels(line, clock))
+        bound = by_part.PartBound(line, clock, by_part.part_levels(line, clock, 24))
         bound.prepare(context)
         for _ in range(3):
             bound.tighten(context, optimum + 1)
         found.append(bound._tables.to_go)
         assert 0 < bound.from_opening <= optimum
 
-    monkeypatch.setattr(by_part, "_MOST_LEVELS", 24)
     monkeypatch.setattr(by_part.KernelSwitch, "_is_compiled", lambda *_: False)
     inside_a_run(document, work)
     monkeypatch.setattr(by_part, "sweep_arrays", compiled(sweeps.sweep_loops))
