@@ -12,6 +12,7 @@ from lotwright.core._contract.numbers import format_number
 Cell: TypeAlias = str | int | float | bool | datetime | None
 """The value in one column of one row. None is a blank."""
 
+_PLURALS = ("units", "jobs", "orders", "seconds", "minutes", "hours", "days", "weeks")
 _DIGITS = re.compile(r"[0-9]+")
 
 
@@ -145,7 +146,12 @@ class Figure:
         if self.unit != "%":
             is_large = 1000 <= abs(self.value) < float("inf")
             number = format_number(round(self.value) if is_large else self.value)
-            return f"{number} {self.unit}".strip()
+            unit = (
+                self.unit.removesuffix("s")
+                if number == "1" and self.unit in _PLURALS
+                else self.unit
+            )
+            return f"{number} {unit}".strip()
         share = min(max(self.value, 0.001), 0.999) if 1e-6 < self.value < 1 - 1e-6 else self.value
         return f"{format_number(round(100 * share, 1))}%"
 

@@ -206,7 +206,9 @@ def _bar(canvas: _Canvas, bar: Bar, x: axes.Scale, top: float, height: float) ->
     yield svg.rect(
         left + outline, top + inset, width - 2 * outline, height - 2 * inset, style, colour, tip
     )
-    label, room = str(bar.job or bar.label), (width - 2) / 0.9
+    # A job that is named after its product, such as `P1 in week 3`, goes by the shorter name.
+    label = str(bar.job if bar.job and str(bar.label) not in str(bar.job) else bar.label)
+    room = (width - 2) / 0.9
     if bar.kind == "work" and label != CROWD and room >= min(60, svg.width_of(label)):
         yield svg.text(left + width / 2, top + height / 2, label, "inside middle", room)
 

@@ -233,9 +233,10 @@ class Viewer {
     this.pen.font = `11px ${FONT}`;
     for (const [bar, left, right, y] of placed) {
       if (bar.kind !== WORK || right - left < 12 || isDim(bar)) continue;
-      const names = [...new Set([bar.job, bar.label])].filter(Boolean), room = right - left - 3;
-      const words = [names.join(" "), names[0] ?? ""].find(each => this.widthOf(each) <= room)
-        ?? (room >= 60 ? this.cut(names[0], room) : "");
+      const {job, label} = bar, room = right - left - 3;
+      const names = !job ? [label] : job.includes(label) ? [job, label] : [`${job} ${label}`, job];
+      const words = names.find(each => this.widthOf(each) <= room)
+        ?? (room >= 60 ? this.cut(names.at(-1), room) : "");
       this.write(words, "#111a26", "center", (left + right) / 2, y + lane.track / 2 + 0.5);
     }
   }

@@ -72,6 +72,7 @@ def test_cells_are_rounded_for_the_eye(cell, text):
 def test_a_share_is_all_or_nothing_only_if_it_is():
     shares = [Figure("on time", each, unit="%").text for each in (0, 1e-5, 0.1234, 0.99999, 1, 1.2)]
     assert shares == ["0%", "0.1%", "12.3%", "99.9%", "100%", "120%"]
+    assert [Figure("late", each, unit="units").text for each in (1, 2)] == ["1 unit", "2 units"]
 
 
 def test_a_notebook_gets_fragments_that_restyle_nothing(week):
