@@ -95,6 +95,8 @@ class Gantt:
     `weeks`, and the chart shows dates and times of day."""
     breaks: Mapping[str, Sequence[tuple[float, float]]] = field(factory=dict, kw_only=True)
     """For any lane, the start and end of each stretch in which it does not work."""
+    keep_order: bool = field(default=False, kw_only=True)
+    """Whether lanes keep their order whatever their numbers, as the weeks W52 and W1 must."""
 
 
 @frozen
@@ -144,7 +146,7 @@ class Figure:
     def text(self) -> str:
         """The value with its unit, rounded for the eye. Only a whole share shows as 0% or 100%."""
         if self.unit != "%":
-            is_large = 1000 <= abs(self.value) < float("inf")
+            is_large = 100 <= abs(self.value) < float("inf")
             number = format_number(round(self.value) if is_large else self.value)
             unit = (
                 self.unit.removesuffix("s")

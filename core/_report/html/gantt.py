@@ -53,7 +53,7 @@ class _Canvas:
 
 def draw_gantt(gantt: Gantt) -> Markup:
     """Give the legend, the viewer that a screen shows, and the still pictures."""
-    every = bars_by_lane(gantt.bars)
+    every = bars_by_lane(gantt)
     if not every:
         return svg.note("Nothing is scheduled.")
     all_lanes = [arranged(name, every[name]) for name in list(every)[:_MOST_LANES_IN_VIEWER]]

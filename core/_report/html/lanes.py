@@ -22,14 +22,14 @@ class Lane:
     """Bars that overlap in time lie in different tracks, one below the other."""
 
 
-def bars_by_lane(bars: Iterable[Bar]) -> dict[str, list[Bar]]:
+def bars_by_lane(gantt: Gantt) -> dict[str, list[Bar]]:
     """Give the bars that can be drawn in each lane, with the lanes in the order of the chart."""
     lanes: dict[str, list[Bar]] = {}
-    for bar in bars:
+    for bar in gantt.bars:
         if drawable(bar.start) and drawable(bar.end):
             ordered = evolve(bar, start=bar.end, end=bar.start) if bar.end < bar.start else bar
             lanes.setdefault(str(bar.lane), []).append(ordered)
-    return {name: lanes[name] for name in in_natural_order(lanes)}
+    return lanes if gantt.keep_order else {name: lanes[name] for name in in_natural_order(lanes)}
 
 
 def breaks_of(gantt: Gantt, lane: str, low: float, high: float) -> list[tuple[float, float]]:

@@ -248,7 +248,9 @@ class Viewer {
     const box = [left, top + inset, shown, bar.lane.track - 2 * inset];
     pen.globalAlpha = isDim ? 0.15 : bar.kind === TRANSPORT ? 0.4 : bar.kind === WAIT ? 0.6 : 1;
     this.fill(bar.kind !== SETUP ? bar.colour : width > 3 ? this.hatch : "#b4bcc7", ...box);
-    if (isLit || (bar.critical && width > 3)) {
+    // An outline would fill a narrow bar, so a narrow critical one is underlined.
+    if (bar.critical && width <= 10) this.fill("#111a26", left, box[1] + box[3] - 2, Math.max(width, 1), 2);
+    if (isLit || (bar.critical && width > 10)) {
       Object.assign(pen, {strokeStyle: "#111a26", lineWidth: bar.critical ? 1.5 : 1});
       pen.strokeRect(...box);
     }

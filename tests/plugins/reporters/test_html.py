@@ -148,6 +148,8 @@ def test_the_plant_comes_first_and_the_solver_last_and_folded(solved):
 def test_lanes_keep_their_order_but_for_their_numbers(page_with):
     page = page_with(Gantt("Work", [Bar(n, 0, 1, "a") for n in ("saw", "M10", "drill", "M2")]))
     assert re.findall(r'class="name end">(\w+)', page) == ["saw", "M2", "M10", "drill"]
+    page = page_with(Gantt("Work", [Bar(n, 0, 1, "a") for n in ("W52", "W1")], keep_order=True))
+    assert re.findall(r'class="name end">(\w+)', page) == ["W52", "W1"]
     page = page_with(Loads("Load", ["1"], {"M10": [1], "M2": [1]}, {}))
     assert re.findall(r'class="name end">(\w+)', page) == ["M2", "M10"]
 
