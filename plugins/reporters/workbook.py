@@ -87,7 +87,7 @@ def _verdict(result: Result) -> Iterator[tuple[str, Cell]]:
     if result.bound is not None:
         yield "Bound", result.bound
     if result.gap is not None:
-        yield "Gap", words.percent(result.gap)
+        yield "Gap", words.percent(0 if result.status == "optimal" else result.gap)
     if result.method is not None:
         yield "Method", result.method
         yield "Seconds", round(result.seconds, 2)

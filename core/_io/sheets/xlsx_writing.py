@@ -25,6 +25,7 @@ _LINES_MEASURED = 500
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409
 # The widths of columns that a printed page holds, in type that is still easy to read.
 _LETTERS_UPRIGHT_IN_SMALL_TYPE, _LETTERS_UPRIGHT, _LETTERS_SIDEWAYS = 100, 135, 220
+_LINES_SIDEWAYS = 45
 _MOST_DECIMALS = 6
 _NOISE = 1e-6
 _LONGEST_LIST = 255
@@ -129,12 +130,13 @@ def _set_up_printing(sheet: Any, page: Page, width: int, labels: int) -> None:
     sheet.set_margins(left=0.4, right=0.4, top=0.65, bottom=0.4)
     sheet.repeat_rows(0)
     sheet.set_h_pagebreaks([line + 1 for line in page.breaks])
-    if width > _LETTERS_UPRIGHT:
+    is_short = len(page.lines) < _LINES_SIDEWAYS
+    if width > (_LETTERS_UPRIGHT_IN_SMALL_TYPE if is_short else _LETTERS_UPRIGHT):
         sheet.set_landscape()
     if width > _LETTERS_SIDEWAYS:
         sheet.set_print_scale(55)
         sheet.repeat_columns(0, labels - 1)
-    elif width > _LETTERS_UPRIGHT_IN_SMALL_TYPE or len(page.lines) < 45 or page.breaks:
+    elif width > _LETTERS_UPRIGHT_IN_SMALL_TYPE or is_short or page.breaks:
         sheet.fit_to_pages(1, 0)
     else:
         sheet.set_print_scale(70)
