@@ -1,0 +1,33 @@
+"""The method `mip`: the exact model in SCIP, started from the best of the rules."""
+
+from lotwright.core import Context
+from lotwright.core.scip import optimise
+from lotwright.plugins.job_shop.instance import Instance
+from lotwright.plugins.job_shop.model.whole import LARGEST_MODEL, ShopModel
+from lotwright.plugins.job_shop.model.windows import windows_of
+from lotwright.plugins.job_shop.problem import JobShop, Plan
+from lotwright.plugins.job_shop.search.opening import Opening
+
+_SHARE_FOR_RULES = 0.08
+
+
+def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
+    """Solve the model, or keep the rules' plan and warn if the shop is too large for it."""
+    opening = Opening(problem, context)
+    if not context.stopped:
+        opening.try_rules(context, _SHARE_FOR_RULES * context.seconds_left)
+    if not context.stopped and not solve_model(opening.instance, LARGEST_MODEL, context):
+        context.warn(
+            "The shop is too large for the exact model, so only rules were tried. Use auto."
+        )
+
+
+def solve_model(instance: Instance, largest: int, context: Context[Plan]) -> bool:
+    """Solve the model if it has at most about `largest` binaries, and return whether it had."""
+    if sum(len(modes) ** 2 for modes in instance.modes_on) > 8 * largest:
+        return False
+    windows = windows_of(instance, context.objective)
+    if windows.size(instance) > largest:
+        return False
+    optimise(ShopModel(instance, windows, context).built(), context)
+    return True

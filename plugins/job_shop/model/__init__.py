@@ -1,0 +1,1 @@
+"""The machines' calendars, and the exact models for SCIP and CP-SAT."""

@@ -1,0 +1,142 @@
+"""Running the moves as the temperature falls.
+
+The temperature is not set, but steered so that a given share of the moves that cost more is taken.
+That needs no knowledge of the costs' scale. The prices of broken deadlines and limits are steered
+too, so that the plan keeps them for about half of the time.
+"""
+
+import math
+import time
+from itertools import count
+
+from lotwright.core import Context, KernelSwitch, compiled, kernel
+from lotwright.plugins.job_shop.decisions import limits_of
+from lotwright.plugins.job_shop.instance import Instance
+from lotwright.plugins.job_shop.problem import Plan
+from lotwright.plugins.job_shop.search.annealing.edits import undo
+from lotwright.plugins.job_shop.search.annealing.moves import move_jobs, move_steps
+from lotwright.plugins.job_shop.search.annealing.pricing import price, take_stock
+from lotwright.plugins.job_shop.search.annealing.shop import Shop, best_order, load, shop_of
+from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance, uniform
+from lotwright.plugins.job_shop.search.timing import Timeline, like_plan, offer, timed
+
+_JOB_MOVES = 0.15
+_LEVELS = 40
+_COOLING = 12.0
+"""How many times fewer of the worse moves are taken at the end of a cycle than at its start."""
+_CYCLES = ((0.35, 1.0), (0.5, 1.0), (1.0, 0.4))
+"""Each cycle's share of the time that is left, and its heat. They repeat while time remains."""
+_MOST_STEPS_FOR_CYCLES = 600
+
+
+@kernel
+def anneal(shop: Shop, last_move: int, moves: int) -> bool:
+    """Try up to so many moves. Return whether `last_move` has been reached."""
+    steps, state = shop.steps, shop.state[0]
+    for _ in range(min(moves, last_move - state["moves"])):
+        state["moves"] += 1
+        state["moved"], state["timed"], state["ended"] = 0, 0, 0
+        cost, most = 0.0, math.inf
+        if state["is_timed"]:
+            number = int(uniform(state) * len(shop.slots))
+            if not steps[number]["flow"] and steps[number]["mode"] != NONE:
+                number = int(uniform(state) * len(shop.slots))
+            if steps[number]["mode"] == NONE or uniform(state) < _JOB_MOVES:
+                cost = move_jobs(shop, number)
+            else:
+                cost = move_steps(shop, number)
+            if not state["moved"]:
+                continue
+            most = -state["temperature"] * math.log(1 - uniform(state))
+        cost = price(shop, cost, most)
+        is_taken = cost <= most
+        if cost > 1e-6 * state["temperature"] and state["is_timed"]:
+            step = state["adaptation"] * (state["acceptance"] - is_taken)
+            usual = state["rate"] * state["work"]
+            state["temperature"] = min(
+                max(state["temperature"] * (1 + step), 1e-9 * usual), 1e9 * usual
+            )
+        if is_taken:
+            state["makespan"], state["last_job"] = state["new_makespan"], state["new_last_job"]
+            state["unsorted"] += 300 + 8 * state["timed"]
+            state["is_timed"] = 1
+            if state["unsorted"] >= len(shop.slots):
+                take_stock(shop)
+        else:
+            undo(shop)
+        if not state["moves"] & 127:
+            rate = state["overrun_cost"] * (1.01 if state["overruns"] else 0.99)
+            state["overrun_cost"] = min(max(rate, 0.1 * state["rate"]), 1e9 * state["rate"])
+            usual = state["rate"] * state["work"]
+            rate = state["barred_cost"] * (1.01 if state["breaks_limits"] else 0.99)
+            state["barred_cost"] = min(max(rate, 0.1 * usual), 1e12 * usual)
+    is_done: bool = state["moves"] >= last_move
+    return is_done
+
+
+def warm_up() -> None:
+    """Compile the annealer."""
+    instance = sample_instance()
+    compiled(anneal, allocates=False)(shop_of(instance, (), timed(instance, [0]), 0), 1, 1)
+
+
+class Annealer:
+    """Anneals one shop. Several threads may run it at once, and they share their best plans."""
+
+    def __init__(self, instance: Instance, start: Timeline) -> None:
+        self.instance, self.start = instance, start
+        self.switch = KernelSwitch(warm_up, allocates=False, plain_seconds=1.0)
+
+    def run(self, context: Context[Plan], moves: int | None = None) -> None:
+        """Anneal once for so many `moves`, or without them, again and again until time is up."""
+        instance, size = self.instance, len(self.instance.steps)
+        limits = limits_of(instance, context)
+        shop = shop_of(instance, limits, self.start, context.seed)
+        for number in count() if moves is None else (0,):
+            share, heat = _CYCLES[number % len(_CYCLES)]
+            if moves is not None or size > _MOST_STEPS_FOR_CYCLES:
+                share = 1.0
+            if context.stopped:
+                return
+            if context.plan is not None:
+                load(shop, instance, limits, like_plan(instance, context.plan).order)
+            most = moves or 150 * size**2 * (1 + number // len(_CYCLES))
+            self._cycle(shop, most, share * context.seconds_left, heat, context)
+
+    def _cycle(
+        self, shop: Shop, moves: int, seconds: float, heat: float, context: Context[Plan]
+    ) -> None:
+        """Cool in levels, each of which ends with its share of the moves or of the time."""
+        state, size = shop.state[0], len(shop.slots)
+        # A plan of many steps cannot afford to melt: there would be no time to mend it.
+        affordable = min(moves, seconds / (2e-6 + 1.2e-8 * size))
+        hottest = heat * min(0.1, max(0.01, 0.002 * math.sqrt(affordable / size)))
+        began, first = time.monotonic(), int(state["moves"])
+        offers = _Offers(self.instance, shop, context)
+        for level in range(_LEVELS):
+            state["acceptance"] = hottest * _COOLING ** (-level / (_LEVELS - 1))
+            state["adaptation"] = 0.01 if level else 0.05
+            share = (level + 1) / _LEVELS
+            for is_done in self.switch.slices(context, anneal, shop, first + int(share * moves)):
+                offers.make(is_urgent=False)
+                if is_done or time.monotonic() > began + share * seconds - offers.seconds:
+                    break
+        offers.make(is_urgent=True)
+
+
+class _Offers:
+    """Announces the shop's best plan, but spends only a small share of the time on that."""
+
+    def __init__(self, instance: Instance, shop: Shop, context: Context[Plan]) -> None:
+        self.instance, self.shop, self.context = instance, shop, context
+        self.offered, self.next_time = math.inf, 0.0
+        self.seconds = 0.0
+        """How long the last offer took."""
+
+    def make(self, *, is_urgent: bool) -> None:
+        best, began = float(self.shop.state[0]["best"]), time.monotonic()
+        known = math.inf if self.context.objective is None else self.context.objective
+        if best < min(self.offered, known * (1 - 1e-10)) and (is_urgent or began > self.next_time):
+            offer(timed(self.instance, best_order(self.shop)), self.context)
+            self.offered, self.seconds = best, time.monotonic() - began
+            self.next_time = began + 25 * self.seconds
