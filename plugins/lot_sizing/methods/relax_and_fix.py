@@ -1,0 +1,17 @@
+"""Deciding the set-ups of a few periods at a time, while those of later ones are relaxed."""
+
+from lotwright.core import Context
+from lotwright.core.scip import relax_and_fix
+from lotwright.plugins.lot_sizing.instance import instance_of
+from lotwright.plugins.lot_sizing.model.whole import exact_model
+from lotwright.plugins.lot_sizing.options import RelaxAndFixOptions
+from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.search.first_plan import first_plan
+
+
+def solve(plant: Plant, options: RelaxAndFixOptions, context: Context[Plan]) -> None:
+    """Go through the periods once. A constructed plan stands if time runs out before the last."""
+    instance = instance_of(plant)
+    first_plan(instance, context)
+    built = exact_model(instance, context)
+    relax_and_fix(built, context, window=options.window, step=options.step)

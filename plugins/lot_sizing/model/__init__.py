@@ -1,0 +1,1 @@
+"""The mixed-integer model, of the whole problem or of a part of it."""

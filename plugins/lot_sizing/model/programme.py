@@ -1,0 +1,215 @@
+"""A linear model written in the user's units, which is scaled before any solver sees it."""
+
+from collections.abc import Callable, Hashable, Sequence
+from math import inf
+from typing import Any, TypeAlias
+
+import numpy as np
+from attrs import frozen
+from pyscipopt import Constraint, Model, Variable, quicksum
+
+from lotwright.core.scip import Values, new_model
+from lotwright.plugins.lot_sizing.instance import Flags, Floats, Ints
+
+Terms: TypeAlias = list[tuple[int, float]]
+"""A sum, as pairs of a column and its coefficient."""
+
+ZERO, ONE = 0, 1
+"""The two columns that every programme starts with, fixed at those values."""
+
+_NOISE = 1e-6
+_ROWS_BETWEEN_CHECKS = 2000
+
+
+@frozen(eq=False)
+class Matrix:
+    """A programme without its fixed columns, with each column counted in its own unit."""
+
+    columns: Ints
+    """Which of the programme's columns each of these is."""
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    offset: float
+    rows: Ints
+    """Which of the programme's rows each of these is."""
+    row_unit: Floats
+    least: Floats
+    most: Floats
+    starts: Ints
+    """Where each row's entries begin in `indices` and `values`."""
+    indices: Ints
+    values: Floats
+
+
+class Programme:
+    """Columns and rows to minimise over. A constant is a column whose bounds are equal."""
+
+    def __init__(self) -> None:
+        self.cost, self.lower, self.upper = [0.0, 0.0], [0.0, 1.0], [0.0, 1.0]
+        self.unit, self.integer, self.names = [1.0, 1.0], [False, False], ["", ""]
+        self.offset = 0.0
+        self.named_rows: dict[int, Hashable] = {}
+        self._entries: Terms = []
+        self._lengths: list[int] = []
+        self._least: list[float] = []
+        self._most: list[float] = []
+
+    def column(
+        self,
+        name: str,
+        upper: float,
+        *,
+        cost: float = 0.0,
+        lower: float = 0.0,
+        unit: float = 1.0,
+        integer: bool = False,
+    ) -> int:
+        """Add a column and return its number. An integer column is a whole number of `unit`."""
+        if upper <= 0 and lower == 0:
+            return ZERO
+        self.cost.append(cost)
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.unit.append(unit)
+        self.integer.append(integer)
+        self.names.append(name)
+        return len(self.cost) - 1
+
+    def constant(self, value: float) -> int:
+        """Return a column that is fixed at `value`."""
+        return self.column("", value, lower=value)
+
+    def is_fixed(self, column: int) -> bool:
+        return self.lower[column] == self.upper[column]
+
+    def define(self, name: str, terms: Terms, unit: float) -> int:
+        """Return a column equal to `terms`, a sum that is never negative."""
+        terms = [term for term in terms if term[0] != ZERO and term[1]]
+        if len(terms) == 1 and terms[0][1] == 1:
+            return terms[0][0]
+        most = sum(v * (self.upper[c] if v > 0 else self.lower[c]) for c, v in terms)
+        if all(self.is_fixed(column) for column, _ in terms):
+            return self.constant(max(0.0, most))
+        column = self.column(name, most, unit=unit)
+        self.row([*terms, (column, -1.0)], 0.0, 0.0)
+        return column
+
+    def charge(self, terms: Terms, price: float = 1.0) -> None:
+        """Add `price` times `terms` to the objective."""
+        for column, value in terms:
+            self.cost[column] += price * value
+
+    def row(
+        self, terms: Terms, least: float = -inf, most: float = 0.0, name: Hashable = None
+    ) -> None:
+        """Keep `terms` between two numbers. A row with a name is never dropped."""
+        if name is not None:
+            self.named_rows[len(self._lengths)] = name
+        self._entries += terms
+        self._lengths.append(len(terms))
+        self._least.append(least)
+        self._most.append(most)
+
+    def matrix(self) -> Matrix:
+        """Move the constants to the rows' sides, and bring each row's entries near to 1."""
+        cost, lower, upper, unit = map(np.array, (self.cost, self.lower, self.upper, self.unit))
+        count, free = len(self._lengths), lower != upper
+        index = np.fromiter((each[0] for each in self._entries), np.int64, len(self._entries))
+        value = np.fromiter((each[1] for each in self._entries), np.float64, len(self._entries))
+        row = np.repeat(np.arange(count), np.array(self._lengths, dtype=np.int64))
+        constants = np.where(free, 0.0, lower)[index] * value
+        shift, size = (np.bincount(row, each, count) for each in (constants, np.abs(constants)))
+        least, most = np.array(self._least) - shift, np.array(self._most) - shift
+        kept = free[index] & (value != 0)
+        row, index, value = row[kept], index[kept], value[kept] * unit[index[kept]]
+        lengths = np.bincount(row, minlength=count)
+        needed = (lengths > 0) | (np.maximum(least, -most) > _NOISE * np.maximum(1.0, size))
+        needed[list(self.named_rows)] = True
+        scale = np.ones(count)
+        if len(value):
+            begins = (np.cumsum(lengths) - lengths)[lengths > 0]
+            ends = [each.reduceat(np.abs(value), begins) for each in (np.minimum, np.maximum)]
+            scale[lengths > 0] = 2.0 ** np.round(np.log2(ends[0] * ends[1]) / 2)
+        return Matrix(
+            columns=np.flatnonzero(free),
+            cost=(cost * unit)[free],
+            lower=(lower / unit)[free],
+            upper=(upper / unit)[free],
+            integer=np.array(self.integer)[free],
+            offset=self.offset + float(cost[~free] @ lower[~free]),
+            rows=np.flatnonzero(needed),
+            row_unit=scale[needed],
+            least=(least / scale)[needed],
+            most=(most / scale)[needed],
+            starts=np.concatenate([[0], np.cumsum(lengths[needed])]),
+            indices=(np.cumsum(free) - 1)[index],
+            values=value / scale[row],
+        )
+
+
+class InScip:
+    """A programme as a SCIP model, with the way back to the programme's columns."""
+
+    def __init__(
+        self, programme: Programme, checkpoint: Callable[[], None], *, integral: bool = True
+    ) -> None:
+        self.programme = programme
+        self.model: Model = new_model()
+        self.variables: dict[int, Variable] = {}
+        self.named: list[tuple[Any, Constraint, float]] = []
+        """Each named row, with what one unit of it is in the user's units."""
+        matrix = programme.matrix()
+        self._add_columns(matrix, integral, checkpoint)
+        self._add_rows(matrix, checkpoint)
+        self.model.addObjoffset(matrix.offset)
+
+    def _add_columns(self, matrix: Matrix, integral: bool, checkpoint: Callable[[], None]) -> None:
+        arrays = (matrix.columns, matrix.cost, matrix.lower, matrix.upper, matrix.integer)
+        for column, cost, lower, upper, whole in zip(*(a.tolist() for a in arrays), strict=True):
+            if column % _ROWS_BETWEEN_CHECKS == 0:
+                checkpoint()
+            if whole and upper < inf:
+                upper = float(int(upper + 1e-9))
+            kind = "C" if not (whole and integral) else "B" if upper <= 1 else "I"
+            name = self.programme.names[column]
+            name = name if "_" in name else f"{name}_{column}"
+            self.variables[column] = self.model.addVar(
+                name, kind, lower, None if upper == inf else upper, cost
+            )
+
+    def _add_rows(self, matrix: Matrix, checkpoint: Callable[[], None]) -> None:
+        variables = list(self.variables.values())
+        entries = list(zip(matrix.indices.tolist(), matrix.values.tolist(), strict=True))
+        starts = matrix.starts.tolist()
+        sides = zip(matrix.rows.tolist(), matrix.least.tolist(), matrix.most.tolist(), strict=True)
+        for at, (row, least, most) in enumerate(sides):
+            if at % _ROWS_BETWEEN_CHECKS == 0:
+                checkpoint()
+            total = quicksum(v * variables[j] for j, v in entries[starts[at] : starts[at + 1]])
+            bounded = total == most if least == most else total <= most
+            constraint = self.model.addCons(total >= least if most == inf else bounded)
+            if (name := self.programme.named_rows.get(row)) is not None:
+                self.named.append((name, constraint, float(matrix.row_unit[at])))
+
+    def expression(self, terms: Sequence[tuple[int, float]]) -> Any:
+        """`terms` in the user's units: a SCIP expression, or a number if all of it is fixed."""
+        unit, lower = self.programme.unit, self.programme.lower
+        fixed = sum(v * lower[c] for c, v in terms if c not in self.variables)
+        free = [v * unit[c] * self.variables[c] for c, v in terms if c in self.variables]
+        return quicksum(free) + fixed if free else fixed
+
+    def reader(self, values: Values) -> Callable[[int], float]:
+        """Return a function from a column to its value in a solution, in the user's units."""
+        programme = self.programme
+
+        def read(column: int) -> float:
+            if column not in self.variables:
+                return programme.lower[column]
+            value = values(self.variables[column])
+            value = round(value) if programme.integer[column] else value * (abs(value) > 1e-11)
+            value *= programme.unit[column]
+            return min(max(value, programme.lower[column]), programme.upper[column])
+
+        return read

@@ -1,0 +1,1 @@
+"""Ways to build a plan and to improve it."""

@@ -1,0 +1,83 @@
+"""Running the annealing: one cooling, and then the best quantities for its set-ups."""
+
+from math import inf
+
+from lotwright.core import Context, KernelSwitch
+from lotwright.core.scip import optimise
+from lotwright.plugins.lot_sizing.evaluate import evaluate
+from lotwright.plugins.lot_sizing.instance import Instance, Schedule
+from lotwright.plugins.lot_sizing.model.scope import Baseline
+from lotwright.plugins.lot_sizing.problem import Plan
+from lotwright.plugins.lot_sizing.search.annealing import STRICT_FROM, anneal, begin_cooling
+from lotwright.plugins.lot_sizing.search.construction import relieve_lines
+from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
+from lotwright.plugins.lot_sizing.search.state import (
+    BEST,
+    CURRENT,
+    load_schedule,
+    schedule_in,
+    state_of,
+)
+
+_MOVES_PER_LOT = 10_000
+_LARGEST_POLISHED = 4000
+_HEAT, _REHEAT = 0.7, 0.08
+_FIRMNESS = (3.0, 1.5, 6.0)
+_SECONDS_TO_CHECK_A_LOT = 2e-5
+
+
+def is_polished(instance: Instance) -> bool:
+    """Whether the problem is small enough for one model to settle all its quantities quickly."""
+    return instance.demand.size <= _LARGEST_POLISHED
+
+
+def cool(
+    restrictions: Restrictions,
+    start: Schedule,
+    switch: KernelSwitch,
+    context: Context[Plan],
+    number: int,
+    *,
+    reheats: bool = False,
+) -> None:
+    """Anneal from `start` within the context's time, and announce what comes of it.
+
+    Each `number` gives another cooling. One that only `reheats` keeps most of `start`.
+    """
+    instance = restrictions.instance
+    cost = Baseline(instance, start).cost + float(instance.holding_cost.max(axis=1) @ instance.unit)
+    state = state_of(instance, cost if 0 < cost < inf else 1.0, context.seed + 7919 * number)
+    polishes, search, overloaded = is_polished(instance), state.search[0], None
+    # What is left of the time is for the quantities' models, or for checking the plan.
+    kept = 0.2 * context.seconds_left if polishes else _SECONDS_TO_CHECK_A_LOT * state.lots.size
+    if (seconds := context.seconds_left - kept) <= 0 or not len(state.sources):
+        return
+    load_schedule(state, start)
+    heat, firmness = _REHEAT if reheats else _HEAT, _FIRMNESS[number % len(_FIRMNESS)]
+    begin_cooling(state, _MOVES_PER_LOT * state.lots.size, heat, firmness)
+    for has_ended in switch.slices(context, anneal, state):
+        if has_ended:
+            break
+        # A cooling that is too long for its time skips ahead.
+        spent = min(1.0, 1 - (context.seconds_left - kept) / seconds)
+        search.done = max(search.done, int(spent * search.moves))
+        if polishes and overloaded is None and search.done >= STRICT_FROM * search.moves:
+            overloaded = schedule_in(state, instance, CURRENT)
+    if search.best < inf:
+        _offer(instance, schedule_in(state, instance, BEST), context)
+    last = schedule_in(state, instance, CURRENT)
+    if search.overloaded:
+        _offer(instance, relieve_lines(instance, last, context.checkpoint), context)
+    for share, schedule in ((0.6, last), (1.0, overloaded)) if polishes else ():
+        with context.within(share * context.seconds_left) as stage:
+            if schedule is not None and not stage.stopped:
+                built = restrictions.quantities(schedule, stage)
+                optimise(built, stage, proves=False)
+                built.model.free()
+
+
+def _offer(instance: Instance, schedule: Schedule, context: Context[Plan]) -> None:
+    if context.objective is None or Baseline(instance, schedule).cost < context.objective:
+        plan = instance.plan_of(schedule)
+        if not evaluate(instance.plant, plan).violations:
+            context.announce(plan)
