@@ -13,7 +13,7 @@ from lotwright.plugins.lot_sizing.model.scope import everything
 from lotwright.plugins.lot_sizing.model.whole import model_size, reach_of
 from lotwright.plugins.lot_sizing.problem import Plan
 
-_SHARES_PER_SECOND, _MOST_SHARES = 4000, 150_000
+_SHARES_PER_SECOND, _MOST_SHARES = 7000, 250_000
 _LARGEST_WITH_PATHS = 8000
 _CLOSE_ENOUGH = 0.005
 """The method stops when it can close no more than this share of the gap."""

@@ -21,7 +21,7 @@ def limits(decision, matches, **sides):
 
 @pytest.mark.parametrize("method", ["auto", "mip"])
 def test_a_rule_gives_the_optimum_of_a_twin_that_says_so_in_its_data(method):
-    document = random_plant(2, ROOMY - {"buying"})
+    document = random_plant(4, ROOMY - {"buying"})
     twin = copy.deepcopy(document)
     twin["tables"]["lines"][0]["time"] = 4
     ruled = solve(document, method, constraints=limits("load", lambda key: True, at_most=4))
