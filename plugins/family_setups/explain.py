@@ -28,7 +28,9 @@ def explain(plant: Plant, context: Context[Plan]) -> Iterator[str]:
     """Sentences on what must give for the plant to have a plan."""
     instance = instance_of(plant)
     if arc_count(instance) > _ARCS_EXPLAINED_EXACTLY:
-        change = _give(_with_shortest_setups(instance, context), _CAPACITY_GIVES, context)
+        planning = _with_shortest_setups(instance, context)
+        planning.model.setParam("limits/nodes", 1)
+        change = _give(planning, _CAPACITY_GIVES, context)
         if change and change.amounts:
             yield from _sentences(instance, change, _CAPACITY_GIVES)
             yield "That counts each set-up at its shortest, so more may be needed."

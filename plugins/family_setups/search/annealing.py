@@ -75,7 +75,7 @@ class Annealing:
         self._penalty_rises = 0
         self._is_announced = True
         self._announcing = 0.0
-        """The most seconds that announcing a plan has taken."""
+        """The seconds that announcing a plan has lately taken at most."""
         self._announced_at = time.monotonic()
         self._trials = _FIRST_TRIALS * len(instance.periods) * len(instance.families)
 
@@ -100,7 +100,7 @@ class Annealing:
     def _seconds_left(self) -> float:
         """For searching, with time kept back to announce the result."""
         context = self._context
-        return 0.0 if context.stopped else context.seconds_left - 3 * self._announcing - 0.05
+        return 0.0 if context.stopped else context.seconds_left - 2 * self._announcing - 0.05
 
     def _restart(self) -> bool:
         """Go on from the best sequences of any thread, with their quantities worked out afresh."""
@@ -116,7 +116,7 @@ class Annealing:
         if values is not None:
             self._windows.restart(sequences, values)
             self._best = self._windows.solution()
-        self._announcing = max(self._announcing, time.monotonic() - began)
+        self._announcing = max(0.7 * self._announcing, time.monotonic() - began)
         return values is not None
 
     def _cool_all(self, trials: float, seconds: float) -> float:
@@ -182,5 +182,5 @@ class Annealing:
         if self._best is not None and not (self._is_announced or self._best.penalties):
             began = time.monotonic()
             self._planner.announce(self._best.sequences, self._context)
-            self._announcing = max(self._announcing, time.monotonic() - began)
+            self._announcing = max(0.7 * self._announcing, time.monotonic() - began)
         self._is_announced, self._announced_at = True, time.monotonic()

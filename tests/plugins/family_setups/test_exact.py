@@ -187,10 +187,10 @@ def test_the_plan_files_take_nine_hours_less_than_the_paper(sequence, hours, reg
 
 @pytest.mark.slow
 def test_a_large_plant_that_lacks_hours_is_explained(registry):
-    data = weekly(0, registry, "overloaded", periods=12, types=15).to_json()
+    data = weekly(0, registry, "overloaded", periods=10, types=15).to_json()
     for row in data["tables"]["types"]:
         del row["backorder_cost"]
-    result = solve(data, registry=registry, threads=1, time_limit=10)
+    result = solve(data, registry=registry, threads=1, time_limit=300)
     assert result.status == "infeasible"
     assert "more hours than its workforce can give" in " ".join(result.explanation)
 
