@@ -72,6 +72,7 @@ def _guide(rest: Plant) -> Plan | None:
 
 
 def first_periods(plant: Plant, plan: Plan | None, count: int) -> Plan:
+    """What `plan` does in the first `count` periods."""
     if plan is None:
         return Plan(runs=())
     names = set(plant.period_names[:count])
@@ -83,6 +84,7 @@ def first_periods(plant: Plant, plan: Plan | None, count: int) -> Plan:
 
 
 def joined(earlier: Plan, later: Plan) -> Plan:
+    """The plans of two stretches of periods as one."""
     return Plan(
         runs=earlier.runs + later.runs,
         supply=earlier.supply + later.supply,
@@ -91,6 +93,7 @@ def joined(earlier: Plan, later: Plan) -> Plan:
 
 
 def only_periods(plant: Plant, start: int, end: int) -> Plant:
+    """The plant without the rows of periods before `start`, or from `end` on."""
     names = {None, *plant.period_names[start:end]}
     return evolve(
         plant,

@@ -11,7 +11,8 @@ from lotwright.plugins.family_setups.model.linear import LinearPlanning
 from lotwright.plugins.family_setups.model.matrix import ABSENT
 
 _FAMILY_SPAN = 3
-_FEW_FAMILIES, _FEW_ARCS = 6, 2500
+_FEW_FAMILIES, _FEW_ARCS = 5, 2700
+"""Up to either, changeovers get columns, which is tighter than charges but much slower."""
 
 
 class Outline:
@@ -29,7 +30,8 @@ class Outline:
         self._add_groups()
         self._add_neighbours()
         self._add_makes()
-        if self._count <= _FEW_FAMILIES or len(self._period) * self._count**2 <= _FEW_ARCS:
+        most_arcs = _FEW_ARCS * (2 if self._count <= 2 * _FEW_FAMILIES else 1)
+        if self._count <= _FEW_FAMILIES or len(self._period) * self._count**2 <= most_arcs:
             self._add_arcs()
         else:
             self._add_charges()

@@ -21,9 +21,9 @@ from lotwright.plugins.family_setups.problem import Plan
 SetupCost: TypeAlias = tuple[Floats, float]
 """Prices of a set-up hour by period and type, and the least that set-ups cost at them."""
 
-_CELLS_IN_A_PROGRAMME = 900
+_CELLS_IN_A_PROGRAMME = 450
 """The most periods times families in one linear programme, unless its periods would be too few."""
-_LEAST_PERIODS = 26
+_LEAST_PERIODS = 20
 _CELLS_IN_A_TREE = 60
 """The periods times types in one search tree, at first."""
 _LEAST_PERIODS_IN_A_TREE = 4
@@ -57,7 +57,9 @@ class Relaxation:
         if not instance.plant.settings.all_families_each_period:
             self._allocation = Allocation(outline, *_bands(linear))
         length = max(_LEAST_PERIODS, _CELLS_IN_A_PROGRAMME / max(len(instance.families), 1))
-        count = 1 if setup_costs else math.ceil(len(instance.periods) / length)
+        # Each cut in the horizon loses a little, so one programme may be twice as long.
+        count = math.ceil(len(instance.periods) / length)
+        count = 1 if setup_costs or count == 2 else count
         matrix = linear.builder.matrix()
         self._parts = parts_of(matrix, without_setups.duals, instance.periods, count)
 
@@ -138,7 +140,7 @@ def _branch(stretch: Part, with_cuts: bool, context: Context[Plan]) -> None:
 def _bands(linear: LinearPlanning) -> tuple[Integers, Integers]:
     """By type, how many periods before and after a demand its supply is followed."""
     periods, demands = len(linear.period), int((linear.needs.net > 0).sum())
-    parts = max(1.0, periods * len(linear.size) / _CELLS_IN_A_PROGRAMME / 4)
+    parts = max(1.0, periods * len(linear.size) / _CELLS_IN_A_PROGRAMME / 8)
     width = min(_WIDEST_BAND, periods - 1, max(2, int(parts * _MOST_SHARES / (2 * demands + 1))))
     early = np.full(len(linear.size), width)
     return early, early * 2 // 3 * linear.needs.most_owed.any(axis=0)

@@ -13,6 +13,12 @@ from lotwright.plugins.family_setups.problem import Plan, Plant
 from lotwright.plugins.family_setups.search.annealing import Annealing, warm_up
 from lotwright.plugins.family_setups.search.neighbourhoods import neighbourhoods
 
+_FIRST_PLANS, _PROOF = 0.5, 0.4
+"""The most that each opening stage takes of the time that is left. They usually end far sooner."""
+_QUICK_SEARCH, _BOUND, _SEARCH = 0.1, 0.4, 0.5
+"""How one thread divides the rest."""
+_EACH_TYPE_ALONE, _BRANCHING_BEFORE_PROOF = 0.6, 0.2
+"""The most that these take of the bound's time."""
 _SMALL_ARCS, _SMALL_CELLS = 400, 40
 """The most changeover arcs, and periods times types, of a problem that is likely to be proven."""
 _PROVABLE_ARCS, _PROVABLE_CELLS = 2500, 60
@@ -24,15 +30,15 @@ _WIDE_RUNS, _PERIODS_PER_FAMILY = 300, 10
 def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
     """Announce plans and bounds until the best is proven or time is up."""
     work = _Work(instance_of(plant), context)
-    with context.stage("first plans", 0.5) as stage:
+    with context.stage("first plans", _FIRST_PLANS) as stage:
         work.start(stage)
     if work.is_small and not context.stopped:
-        with context.stage("proof", 0.4) as stage:
-            work.prove_at_once(stage)
+        with context.stage("proof", _PROOF) as stage:
+            work.prove(stage)
     context.side_by_side(
-        Stage("quick search", work.search_quickly, 0.1),
-        Stage("bound", work.bound, 0.4),
-        Stage("search", work.search, 0.5, copies=True),
+        Stage("quick search", work.search_quickly, _QUICK_SEARCH),
+        Stage("bound", work.bound, _BOUND),
+        Stage("search", work.search, _SEARCH, copies=True),
     )
     # Time is left only if the search could not start.
     if context.plan is None:
@@ -55,12 +61,10 @@ class _Work:
         self._is_provable = arcs <= _PROVABLE_ARCS and cells <= _PROVABLE_CELLS
 
     def start(self, context: Context[Plan]) -> None:
+        """Announce first plans. Where every family runs, their prices may already prove one."""
         self._setup_costs = start(self._instance, context)
         if self._setup_costs and not context.stopped:
             Relaxation(self._instance, context, self._setup_costs).add_cuts(context)
-
-    def prove_at_once(self, context: Context[Plan]) -> None:
-        prove(self._instance, context)
 
     def search_quickly(self, context: Context[Plan]) -> None:
         """Give the bound a good plan to prune by. On a first run, this only starts compiling."""
@@ -68,12 +72,15 @@ class _Work:
             Annealing(self._instance, context).run_briefly()
 
     def bound(self, context: Context[Plan]) -> None:
+        """Raise the bound by one relaxation after another, the quickest first."""
         if self._is_wide:
-            with context.stage("each type alone", 0.6) as stage:
+            with context.stage("each type alone", _EACH_TYPE_ALONE) as stage:
                 bound_by_type(self._instance, stage)
         relaxation = Relaxation(self._instance, context, self._setup_costs)
         relaxation.add_cuts(context)
-        with context.stage("branching", 0.2 if self._is_provable else 1.0) as stage:
+        with context.stage(
+            "branching", _BRANCHING_BEFORE_PROOF if self._is_provable else 1.0
+        ) as stage:
             relaxation.branch(stage)
         if self._is_provable or context.plan is None:
             self.prove(context)
@@ -87,5 +94,6 @@ class _Work:
             Annealing(self._instance, context).run()
 
     def prove(self, context: Context[Plan]) -> None:
+        """Solve the integrated model, if it fits."""
         if fits_in_memory(self._instance) and not context.stopped:
             prove(self._instance, context)

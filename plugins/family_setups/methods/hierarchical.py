@@ -36,12 +36,14 @@ _Step = Callable[[Planning, _Aggregate, Sequence[float]], bool]
 
 
 def solve_with_backlog(plant: Plant, options: HierarchicalOptions, context: Context[Plan]) -> None:
+    """Announce the plan of Rule I."""
     _solve(plant, options, context, [_displace, _adjust, _replan])
 
 
 def solve_with_adjustment(
     plant: Plant, options: HierarchicalOptions, context: Context[Plan]
 ) -> None:
+    """Announce the plan of Rule II."""
     _solve(plant, options, context, [_adjust, _replan])
 
 

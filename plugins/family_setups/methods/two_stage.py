@@ -32,6 +32,7 @@ _PLANNING_NODES = 2000
 
 
 def solve(plant: Plant, options: TwoStageOptions, context: Context[Plan]) -> None:
+    """Announce the best plan around the sequence with the least set-up time."""
     instance = instance_of(plant)
     planner = SequencePlanner(instance)
     planned = [

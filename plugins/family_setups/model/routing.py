@@ -14,6 +14,7 @@ Arc: TypeAlias = tuple[int, int]
 
 
 def allowed_arcs(instance: Instance) -> list[Arc]:
+    """The changeovers that are not forbidden."""
     pairs = np.argwhere(np.isfinite(instance.setup_time)).tolist()
     return [(before, after) for before, after in pairs if before != after]
 

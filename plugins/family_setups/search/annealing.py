@@ -28,6 +28,8 @@ _HOTTEST, _COLDEST = 1.5, 0.03
 _FIRST_TRIALS = 60
 """For each period and family, in the first round. Each further round takes `_GROWTH` times more."""
 _GROWTH = 5
+_AMPLE_TRIALS = 500
+"""The same, for a round to start at its hottest."""
 _LEAST_VISITS = 12
 _MOST_TRIALS = 6000
 """In one visit to a window."""
@@ -122,11 +124,16 @@ class Annealing:
     def _cool_all(self, trials: float, seconds: float) -> float:
         """Cool over so many trials, or so many seconds if that is sooner. Gives the seconds."""
         each, began = int(min(_MOST_TRIALS, trials / _LEAST_VISITS)), time.monotonic()
-        done, progress = 0, 0.0
+        done, progress, share_of_time = 0, 0.0, 0.0
+        ample = _AMPLE_TRIALS * len(self._instance.periods) * len(self._instance.families)
         while progress < 1 and self._seconds_left() > 0:
-            self._visit(self._window(_WINDOW_CELLS), self._temperature(progress), each)
+            # A short round could not undo the disorder of a hot start.
+            expected = min(trials, done / share_of_time if done else 0.0)
+            hotter = min(max(expected / ample, _COLDEST / _HOTTEST), 1.0)
+            self._visit(self._window(_WINDOW_CELLS), self._temperature(progress, hotter), each)
             done += each
-            progress = max(done / trials, (time.monotonic() - began) / seconds)
+            share_of_time = max(time.monotonic() - began, 1e-9) / seconds
+            progress = max(done / trials, share_of_time)
         self._announce()
         return time.monotonic() - began
 
@@ -154,7 +161,7 @@ class Annealing:
         if waited > max(0.5, _SEARCH_PER_ANNOUNCEMENT * self._announcing):
             self._announce()
 
-    def _temperature(self, progress: float, hotter: float = 1.0) -> float:
+    def _temperature(self, progress: float, hotter: float) -> float:
         assert self._best is not None
         lengths = self._best.changeovers
         added = max(self._best.cost - self._best.penalties - self._floor, 0.0)

@@ -47,7 +47,7 @@ def test_no_bound_passes_the_optimum(make, seed, in_parts, registry, monkeypatch
         monkeypatch.setattr(outline, "_FEW_FAMILIES", 0)
         monkeypatch.setattr(outline, "_FEW_ARCS", 0)
         monkeypatch.setattr(relaxation, "_CELLS_IN_A_PROGRAMME", 1)
-        monkeypatch.setattr(relaxation, "_LEAST_PERIODS", 2)
+        monkeypatch.setattr(relaxation, "_LEAST_PERIODS", 1)
         monkeypatch.setattr(relaxation, "_CELLS_IN_A_TREE", 1)
         monkeypatch.setattr(relaxation, "_LEAST_PERIODS_IN_A_TREE", 1)
     assert best is None or bound_of(problem, branch=True) <= best * (1 + 1e-7)
