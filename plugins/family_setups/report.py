@@ -43,11 +43,13 @@ def report(plant: Plant, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Se
     yield _sequences(outcomes)
     yield _line(outcomes)
     yield _by_type(plant, outcomes)
-    yield _stock(plant, outcomes)
+    has_stock = any(each.stock or each.owed for outcome in outcomes for each in outcome.balances)
+    if has_stock:
+        yield _stock(plant, outcomes)
     yield _by_family(plant, outcomes)
     yield _hours(outcomes)
     yield _loads(plant, outcomes)
-    if plant.settings.storage is not None:
+    if has_stock and plant.settings.storage is not None:
         yield Loads(
             "Storage",
             plant.period_names,
@@ -180,7 +182,7 @@ def _line(outcomes: Sequence[Outcome]) -> Gantt:
             if step.making_hours:
                 detail = f"{format_number(step.run.quantity)} units of {step.family.type}"
                 bars.append(Bar(outcome.name, ready, clock, family, detail=detail))
-    return Gantt("The line in each period", bars, unit="hours worked")
+    return Gantt("The line in each period", bars, unit="hours worked", keep_order=True)
 
 
 def _stock(plant: Plant, outcomes: Sequence[Outcome]) -> Curves:

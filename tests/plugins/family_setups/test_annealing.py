@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from lotwright.core import Requirement, check, solve
+from lotwright.plugins.family_setups.methods import auto
 from lotwright.plugins.family_setups.methods.integrated import start
 from lotwright.plugins.family_setups.model.fixed import SequencePlanner
 from lotwright.plugins.family_setups.search.annealing import Annealing, warm_up
@@ -54,6 +55,17 @@ def test_first_plans_fit_a_line_on_which_lot_for_lot_does_not(registry):
     # Each changeover takes at least 3 of the 120 hours of a week.
     assert 3 * (len(problem.data.demand) - 8) > 8 * 120
     assert run_with(start, problem).plan is not None
+
+
+def test_the_search_gains_while_its_kernels_are_not_compiled(registry):
+    def work(instance, context):
+        stages = auto._Work(instance, context)
+        stages._switch.ready = lambda context, wait=False: False
+        stages.search(context)
+
+    problem = weekly(0, registry, periods=5)
+    begun = solve(problem, "two-stage")
+    assert run_with(work, problem, start=begun).objective < begun.objective
 
 
 def search(instance, context):

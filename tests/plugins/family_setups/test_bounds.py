@@ -129,7 +129,7 @@ PARTS = {
     "neighbours": (
         outline.Outline,
         "_add_neighbours",
-        lambda r: weekly(0, r, "grouped", periods=8, types=18),
+        lambda r: weekly(0, r, "grouped", periods=9, types=18),
     ),
     "tours": (outline.Outline, "_add_tours", lambda r: with_tours(r, periods=7, types=5)),
     "family lots": (outline.Outline, "_limit_family_lots", with_a_choice_of_families),
