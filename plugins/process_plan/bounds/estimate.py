@@ -5,6 +5,7 @@ Nothing rests on the estimate but speed: the bounds announced here are true at a
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
@@ -13,6 +14,7 @@ from lotwright.core import Context
 from lotwright.plugins.process_plan.bounds.newton import climb
 from lotwright.plugins.process_plan.bounds.smoothing import SoftDual
 from lotwright.plugins.process_plan.instance import Instance
+from lotwright.plugins.process_plan.model.arrays import Floats
 from lotwright.plugins.process_plan.model.lots import Lots
 from lotwright.plugins.process_plan.model.pricing import Quote, proves_overload
 from lotwright.plugins.process_plan.model.rules import NO_RULES
@@ -23,11 +25,10 @@ _COOLING = (0.12, 0.035, 0.01, 0.003, 0.001)
 _MOST_REHEATS = 8
 _MARGIN = 14.0
 """In temperatures: the choices within this of the best are weighed."""
-_FALL = 0.4
-"""The most that a price may fall in one try, as a share of that margin."""
+_MOVE = 0.4
+"""The most that a price may move in one try, as a share of that margin."""
 _MOST_TRIES = 4
-_OVERLOOKED = 0.002
-_EVERYTHING = float(np.finfo(float).max)
+_UNSETTLED = 2e-3
 _WORTH_A_SHORT_CUT = 50_000
 """Operations times periods."""
 _SLIGHT = 0.01
@@ -42,8 +43,15 @@ class Estimate:
     """False if no estimate was made, and the prices are zero."""
     infeasible: bool = False
     """Proven: at these prices, the least time that the demand needs is worth more than there is."""
-    lots: Callable[[], Lots] = dict
-    """Gives lots that nearly meet the demand within the limits, or none."""
+
+
+class Settled(NamedTuple):
+    """What `settle` reached."""
+
+    quote: Quote
+    fully: bool
+    lots: Callable[[], Lots]
+    """Gives the lots over which the demand spreads at those prices."""
 
 
 def estimate_prices(instance: Instance, context: Context[Plan], share: float) -> Estimate:
@@ -55,60 +63,61 @@ def estimate_prices(instance: Instance, context: Context[Plan], share: float) ->
     if np.isinf(instance.overtime_cost).all() and _mostly_tied(instance):
         instance = _untied(instance)
         quote = Quote(instance, quote.prices)
-    temperature = _COOLING[0] * _at_stake(quote)
+    temperature = _COOLING[0] * at_stake(quote)
     levels, reheats = list(_COOLING) if instance.limited.any() else [], 0
-    estimate = Estimate(quote, temperature)
     with context.stage("estimate prices", share) as stage:
         open_periods = len(instance.capacity) - instance.timing.past
         if levels and open_periods > 1 and quote.operation.size > _WORTH_A_SHORT_CUT:
-            estimate, alike = _short_cut(instance, stage)
-            quote = estimate.quote
+            quote, alike = _short_cut(instance, stage)
+            context.announce(bound=instance.objective(quote.bound))
             levels = levels[2:] if alike else levels
             if proves_overload(instance, quote.prices):
                 return Estimate(quote, temperature, infeasible=True)
-        while levels:
-            at_stake = _at_stake(quote)
-            temperature = levels[0] * at_stake
-            margin = _MARGIN * temperature if len(levels) < len(_COOLING) else _EVERYTHING
-            estimate, _ = _settle(quote, temperature, margin, stage)
-            quote = estimate.quote
+        while levels and stage.seconds_left > 0:
+            before, hottest = at_stake(quote), len(levels) == len(_COOLING)
+            temperature = levels[0] * before
+            margin, tries = (np.inf, 1) if hottest else (_MARGIN, _MOST_TRIES)
+            quote, settled, _ = settle(quote, temperature, stage, margin=margin, tries=tries)
             context.announce(bound=instance.objective(quote.bound))
-            grew = _at_stake(quote) > 4 * at_stake
-            if grew and proves_overload(instance, quote.prices):
+            unfinished = at_stake(quote) > 4 * before or (hottest and not settled)
+            if unfinished and proves_overload(instance, quote.prices):
                 return Estimate(quote, temperature, infeasible=True)
-            if grew and reheats < _MOST_REHEATS:
+            if unfinished and reheats < _MOST_REHEATS:
                 levels, reheats = list(_COOLING), reheats + 1
             else:
                 levels.pop(0)
-    return estimate
+    return Estimate(quote, temperature)
 
 
-def _settle(
+def settle(
     quote: Quote,
     temperature: float,
-    margin: float,
     context: Context[Plan],
+    *,
+    margin: float = _MARGIN,
     tries: int = _MOST_TRIES,
-) -> tuple[Estimate, bool]:
-    """Find the prices at one temperature, weighing only the choices within `margin` of the best.
+    room: Floats | float = np.inf,
+) -> Settled:
+    """Find the prices at one temperature, weighing the choices within `margin` temperatures.
 
-    If many that were left out have then become good, they join and it tries again. Also says
-    whether the last try had all that it needed.
+    A price that moved far would make good choices of those that are left out. So each try moves
+    the prices only so far, and the next weighs the choices again. `room` is as in `climb`.
     """
-    instance, chosen = quote.instance, quote.operation_excess <= margin
-    estimate = Estimate(quote, temperature)
-    for _ in range(tries if chosen.any() else 0):
-        # A price that fell far would make good choices of those that are left out.
-        floor = np.maximum(quote.prices - _FALL * margin, 0.0)
+    instance, limit = quote.instance, _MOVE * margin * temperature
+    for _ in range(tries):
+        chosen = quote.operation_excess < margin * temperature
+        if not chosen.any():
+            return Settled(quote, True, dict)
         dual = SoftDual(instance, temperature, chosen)
-        spread = climb(dual, quote.prices, floor, context)
+        spread, settled = climb(dual, quote.prices, limit, context, room)
+        # A price that ran into its limit may still be far from right.
+        held = np.abs(spread.prices - quote.prices) > 0.99 * limit
+        still_to_gain = np.abs(spread.overload[held]).sum()
+        settled &= bool(still_to_gain <= _UNSETTLED * instance.demand.sum())
         quote = Quote(instance, spread.prices)
-        estimate = Estimate(quote, temperature, lots=partial(dual.lots, spread))
-        good = quote.operation_excess <= temperature
-        if (good & ~chosen).sum() <= _OVERLOOKED * good.sum():
-            return estimate, True
-        chosen |= quote.operation_excess <= margin
-    return estimate, False
+        if settled or context.seconds_left == 0:
+            break
+    return Settled(quote, settled, partial(dual.lots, spread))
 
 
 def _has_no_choices(instance: Instance) -> bool:
@@ -117,7 +126,7 @@ def _has_no_choices(instance: Instance) -> bool:
     return one_route and not instance.timing.tabled.any()
 
 
-def _short_cut(instance: Instance, context: Context[Plan]) -> tuple[Estimate, bool]:
+def _short_cut(instance: Instance, context: Context[Plan]) -> tuple[Quote, bool]:
     """Do the hottest stage, which is the slowest, on one average period, and the next on all.
 
     Also says whether the periods were alike enough for that.
@@ -132,15 +141,15 @@ def _short_cut(instance: Instance, context: Context[Plan]) -> tuple[Estimate, bo
     )
     quote = Quote(average, average.no_prices())
     time_prices = np.zeros(instance.capacity.shape)
-    hot, _ = _settle(quote, _COOLING[0] * _at_stake(quote), _EVERYTHING, context)
+    hot = settle(quote, _COOLING[0] * at_stake(quote), context, margin=np.inf, tries=1)
     time_prices[past:] = hot.quote.prices
     first = Quote(instance, np.append(time_prices, np.zeros(len(instance.rules))))
-    temperature = _COOLING[1] * _at_stake(first)
-    second, alike = _settle(first, temperature, _MARGIN * temperature, context, tries=1)
-    return second if alike else Estimate(first, temperature), alike
+    temperature = _COOLING[1] * at_stake(first)
+    second, alike, _ = settle(first, temperature, context, tries=1)
+    return second if alike else first, alike
 
 
-def _at_stake(quote: Quote) -> float:
+def at_stake(quote: Quote) -> float:
     """How much a feature's operations typically differ in cost, with their time paid for."""
     instance = quote.instance
     least = instance.by_feature.least(instance.cost)

@@ -16,36 +16,43 @@ _MOST_CONJUGATE_STEPS = 50
 _RESIDUAL_LEFT = 1e-3
 
 
-def climb(dual: SoftDual, prices: Floats, floor: Floats, context: Context[Plan]) -> Spread:
-    """Take damped Newton steps from `prices`, with none below its `floor` or above its penalty.
+def climb(
+    dual: SoftDual,
+    prices: Floats,
+    limit: float,
+    context: Context[Plan],
+    room: Floats | float = np.inf,
+) -> tuple[Spread, bool]:
+    """Take damped Newton steps that move no price further than `limit`, and say if they settled.
 
-    `reach` is how far a price may move where all is flat.
+    They have settled when they gain little, and no row is passed by more than `room`.
     """
-    spread, reach = dual.at(prices), _FIRST_REACH * dual.temperature
-    settled = _SETTLED * dual.temperature * dual.instance.demand.sum()
-    ceiling = dual.instance.penalties
+    floor = np.maximum(prices - limit, 0.0)
+    ceiling = np.minimum(prices + limit, dual.instance.penalties)
+    spread, little = dual.at(prices), _SETTLED * dual.temperature * dual.instance.demand.sum()
+    reach = _FIRST_REACH * dual.temperature
+    """How far a price may move where all is flat."""
     for _ in range(_MOST_STEPS):
         free = np.where(spread.overload > 0, spread.prices < ceiling, spread.prices > floor)
         slope = spread.overload * free
-        if not slope.any():
-            break
-        context.checkpoint()
+        if not slope.any() or context.seconds_left == 0:
+            return spread, not slope.any()
         step = _newton_step(dual.curvature(spread), slope, free, np.abs(slope).max() / reach)
-        better, length = _line_search(dual, spread, step, floor, context)
+        better, length = _line_search(dual, spread, step, floor, ceiling)
         gain, spread = better.value - spread.value, better
         reach *= 3.0 if length == 1 else length
-        if gain < settled * length or not length:
-            break
-    return spread
+        fits = ((spread.overload <= room) | (spread.prices >= ceiling)).all()
+        if (gain < little * length and fits) or not length:
+            return spread, True
+    return spread, False
 
 
 def _line_search(
-    dual: SoftDual, spread: Spread, step: Floats, floor: Floats, context: Context[Plan]
+    dual: SoftDual, spread: Spread, step: Floats, floor: Floats, ceiling: Floats
 ) -> tuple[Spread, float]:
     for halvings in range(_MOST_HALVINGS):
-        context.checkpoint()
         length = 0.5**halvings
-        trial = dual.at(np.clip(spread.prices + length * step, floor, dual.instance.penalties))
+        trial = dual.at(np.clip(spread.prices + length * step, floor, ceiling))
         promised = (spread.overload * (trial.prices - spread.prices)).sum()
         if trial.value - spread.value > max(0.1 * promised, 0.0):
             return trial, length

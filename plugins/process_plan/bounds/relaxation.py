@@ -15,12 +15,14 @@ from lotwright.plugins.process_plan.model.arrays import Floats
 from lotwright.plugins.process_plan.model.lots import Lots, plan_of
 from lotwright.plugins.process_plan.model.master import Key, MasterRows
 from lotwright.plugins.process_plan.problem import Plan
-from lotwright.plugins.process_plan.search.greedy import complete, within_capacity
+from lotwright.plugins.process_plan.search.early import spread_lots
+from lotwright.plugins.process_plan.search.greedy import complete
 
 Engine: TypeAlias = Callable[[Master[Key, Plan], Context[Plan]], ColumnRun[Key]]
 
 # Shares of the time that is left when a stage begins.
-_ESTIMATE_SHARE = 0.6
+_ESTIMATE_SHARE = 0.5
+_EARLY_PLAN_SHARE = 0.4
 _MASTER_SHARE_IN_WHOLE_UNITS = 0.8
 
 _ESTIMATES_UNTIL_A_PLAN = {False: 1.4, True: 7.0}
@@ -182,7 +184,9 @@ def _round(instance: Instance, lots: Lots, prices: Floats, context: Context[Plan
 
 def _announce_early_plan(instance: Instance, estimate: Estimate, context: Context[Plan]) -> None:
     """Offer a plan without waiting for the master: the estimate's lots, made to fit."""
-    lots, prices = within_capacity(instance, estimate.lots()), estimate.quote.prices
+    prices, lots = estimate.quote.prices, {}
+    with context.stage("spread the demand", _EARLY_PLAN_SHARE) as stage:
+        lots = dict(spread_lots(estimate, stage)) if estimate.is_close else {}
     if not lots or _announce_completed(instance, lots, prices, context) is None:
         _announce_greedy_plan(instance, prices, context)
 

@@ -10,7 +10,7 @@ from attrs import evolve
 from pyscipopt import SCIP_PARAMSETTING
 
 from lotwright.core import Context
-from lotwright.core.scip import Neighbourhood, ScipModel
+from lotwright.core.scip import Neighbourhood, ScipModel, Values
 from lotwright.plugins.process_plan.decisions import DECISIONS
 from lotwright.plugins.process_plan.instance import Instance
 from lotwright.plugins.process_plan.model.arrays import Floats
@@ -48,6 +48,8 @@ class _Maker:
     def __init__(self, quote: Quote) -> None:
         self._quote, self._instance = quote, quote.instance
         self._within_period = quote.by_operation(quote.dearer_design)
+        self._plan: Plan | None = None
+        self._lots: Counter[Lot] = Counter()
         self._excess: dict[Lot, float] = {}
         self._noticeable = _NOTICEABLE * float(np.abs(quote.feature).mean())
 
@@ -56,7 +58,10 @@ class _Maker:
     ) -> ScipModel[Plan]:
         """The model of some units of some lots, and a few lost sales, in the time left to them."""
         instance = self._instance
-        lots = Counter({lot: round(units) for lot, units in lots_in(instance, plan).items()})
+        if plan is not self._plan:
+            self._plan = plan
+            self._lots = Counter({lot: round(n) for lot, n in lots_in(instance, plan).items()})
+        lots = self._lots
         count = max(_FEWEST_LOTS, round(size * max(len(lots), instance.wanted.sum())))
         centres = [random.randrange(instance.timing.periods) for _ in range(periods)]
         freed = self._choose(lots, centres, count, random)
@@ -76,10 +81,19 @@ class _Maker:
         ):
             tune(SCIP_PARAMSETTING.FAST)
         fixed = _fixed_decisions(part, kept) if context.requirements else None
+        start = compact.encode(freed)
+        assert start is not None, "the choices include those of the freed lots"
+
+        def decode(value: Values) -> Plan | None:
+            """A large plan takes long to write and to check, so the old one is passed over."""
+            if all(round(value(variable)) == round(units) for variable, units in start):
+                return None
+            return plan_of(instance, kept + Counter(compact.lots(value)))
+
         return ScipModel(
             compact.model,
-            lambda value: plan_of(instance, kept + Counter(compact.lots(value))),
-            encode=lambda _: compact.encode(freed),
+            decode,
+            encode=lambda _: start,
             name="neighbourhood",
             variables=compact.flows,
             decisions=compact.decisions(fixed),
