@@ -29,6 +29,7 @@ _ESTIMATES_UNTIL_A_PLAN = {False: 1.4, True: 7.0}
 """By `whole_units`: the usual time from the estimate to a plan, against the estimate's own."""
 _LONGEST_WAIT_FOR_A_PLAN = 5.0
 _DEMANDS_SOLVED_SOON = 8_000
+_LIMITS_SOLVED_SOON = 800
 _MARKUPS = (1.5, 3.0)
 """Dearer time makes a greedy plan choose faster routes, so that the last demands still fit."""
 _HELD_BACK = (0.5, 1.5, 4.0)
@@ -61,7 +62,8 @@ def relax(instance: Instance, context: Context[Plan]) -> Relaxed | None:
         return None
     expected = _ESTIMATES_UNTIL_A_PLAN[instance.whole_units] * (time.monotonic() - began)
     slow = expected > min(context.seconds_left, _LONGEST_WAIT_FOR_A_PLAN)
-    if slow or instance.wanted.sum() > _DEMANDS_SOLVED_SOON:
+    many_limits = estimate.is_close and instance.limited.sum() > _LIMITS_SOLVED_SOON
+    if slow or many_limits or instance.wanted.sum() > _DEMANDS_SOLVED_SOON:
         _announce_early_plan(instance, estimate, context)
     rows, run = MasterRows(instance, context), None
     share = _MASTER_SHARE_IN_WHOLE_UNITS if instance.whole_units else 1.0

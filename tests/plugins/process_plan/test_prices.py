@@ -8,7 +8,7 @@ import pytest
 from attrs import evolve
 
 from lotwright.core import LinearRequirement, load, solve
-from lotwright.plugins.process_plan.bounds import relaxation
+from lotwright.plugins.process_plan.bounds import estimate, relaxation
 from lotwright.plugins.process_plan.bounds.shares import PeriodShares
 from lotwright.plugins.process_plan.bounds.smoothing import SoftDual
 from lotwright.plugins.process_plan.instance import instance_of
@@ -83,6 +83,17 @@ def test_the_estimate_alone_gives_a_close_bound_and_plan(registry, monkeypatch, 
     monkeypatch.setattr(relaxation, "generate_columns", lambda *arguments: None)
     early = solve(document, registry=registry)
     assert 0.999 * optimum < early.bound <= optimum <= early.objective < 1.01 * optimum
+
+
+def test_the_early_plan_fits_where_no_sale_may_be_lost(registry, monkeypatch):
+    document = invented(registry, 0, "small", shape="plant", products=8, periods=30, tightness=0.1)
+    for row in document["tables"]["products"]:
+        row.update(lost_sale_cost=None, late_cost=row.get("late_cost") or 1)
+    monkeypatch.setattr(estimate, "_WORTH_A_SHORT_CUT", 0)
+    monkeypatch.setattr(relaxation, "_DEMANDS_SOLVED_SOON", 0)
+    monkeypatch.setattr(relaxation, "_MARKUPS", ())
+    monkeypatch.setattr(relaxation, "generate_columns", lambda *arguments: None)
+    assert solve(document, registry=registry).gap < 0.005
 
 
 def total_shortage(result):
