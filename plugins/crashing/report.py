@@ -45,7 +45,7 @@ def figures(problem: Crashing, plan: Plan) -> Iterator[Figure]:
         working[task.operation.machine] += task.length
     busiest = max(working, key=working.__getitem__, default="")
     share = working[busiest] / completion if completion else 0.0
-    yield Figure("busiest machine", share, unit="%", detail=f"{busiest}, of the completion time")
+    yield Figure("busiest machine", share, unit="%", detail=busiest)
     saved = sum(task.quantity * max(0.0, task.operation.time - task.unit_time) for task in tasks)
     yield Figure("time saved by crashing", saved, detail="summed over all machines")
 
@@ -55,6 +55,7 @@ def report(problem: Crashing, plan: Plan, tables: Mapping[str, Table]) -> Iterat
     balances, path = list(balances_of(problem, plan)), critical_path(problem, tasks)
     yield _lost_sales(balances)
     yield _periods(problem, tasks)
+    yield _gantt(problem, tasks, set(path))
     yield _balances(balances)
     yield Table(
         "critical_path",
@@ -62,7 +63,6 @@ def report(problem: Crashing, plan: Plan, tables: Mapping[str, Table]) -> Iterat
         columns=_PLACED,
         note="Each of these steps waits for the one before, so a delay in any delays completion.",
     )
-    yield _gantt(problem, tasks, set(path))
     yield from _loads(problem, tasks)
     if len(problem.periods) > 1:
         stock: dict[str, list[float]] = {}
@@ -148,7 +148,7 @@ def _steps(tasks: Sequence[Task]) -> Table:
     return Table(
         "steps",
         rows,
-        title="Work for each machine",
+        title="Lists of work",
         note="A step is crashed where its unit time is below normal.",
         per="machine",
         columns=(*_PLACED, "quantity", "normal_time", "unit_time", "crashing_cost"),

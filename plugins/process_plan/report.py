@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import cast
 
-from lotwright.core import TOLERANCE, Cell, Curves, Figure, Loads, Section, Table
+from lotwright.core import TOLERANCE, Cell, Curves, Figure, Loads, Section, Table, exceeds
 from lotwright.plugins.process_plan.decisions import loads_of
 from lotwright.plugins.process_plan.problem import Factory, Plan, Production
 
@@ -29,7 +29,16 @@ def figures(factory: Factory, plan: Plan) -> Iterator[Figure]:
             used = sum(loads.get((resource, period), 0.0) for period, _ in limited)
             shares[resource] = used / sum(limit for _, limit in limited)
     fullest = max(shares, key=shares.__getitem__, default="none is limited")
-    yield Figure("fullest resource", shares.get(fullest, 0.0), unit="%", detail=fullest)
+    detail = fullest
+    if shares:
+        limits = factory.limits[fullest]
+        full = sum(
+            not exceeds(limit, loads.get((fullest, period), 0.0))
+            for period, limit in zip(factory.position, limits, strict=True)
+            if limit
+        )
+        detail += f", full in {full} of {len(limits)} periods" if len(limits) > 1 else ""
+    yield Figure("fullest resource", shares.get(fullest, 0.0), unit="%", detail=detail)
 
 
 def report(factory: Factory, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
