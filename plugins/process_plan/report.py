@@ -174,4 +174,10 @@ def _load_picture(factory: Factory, table: Table) -> Loads:
     used: dict[str, list[float]] = defaultdict(list)
     for row in table.rows:
         used[str(row["resource"])].append(cast(float, row["used"]))
-    return Loads("Load on each resource", list(factory.position), dict(used), factory.limits)
+    shown = [name for name, limits in factory.limits.items() if any(used[name]) or any(limits)]
+    return Loads(
+        "Load on each resource",
+        list(factory.position),
+        {name: used[name] for name in shown},
+        {name: factory.limits[name] for name in shown},
+    )

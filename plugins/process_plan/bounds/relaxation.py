@@ -35,6 +35,7 @@ _MARKUPS = (1.5, 3.0)
 _HELD_BACK = (0.5, 1.5, 4.0)
 """In typical operations or units, from every limit."""
 _NO_PRICE = 1e-9
+_PERIODS_WORTH_READING = 60
 
 
 @frozen
@@ -111,7 +112,8 @@ def show_prices(
     ]
     note = "What one more unit of a resource's time in a period would gain"
     note += ", if units could be split." if instance.whole_units else "."
-    context.show(Table("shadow_prices", rows, note=note, across="period"))
+    long = len(prices) > _PERIODS_WORTH_READING
+    context.show(Table("shadow_prices", rows, note=note, across="period", technical=long))
 
 
 def show_counts(
