@@ -21,6 +21,8 @@ from lotwright.plugins.mixed_lots.search.widening import Widening
 
 # A beam takes a step for each cell, so it needs few of them, or few in a period.
 _FEW_CELLS, _MOST_CELLS, _MOST_CELLS_PER_PERIOD = 200, 10_000, 15
+_FEW_COOLINGS = 3
+"""With `max_width`, the run ends by itself, and so must the annealing."""
 _FEW_ARCS, _MOST_ARCS = 2000, 30_000
 
 
@@ -135,8 +137,9 @@ class _Search:
         """Where lots share parts, the whole plan does not cool to anything as good as a beam's."""
         instance, ends = self._instance, self._max_width is not None
         is_beaten = self._suits_a_beam and instance.shares_parts and not context.requirements
-        fallback = self._first_plans[-1]
-        annealing.anneal(instance, fallback, context, whole=ends or not is_beaten, windows=not ends)
+        coolings = _FEW_COOLINGS if ends else 0 if is_beaten else None
+        first_plan = self._first_plans[-1]
+        annealing.anneal(instance, first_plan, context, coolings=coolings, windows=not ends)
 
     def _needs_scip(self, most_arcs: int, context: Context[Plan]) -> bool:
         """Say whether the beam cannot follow a plant's rule, and the whole model is this small."""

@@ -19,13 +19,17 @@ from lotwright.plugins.mixed_lots.search import run_tables as kinds
 from lotwright.plugins.mixed_lots.search.offers import offer
 from lotwright.plugins.mixed_lots.search.run_costs import try_moves
 from lotwright.plugins.mixed_lots.search.run_tables import Tables, empty_tables, records
+from lotwright.plugins.mixed_lots.search.splice import spliced
 
-_SHARE_FOR_THE_WHOLE = 0.65
+_SHARE_FOR_WINDOWS = 0.15
 _HOT, _COLD = 0.25, 0.005
 """The first and the last temperature, over the mean cost of a run."""
 _QUENCH = 0.97
 """After this share of a cooling, only moves that cost nothing are taken."""
-_SECONDS_PER_RUN, _MOST_MOVES_PER_RUN = 0.012, 100_000
+_MANY = 10**9
+_SECONDS_PER_RUN = 0.012
+_MOVES_PER_RUN, _LONGER, _LONGEST = 5000, 1.2, 12
+"""The moves of the first cooling. Each of the next so many has more, by this factor."""
 _WINDOW_RUNS, _WINDOW_MOVES_PER_RUN, _WINDOW_HEATS = (12, 20, 32), (1000, 2000, 5000), (_HOT, 0.07)
 _SECONDS_BETWEEN_OFFERS, _SEARCH_PER_OFFER = 0.5, 20
 _STRICTER, _LAXER, _STRICTEST = 1.3, 0.9, 1e9
@@ -47,15 +51,16 @@ def warm_up() -> None:
 
 def anneal(
     instance: Instance,
-    fallback: Plan,
+    first_plan: Plan,
     context: Context[Plan],
     *,
-    whole: bool = True,
+    coolings: int | None = None,
     windows: bool = True,
 ) -> None:
-    """Improve the best plan, or repair `fallback` while there is none.
+    """Improve the best plan, or repair `first_plan` while there is none.
 
-    First the `whole` plan is heated and cooled. Then, until the context stops, the same is done to
+    The whole plan is heated and cooled for most of the time, or for so many `coolings`, and each
+    result is spliced with the best plan. Then, until the context stops, the same is done to
     `windows` of a few runs, and each result is kept only if it is better.
     """
     if not instance.lots or instance.opening.time >= instance.periods:
@@ -63,16 +68,26 @@ def anneal(
     search = Annealing(instance, rules_of(instance, context), context.seed)
     if not search.switch.ready(context, wait=True):
         return
-    search.load(context.plan or fallback, context)
-    if whole:
-        search.cool_the_whole(_SHARE_FOR_THE_WHOLE * context.seconds_left, context)
-    adopted = None
+    search.load(context.plan or first_plan, context)
+    reserve, seconds = _SHARE_FOR_WINDOWS * context.seconds_left, 0.0
+    for number in range(_MANY if coolings is None else coolings):
+        began = time.monotonic()
+        if context.stopped or context.seconds_left - reserve < seconds / 2:
+            break
+        # Coolings that start apart make different mistakes, which splicing then removes.
+        if number and context.plan is not None:
+            search.load(first_plan if number % 2 else context.plan, context)
+        moves = int(_MOVES_PER_RUN * _LONGER ** min(number, _LONGEST)) * max(search.line.runs, 50)
+        search.cool_the_whole(moves, context.seconds_left - reserve, context)
+        search.splice(context)
+        seconds = time.monotonic() - began
+    best = context.plan
     try:
         while windows and not context.stopped:
-            best = context.plan
-            if best is not None and best is not adopted and search.is_worse_than(context):
-                search.load(adopted := best, context)
             search.cool_a_window(context)
+            if context.plan is not best and search.is_worse_than(context):
+                best = context.plan
+                search.splice(context)
     finally:
         search.offer(context, at_once=True)
 
@@ -140,12 +155,14 @@ class Annealing:
         starts = np.maximum(runs.end - ticks, clock.opening_tick) / clock.period_ticks
         return self._instance.plan(zip(runs.lot, starts, runs.amount, strict=True))
 
-    def cool_the_whole(self, seconds: float, context: Context[Plan]) -> None:
-        """Lower the temperature to nothing within `seconds`, or sooner on a small problem."""
+    def cool_the_whole(self, moves: int, seconds: float, context: Context[Plan]) -> None:
+        """Lower the temperature to nothing within so many `moves` and `seconds`."""
         line, began = self.line, time.monotonic()
-        line.moves_left = moves = _MOST_MOVES_PER_RUN * max(line.runs, 4)
+        line.moves_left = moves
         # With few moves for each run, there is no time to undo what much heat does.
-        hot = _HOT * min(max(math.sqrt(seconds / max(line.runs, 1) / _SECONDS_PER_RUN), 0.15), 1.0)
+        hot = _HOT * min(
+            max(math.sqrt(max(seconds, 0.0) / max(line.runs, 1) / _SECONDS_PER_RUN), 0.15), 1.0
+        )
         line.focus, line.temperature, line.cooling = 0, hot * self._run_cost, 1.0
         for left in self.switch.slices(context, try_moves, self.tables):
             progress = max((time.monotonic() - began) / max(seconds, 1e-9), 1 - left / moves)
@@ -161,7 +178,14 @@ class Annealing:
                 if 0 < line.cost < self._run_cost * line.runs:
                     self._run_cost = line.cost / line.runs
                 self._price_breaches(_LAXER if progress < 0.5 else 1.0)
-        self.offer(context, at_once=True)
+
+    def splice(self, context: Context[Plan]) -> None:
+        """Join the better stretches of the current plan and the best, and go on from the best."""
+        best, own = context.plan, self.plan()
+        offer(self._instance.problem, own, context)
+        if best is not None:
+            offer(self._instance.problem, spliced(self._instance, best, own), context)
+            self.load(context.plan or best, context)
 
     def cool_a_window(self, context: Context[Plan]) -> None:
         """Heat and cool a random window, and undo that if the plan is the worse for it."""

@@ -49,12 +49,20 @@ def try_moves(tables: Tables, moves: int) -> Any:
 
 @kernel
 def _narrow(line: Any, runs: Any, draft: Any) -> Any:
-    """Leave out the runs that begin both the draft and the plan. Give the lot before the rest."""
+    """Leave out the runs at either end that the draft keeps. Give the lot before the rest."""
     while line.first < line.last and line.left < line.right:
         old, new = runs[line.first], draft[line.left]
         if old.lot != new.lot or old.amount != new.amount or old.end != new.end:
             break
         line.first, line.left = line.first + 1, line.left + 1
+    # A run's set-up is the same only if the run before it is of the same lot too.
+    while line.first + 1 < line.last and line.left + 1 < line.right:
+        old, new = runs[line.last - 1], draft[line.right - 1]
+        if old.lot != new.lot or old.amount != new.amount or old.end != new.end:
+            break
+        if runs[line.last - 2].lot != draft[line.right - 2].lot:
+            break
+        line.last, line.right = line.last - 1, line.right - 1
     return runs[line.first - 1].lot if line.first else line.opening_lot
 
 

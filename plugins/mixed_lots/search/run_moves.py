@@ -6,8 +6,8 @@ from lotwright.core import kernel
 from lotwright.plugins.mixed_lots.search.run_tables import DRAFT_START
 
 # A move is drawn from 0 to 99, and is the first whose number is above the draw.
-_TRANSFER, _EXCHANGE, _SPLIT, _CARRY, _SWAP = 16, 26, 48, 68, 82
-_RESIZE, _SHIFT, _REPLACE, _ADD = 90, 94, 98, 100
+_TRANSFER, _EXCHANGE, _SPLIT, _CARRY, _SWAP = 20, 30, 52, 72, 84
+_RESIZE, _SHIFT, _REPLACE, _ADD = 91, 96, 98, 100
 _FURTHEST = 100
 _NEAR_ROOM, _FAR_ROOM = 6, 40
 """On a full line, a move can shift every run before it. That is slow to price, and seldom pays."""
@@ -47,7 +47,7 @@ def propose(line: Any, lots: Any, setups: Any, runs: Any, draft: Any) -> bool:
     elif move < _SWAP:
         reach = draw(line, 2 + draw(line, min(2 * len(lots) + 4, _FURTHEST)))
         reach = draw(line, 1 + reach) if draw(line, 2) else reach
-        if _SPLIT <= move < _CARRY:
+        if _SPLIT <= move < _CARRY and draw(line, 2):
             block = min(1 + draw(line, 1 + draw(line, 6)), total - one)
         other = one + step * (reach + (move >= _SPLIT)) + (block - 1) * (step > 0)
         other = min(max(other, 0), total - 1)
@@ -55,7 +55,7 @@ def propose(line: Any, lots: Any, setups: Any, runs: Any, draft: Any) -> bool:
     last = min(max(max(one + block - 1, other), max(third, fourth)) + 2, total)
     offset = DRAFT_START - first
     line.first, line.last, line.left, line.right = first, last, DRAFT_START, last + offset
-    line.push, line.pin = draw(line, 4) == 0, draw(line, 4) == 0
+    line.push, line.pin = draw(line, 4) == 0, draw(line, 5) == 0
     line.room = _FAR_ROOM if draw(line, 8) == 0 else _NEAR_ROOM
     for number in range(first, last):
         draft[number + offset] = runs[number]

@@ -13,6 +13,7 @@ from lotwright.plugins.mixed_lots.search.beam import Beam
 from lotwright.plugins.mixed_lots.search.first_plans import dispatched, first_plans
 from lotwright.plugins.mixed_lots.search.outlook import Outlook, patiences
 from lotwright.plugins.mixed_lots.search.run_costs import try_moves
+from lotwright.plugins.mixed_lots.search.splice import spliced
 from tests.plugins.mixed_lots.support import (
     SEEDS,
     inside_a_run,
@@ -34,6 +35,7 @@ def walk(instance, context, seed, kernel=try_moves, moves=25):
     search.load(dispatched(instance, 2, context), context)
     search.line.temperature, search.line.cooling = 30, 1
     for _ in range(6):
+        before = search.plan()
         search.line.moves_left = moves
         kernel(search.tables, moves)
         evaluation = context.evaluate(search.plan())
@@ -41,6 +43,11 @@ def walk(instance, context, seed, kernel=try_moves, moves=25):
         assert not [each for each in evaluation.violations if each.startswith("The run")]
         cost = search.line.cost - search._strictness * search.breaches()
         assert cost == pytest.approx(evaluation.objective, abs=1e-3)
+        both = evaluation, context.evaluate(before)
+        if not context.requirements and not any(each.violations for each in both):
+            joined = context.evaluate(spliced(instance, before, search.plan()))
+            assert not joined.violations
+            assert joined.objective <= min(each.objective for each in both) + 1e-6
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -78,9 +85,22 @@ def test_a_narrow_beam_under_an_outlook_nears_table_6_and_claims_nothing(registr
     assert (result.objective, result.bound) == (pytest.approx(1673.4, rel=0.01), None)
 
 
+def test_splicing_takes_the_better_stretch_of_each_plan():
+    # Each plan makes one lot a period too early. Both make the second lot as it is due.
+    def work(instance, context):
+        one, other = (
+            instance.plan([(0, start, 1) for start in starts])
+            for starts in ((0.5, 3.5, 5.5), (1.5, 3.5, 4.5))
+        )
+        return spliced(instance, one, other)
+
+    result = inside_a_run(line((0, 5, 0, 5, 0, 5)), work)
+    assert (result.objective, [run[1] for run in runs_of(result)]) == (0, [1.5, 3.5, 5.5])
+
+
 def annealed(document, **arguments):
     def work(instance, context):
-        anneal(instance, instance.least_plan(), context, windows=False)
+        anneal(instance, instance.least_plan(), context, coolings=3, windows=False)
 
     return inside_a_run(document, work, time_limit=3600, **arguments)
 
