@@ -21,16 +21,20 @@ from lotwright.plugins.mixed_lots.search.run_costs import try_moves
 from lotwright.plugins.mixed_lots.search.run_tables import Tables, empty_tables, records
 from lotwright.plugins.mixed_lots.search.splice import spliced
 
-_SHARE_FOR_WINDOWS = 0.15
+_SHARE_FOR_WINDOWS, _LEAST_SHARE_FOR_WINDOWS = 0.45, 0.1
+"""The first cooling may take all but the least share, as a long plan needs it."""
 _HOT, _COLD = 0.25, 0.005
 """The first and the last temperature, over the mean cost of a run."""
 _QUENCH = 0.97
 """After this share of a cooling, only moves that cost nothing are taken."""
 _MANY = 10**9
 _SECONDS_PER_RUN = 0.012
-_MOVES_PER_RUN, _LONGER, _LONGEST = 5000, 1.2, 12
+_MOVES_PER_RUN, _LONGER, _LONGEST = 6000, 1.3, 8
 """The moves of the first cooling. Each of the next so many has more, by this factor."""
-_WINDOW_RUNS, _WINDOW_MOVES_PER_RUN, _WINDOW_HEATS = (12, 20, 32), (1000, 2000, 5000), (_HOT, 0.07)
+_WINDOW_RUNS, _WINDOW_MOVES_PER_RUN = (16, 32, 32, 48, 64), (2000, 3000, 5000)
+_WINDOW_HEATS = (0.1, _HOT, 0.4, 0.6)
+_MOST_RUNS_SPLICED = 1000
+"""In a longer plan, splicing takes more time than a window."""
 _SECONDS_BETWEEN_OFFERS, _SEARCH_PER_OFFER = 0.5, 20
 _STRICTER, _LAXER, _STRICTEST = 1.3, 0.9, 1e9
 
@@ -59,7 +63,7 @@ def anneal(
 ) -> None:
     """Improve the best plan, or repair `first_plan` while there is none.
 
-    The whole plan is heated and cooled for most of the time, or for so many `coolings`, and each
+    The whole plan is heated and cooled for half of the time, or for so many `coolings`, and each
     result is spliced with the best plan. Then, until the context stops, the same is done to
     `windows` of a few runs, and each result is kept only if it is better.
     """
@@ -69,10 +73,11 @@ def anneal(
     if not search.switch.ready(context, wait=True):
         return
     search.load(context.plan or first_plan, context)
-    reserve, seconds = _SHARE_FOR_WINDOWS * context.seconds_left, 0.0
+    at_first, seconds = context.seconds_left, 0.0
     for number in range(_MANY if coolings is None else coolings):
         began = time.monotonic()
-        if context.stopped or context.seconds_left - reserve < seconds / 2:
+        reserve = at_first * (_SHARE_FOR_WINDOWS if number else _LEAST_SHARE_FOR_WINDOWS)
+        if context.stopped or context.seconds_left - reserve < seconds:
             break
         # Coolings that start apart make different mistakes, which splicing then removes.
         if number and context.plan is not None:
@@ -81,7 +86,7 @@ def anneal(
         search.cool_the_whole(moves, context.seconds_left - reserve, context)
         search.splice(context)
         seconds = time.monotonic() - began
-    best = context.plan
+    best = None
     try:
         while windows and not context.stopped:
             search.cool_a_window(context)
@@ -182,14 +187,17 @@ class Annealing:
     def splice(self, context: Context[Plan]) -> None:
         """Join the better stretches of the current plan and the best, and go on from the best."""
         best, own = context.plan, self.plan()
-        offer(self._instance.problem, own, context)
+        # The plant's own rules may hold for a plan and not for its splice.
+        if best is None or len(self._rules):
+            offer(self._instance.problem, own, context)
         if best is not None:
             offer(self._instance.problem, spliced(self._instance, best, own), context)
             self.load(context.plan or best, context)
 
     def cool_a_window(self, context: Context[Plan]) -> None:
-        """Heat and cool a random window, and undo that if the plan is the worse for it."""
+        """Heat and cool a random window, and keep only what the plan is the better for."""
         line, choose = self.line, self._random.choice
+        splices = line.runs <= _MOST_RUNS_SPLICED and context.plan is not None
         saved, cost, was_valid = (
             [each.copy() for each in self.tables],
             line.cost,
@@ -209,6 +217,9 @@ class Annealing:
             for left in self.switch.slices(context, try_moves, self.tables):
                 if not left:
                     break
+        if splices:
+            self.splice(context)
+            return
         is_valid, random = not self.breaches(), line.random
         if line.cost > cost + 1e-12 * abs(cost) or (was_valid and not is_valid):
             for table, before in zip(self.tables, saved, strict=True):

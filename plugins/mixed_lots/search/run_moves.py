@@ -51,6 +51,10 @@ def propose(line: Any, lots: Any, setups: Any, runs: Any, draft: Any) -> bool:
             block = min(1 + draw(line, 1 + draw(line, 6)), total - one)
         other = one + step * (reach + (move >= _SPLIT)) + (block - 1) * (step > 0)
         other = min(max(other, 0), total - 1)
+        if move < _CARRY and draw(line, 4) == 0:
+            other = _last_of_its_period(line, runs, other)
+            other = min(other + (other < one), total - 1)
+            step = 1 if other > one else -1
     first = min(min(one, other), min(third, fourth))
     last = min(max(max(one + block - 1, other), max(third, fourth)) + 2, total)
     offset = DRAFT_START - first
@@ -63,7 +67,7 @@ def propose(line: Any, lots: Any, setups: Any, runs: Any, draft: Any) -> bool:
     one, other = one + offset, other + offset
     run = draft[one]
     if move < _EXCHANGE:
-        moved = _some_of(line, run.amount)
+        moved = _some_of(line, lots, run, step)
         _transfer(line, lots, run, draft[other], moved)
         if move >= _TRANSFER:
             # About as much work goes the other way, which a full line needs.
@@ -74,7 +78,7 @@ def propose(line: Any, lots: Any, setups: Any, runs: Any, draft: Any) -> bool:
         piece = draft[line.right]
         draft[line.right] = run
         piece.amount = 0
-        _transfer(line, lots, run, piece, _some_of(line, run.amount))
+        _transfer(line, lots, run, piece, _some_of(line, lots, run, step))
         _carry(draft, line.right, other + (step > 0))
         line.right += 1
     elif move < _CARRY:
@@ -88,13 +92,13 @@ def propose(line: Any, lots: Any, setups: Any, runs: Any, draft: Any) -> bool:
         if other != one:
             _carry(draft, other - step, one)
     elif move < _RESIZE:
-        more = step * _some_of(line, run.amount)
+        more = step * _some_of(line, lots, run, step)
         run.amount += more
         run.end += more * lots[run.lot].ticks * draw(line, 2)
         run.pinned = draw(line, 4) > 0
     elif move < _SHIFT:
         if draw(line, 2):
-            run.end += step * _some_of(line, run.amount) * lots[run.lot].ticks
+            run.end += step * _some_of(line, lots, run, step) * lots[run.lot].ticks
         else:
             run.end += step * line.period * (1 + draw(line, 1 + draw(line, 4)))
         run.pinned = 1
@@ -138,12 +142,27 @@ def _next_of_its_lot(runs: Any, total: int, number: int, step: int) -> Any:
 
 
 @kernel
-def _some_of(line: Any, amount: int) -> Any:
-    """Draw one lot, all of them, or some number in between."""
-    kind = draw(line, 4)
+def _some_of(line: Any, lots: Any, run: Any, step: int) -> Any:
+    """Draw one of a run's lots, all of them, some, or those on one side of a period's end."""
+    amount, kind = run.amount, draw(line, 4)
+    in_last_period = (run.end - 1) % line.period // lots[run.lot].ticks + 1
+    if 1 < in_last_period < amount and draw(line, 2):
+        return in_last_period if step > 0 else amount - in_last_period
     if kind < 2:
         return amount if kind else 1
     return 1 + draw(line, amount if kind == 2 else 1 + draw(line, amount))
+
+
+@kernel
+def _last_of_its_period(line: Any, runs: Any, number: int) -> Any:
+    """Find the last run that ends in the same period as this one, where lots wait least."""
+    period, furthest = (
+        (runs[number].end - 1) // line.period,
+        min(number + _NEAR_ROOM * 2, line.runs - 1),
+    )
+    while number < furthest and (runs[number + 1].end - 1) // line.period == period:
+        number += 1
+    return number
 
 
 @kernel
