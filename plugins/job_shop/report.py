@@ -21,7 +21,7 @@ _MOST_PERIODS = 45
 _TROUBLE = ("job", "status", "late_by", "cost", "why")
 _MOMENTS = ("release", "due", "deadline")
 _JOBS = ("job", "product", "quantity", "status", *_MOMENTS, "start", "end", "late_by", "cost")
-_MACHINES = ("machine", "load", "steps", "work", "changeovers", "working_time", "queueing")
+_MACHINES = ("machine", "load_percent", "steps", "work", "changeovers", "working_time", "queueing")
 _STEP = ("job", "product", "quantity", "step", "family")
 _WORK = ("machine", "start", *_STEP, "changeover", "work", "end")
 
@@ -40,8 +40,10 @@ def figures(problem: JobShop, plan: Plan) -> Iterator[Figure]:
     detail = f"{len(changes):,} changeover{'s' * (len(changes) != 1)}"
     yield Figure("changeover time", sum(changes), unit=unit, detail=detail)
     fullest = next(iter(_machine_rows(table)), {}) if table.ends else {}
-    load, name = fullest.get("load"), str(fullest.get("machine", ""))
-    yield Figure("bottleneck load", load if isinstance(load, float) else 0.0, unit="%", detail=name)
+    load, name = fullest.get("load_percent"), str(fullest.get("machine", ""))
+    yield Figure(
+        "bottleneck load", load / 100 if isinstance(load, float) else 0.0, unit="%", detail=name
+    )
     last = max(table.ends.values(), default=0.0)
     yield Figure("makespan", last, unit=unit, detail=unit and f"until {Clock(problem).words(last)}")
 
@@ -213,7 +215,7 @@ def _machine_rows(table: Timetable) -> list[Row]:
         work, setups = sum((s.work for s in steps), 0.0), sum((s.setup for s in steps), 0.0)
         load = (work + setups) / working if working else 0.0
         queueing = sum((_queueing(table, step) for step in steps), 0.0)
-        cells = name, load, len(steps), work, setups, working, queueing
+        cells = name, 100 * load, len(steps), work, setups, working, queueing
         rows.append((-load, len(rows), dict[str, Cell](zip(_MACHINES, cells, strict=True))))
     return [row for *_, row in sorted(rows)]
 

@@ -1,5 +1,6 @@
 """What each job could do if it had the shop to itself, and the bounds that follow at once."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from math import inf
@@ -59,7 +60,30 @@ def cost_without_makespan(instance: Instance, soonest: Alone) -> float:
     """Return the least that the jobs cost, or infinity if one that is needed cannot be made."""
     pairs = zip(instance.jobs, soonest.job_costs, strict=True)
     total = instance.past_cost + sum(min(job.reject_cost, cost) for job, cost in pairs)
-    return inf if instance.past_is_late else total
+    return inf if instance.past_is_late else total + first_changeovers(instance)
+
+
+def first_changeovers(instance: Instance) -> float:
+    """Return the least cost of setting each machine up once for each family that it must make.
+
+    Only families with several steps count here, since each of those steps alone could go free.
+    """
+    total = 0.0
+    for number, machine in enumerate(instance.machines) if instance.problem.changeovers else ():
+        modes = [instance.modes[index] for index in instance.modes_on[number]]
+        counts = Counter(mode.family for mode in modes)
+        steps = ((mode.family, instance.steps[mode.step]) for mode in modes)
+        needed = {
+            f for f, s in steps if len(s.modes) == 1 and instance.jobs[s.job].reject_cost == inf
+        }
+        for family in sorted(f for f in needed if counts[f] > 1 and f != machine.family):
+            named = [
+                f for f in instance.named_before.get(family, ()) if f in counts and f != family
+            ]
+            sources = [machine.family, *named, *[None] * (len(named) + 1 < len(counts))]
+            changes = (instance.change(number, source, family) for source in sources)
+            total += min((change.cost for change in changes if change.time < inf), default=inf)
+    return total
 
 
 def least_makespan(instance: Instance, soonest: Alone) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwright.core import Context, KernelSwitch
-from lotwright.plugins.job_shop.bounds.alone import Alone, least_makespan
+from lotwright.plugins.job_shop.bounds.alone import Alone, first_changeovers, least_makespan
 from lotwright.plugins.job_shop.bounds.loads import machine_prices
 from lotwright.plugins.job_shop.bounds.ways import (
     MOST_BUCKETS,
@@ -45,7 +45,9 @@ def bound_by_prices(
     horizon = 1.05 * max([1e-6, *start.free, *(end for end in soonest.job_ends if end < inf)])
     pairs = zip(instance.jobs, soonest.job_costs, strict=True)
     constant = instance.past_cost + sum(job.reject_cost for job, cost in pairs if cost == inf)
-    constant += instance.makespan_cost * least_makespan(instance, soonest)
+    constant += instance.makespan_cost * least_makespan(instance, soonest) + first_changeovers(
+        instance
+    )
 
     def relax(cells: Records, prices: Floats) -> tuple[float, Floats]:
         # No step can work in a bucket without capacity, so any price for it is true.

@@ -21,7 +21,6 @@ from lotwright.plugins.job_shop.search.states import is_small, search_states
 from lotwright.plugins.job_shop.search.tabu.population import suits
 
 # Each stage's share of the time that is left when it begins, and the most seconds that it gets.
-_RULES = 0.05
 _STATES = 0.4
 _LOADS, _SECONDS_FOR_LOADS = 0.05, 3.0
 _PRICES = 0.1
@@ -37,8 +36,7 @@ def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
     """Find a good plan and a bound, and prove small shops."""
     opening = Opening(problem, context)
     instance = opening.instance
-    if not context.stopped:
-        opening.try_rules(context, _RULES * context.seconds_left)
+    opening.try_rules(context)
     if is_small(instance) and not context.stopped:
         with context.stage("states", _STATES) as stage:
             search_states(instance, stage)

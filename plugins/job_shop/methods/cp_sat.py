@@ -10,7 +10,6 @@ from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.opening import Opening
 from lotwright.plugins.job_shop.search.timing import like_plan, offer
 
-_SHARE_FOR_RULES = 0.08
 _LARGEST_MODEL = 400_000
 _POLL_SECONDS = 0.05
 
@@ -25,8 +24,7 @@ def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
     from lotwright.plugins.job_shop.model.cp_sat import CpSatModel
 
     opening = Opening(problem, context)
-    if not context.stopped:
-        opening.try_rules(context, _SHARE_FOR_RULES * context.seconds_left)
+    opening.try_rules(context)
     if context.stopped:
         return
     instance = opening.instance

@@ -8,14 +8,11 @@ from lotwright.plugins.job_shop.model.windows import windows_of
 from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.opening import Opening
 
-_SHARE_FOR_RULES = 0.08
-
 
 def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
     """Solve the model, or keep the rules' plan and warn if the shop is too large for it."""
     opening = Opening(problem, context)
-    if not context.stopped:
-        opening.try_rules(context, _SHARE_FOR_RULES * context.seconds_left)
+    opening.try_rules(context)
     if not context.stopped and not solve_model(opening.instance, LARGEST_MODEL, context):
         context.warn(
             "The shop is too large for the exact model, so only rules were tried. Use auto."

@@ -7,15 +7,13 @@ from lotwright.plugins.job_shop.search.annealing.annealer import Annealer
 from lotwright.plugins.job_shop.search.opening import Opening
 from lotwright.plugins.job_shop.search.tabu.population import TabuSearch, suits
 
-_SHARE_FOR_RULES = 0.08
 _FEW_STEPS = 30
 
 
 def solve(problem: JobShop, options: SearchOptions, context: Context[Plan]) -> None:
     """Search for `options.moves`, or for as long as the shop's size is worth."""
     opening = Opening(problem, context)
-    if not context.stopped:
-        opening.try_rules(context, _SHARE_FOR_RULES * context.seconds_left)
+    opening.try_rules(context)
     if context.stopped or not opening.instance.modes:
         return
     search, steps = search_for(opening, context), len(opening.instance.steps)

@@ -1,6 +1,7 @@
 """Simulating the shop: whenever a machine is free, a rule picks among the steps that wait."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
@@ -20,7 +21,7 @@ class Dispatcher:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        least = [
+        self.least_work = least = [
             min((instance.modes[m].work for m in s.modes), default=inf) for s in instance.steps
         ]
         self.later_work = [0.0] * len(least)
@@ -37,10 +38,26 @@ class Dispatcher:
         self.seen = [self._as_seen(index) for index in range(len(instance.modes))]
         """Each mode as a rule sees it, on a machine that needs no changeover."""
 
-    def run(self, rule: Rule, checkpoint: Callable[[], None] = lambda: None) -> Timeline:
+    @cached_property
+    def thrifty(self) -> list[Job]:
+        """Each mode with a time that also counts the job's later work, and a slow machine's waste.
+
+        A rule that favours short steps then leaves a step to its quicker machines if it can, and
+        finishes the jobs that are nearly done.
+        """
+        jobs = []
+        for job, mode in zip(self.seen, self.instance.modes, strict=True):
+            waste = (mode.work / self.least_work[mode.step]) ** 4
+            time = (mode.work + self.later_work[mode.step] / 2) * waste
+            jobs.append(evolve(job, processing_time=time))
+        return jobs
+
+    def run(
+        self, rule: Rule, checkpoint: Callable[[], None] = lambda: None, *, is_thrifty: bool = False
+    ) -> Timeline:
         """Return the timeline that `rule` gives. It may break the shop's rules."""
-        simulated = _Simulation(self, rule).run(checkpoint)
-        return trimmed(timed(self.instance, simulated))
+        simulation = _Simulation(self, rule, self.thrifty if is_thrifty else self.seen)
+        return trimmed(timed(self.instance, simulation.run(checkpoint)))
 
     def _as_seen(self, index: int) -> Job:
         instance = self.instance
@@ -65,8 +82,8 @@ class Dispatcher:
 
 
 class _Simulation:
-    def __init__(self, shop: Dispatcher, rule: Rule) -> None:
-        self.shop, self.rule = shop, rule
+    def __init__(self, shop: Dispatcher, rule: Rule, seen: list[Job]) -> None:
+        self.shop, self.rule, self.seen = shop, rule, seen
         self.instance = instance = shop.instance
         self.timeline = Timeline(instance)
         self.queues: list[set[int]] = [set() for _ in instance.machines]
@@ -102,7 +119,7 @@ class _Simulation:
 
     def _fixed_ranks(self) -> dict[int, int] | None:
         """Rank each machine's modes once, if the rule reads nothing that changes."""
-        instance, seen = self.instance, self.shop.seen
+        instance, seen = self.instance, self.seen
         changing = _CHANGING | ({"setup_time"} if instance.problem.changeovers else set())
         ranks = {}
         for modes in instance.modes_on:
@@ -143,7 +160,7 @@ class _Simulation:
                 self._reject(step.job)
                 continue
             timeline.add(index)
-            self.last_product[machine] = self.shop.seen[index].product
+            self.last_product[machine] = self.seen[index].product
             for other in step.after:
                 self.waits_for[other] -= 1
                 self._arrive_if_ready(other)
@@ -167,7 +184,7 @@ class _Simulation:
         for index in listed:
             key = index, setups[modes[index].family]
             if (job := self.with_setup.get(key)) is None:
-                job = self.shop.seen[index]
+                job = self.seen[index]
                 job = self.with_setup[key] = evolve(job, setup_time=key[1]) if key[1] else job
             jobs.append(job)
         return listed[self.rule.first(jobs, now, self.last_product[machine])]

@@ -1,6 +1,5 @@
 """What every method does first: the quickest bound, and first plans from dispatching rules."""
 
-import time
 from functools import cached_property
 from math import inf
 
@@ -11,8 +10,12 @@ from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.dispatching import Dispatcher
 from lotwright.plugins.job_shop.search.timing import Timeline, offer
 
-_FOR_LATENESS = ("wspt", "atcs", "edd", "atc", "covert", "mod", "slack", "profit-rate", "fifo")
+_FOR_LATENESS = ("atcs", "wspt", "edd", "atc", "covert", "mod", "slack", "profit-rate", "fifo")
 _FOR_MAKESPAN = ("most-work-remaining", "atcs", "fifo", "spt")
+# Shares of the time that is left.
+_USERS_RULE = 0.5
+_BEST_RULE = 0.25
+_OTHER_RULES = 0.03
 
 
 class Opening:
@@ -36,27 +39,34 @@ class Opening:
     def _dispatcher(self) -> Dispatcher:
         return Dispatcher(self.instance)
 
-    def dispatch(self, rule: Rule, context: Context[Plan]) -> None:
+    def dispatch(self, rule: Rule, context: Context[Plan], *, is_thrifty: bool = False) -> None:
         """Run one rule and offer its plan."""
-        timeline = self._dispatcher.run(rule, context.checkpoint)
+        timeline = self._dispatcher.run(rule, context.checkpoint, is_thrifty=is_thrifty)
         overruns = (end - self.instance.jobs[n].deadline for n, end in timeline.ends.items())
         rank = timeline.cost(), sum(min(overrun, 1e18) for overrun in overruns if overrun > 0)
         if rank < self._rank:
             self.start, self._rank = timeline, rank
         offer(timeline, context)
 
-    def try_rules(self, context: Context[Plan], seconds: float) -> None:
-        """Run a quick rule and the user's, and then others that suit the shop for `seconds`."""
-        has_dates = any(
-            min(job.due, job.deadline, job.reject_cost) < inf for job in self.instance.jobs
-        )
-        first, *others = _FOR_LATENESS if has_dates else _FOR_MAKESPAN
-        began = time.monotonic()
-        self.dispatch(context.rule_named(first), context)
-        if context.rule.name != first and not context.stopped:
-            with context.within(context.seconds_left / 2) as stage:
-                self.dispatch(context.rule, stage)
-        with context.within(max(0.0, began + seconds - time.monotonic())) as stage:
-            for name in others:
-                if name != context.rule.name and not stage.stopped:
-                    self.dispatch(context.rule_named(name), stage)
+    def try_rules(self, context: Context[Plan]) -> None:
+        """Run a quick rule, the user's, the one that mostly wins, and others as time allows."""
+        if context.stopped:
+            return
+        jobs = self.instance.jobs
+        has_dates = any(min(job.due, job.deadline, job.reject_cost) < inf for job in jobs)
+        first = "wspt" if has_dates else _FOR_MAKESPAN[0]
+        self.dispatch(context.rule_named(first), context, is_thrifty=has_dates)
+        others = _FOR_LATENESS if has_dates else _FOR_MAKESPAN[1:]
+        for share, rules, is_thrifty in (
+            (_USERS_RULE, [context.rule], False),
+            (_BEST_RULE, [context.rule_named("atcs(k1=6)")], True),
+            (
+                _OTHER_RULES,
+                [context.rule_named(n) for n in others if n != context.rule.name],
+                False,
+            ),
+        ):
+            with context.within(share * context.seconds_left) as stage:
+                for rule in rules:
+                    if not stage.stopped:
+                        self.dispatch(rule, stage, is_thrifty=is_thrifty)

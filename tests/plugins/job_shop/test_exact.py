@@ -85,6 +85,13 @@ def test_one_machine_bounds_the_makespan_with_heads_and_tails():
     assert solve(shop(jobs=jobs, operations=rows), "dispatch").bound == 18
 
 
+def test_each_family_that_a_machine_must_make_costs_a_changeover():
+    jobs = [{"job": f"J{n}", "product": "PQ"[n % 2], "due": 99} for n in range(4)]
+    rows = operations(("P", 1, "M", 1), ("Q", 1, "M", 1))
+    changes = [{"to": "P", "cost": 3}, {"to": "Q", "cost": 4}]
+    assert solve(shop(jobs=jobs, operations=rows, changeovers=changes), "dispatch").bound == 7
+
+
 @pytest.mark.parametrize("method", ["auto", "mip"])
 @pytest.mark.parametrize(("time", "money"), [(1e6, 1), (1e-3, 1e6), (1, 1e-3)])
 def test_the_optimum_scales_with_the_data(method, time, money):

@@ -20,7 +20,6 @@ from lotwright.plugins.job_shop.search.annealing.shop import Shop, best_order, l
 from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance, uniform
 from lotwright.plugins.job_shop.search.timing import Timeline, like_plan, offer, timed
 
-_JOB_MOVES = 0.15
 _LEVELS = 40
 _COOLING = 12.0
 """How many times fewer of the worse moves are taken at the end of a cycle than at its start."""
@@ -41,7 +40,7 @@ def anneal(shop: Shop, last_move: int, moves: int) -> bool:
             number = int(uniform(state) * len(shop.slots))
             if not steps[number]["flow"] and steps[number]["mode"] != NONE:
                 number = int(uniform(state) * len(shop.slots))
-            if steps[number]["mode"] == NONE or uniform(state) < _JOB_MOVES:
+            if steps[number]["mode"] == NONE or uniform(state) < state["job_share"]:
                 cost = move_jobs(shop, number)
             else:
                 cost = move_steps(shop, number)

@@ -168,7 +168,7 @@ def _state(instance: Instance, seed: int) -> Records:
     state = records(
         1,
         "temperature acceptance adaptation fixed_cost best makespan new_makespan past_end aim "
-        "makespan_cost rate work job_reach overrun_cost barred_cost run_share",
+        "makespan_cost rate work job_reach overrun_cost barred_cost run_share job_share",
         "random early moves effort unsorted barred is_timed overruns breaks_limits last_job "
         "new_last_job moved timed ended reach may_reject has_changeovers",
     )
@@ -186,6 +186,8 @@ def _state(instance: Instance, seed: int) -> Records:
     # The more steps a job has, the less far one of them can go without the others.
     busiest = min(60, max(map(len, instance.modes_on)))
     own["reach"] = min(busiest, max(8, 40 * len(instance.jobs) // len(instance.steps)))
+    # Moving a job disturbs much, which in a long plan is dear to price.
+    own["job_share"] = min(0.15, 200 / len(instance.steps))
     own["run_share"] = 0.25 + 0.15 * len(instance.jobs) / len(instance.steps)
     own["job_reach"] = busiest * work
     own["may_reject"], own["has_changeovers"] = bool(prices), bool(instance.problem.changeovers)
