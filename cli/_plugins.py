@@ -45,7 +45,10 @@ def new_plugin(
         Path, typer.Argument(metavar="NAME", help="The plugin's name, and the folder to write.")
     ],
     kind: Annotated[
-        str, typer.Option("--kind", metavar="KIND", help="rule, method, reporter or problem.")
+        str,
+        typer.Option(
+            "--kind", metavar="KIND", help="rule, constraint, method, scip, reporter or problem."
+        ),
     ] = "rule",
 ) -> None:
     """Write a small plugin package that works as it is."""

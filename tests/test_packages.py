@@ -12,8 +12,10 @@ import pytest
 from lotwright.core import new_plugin
 from tests.support import mistakes_of
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).parent.parent / "docs" / "examples"
-KINDS = ("rule", "method", "reporter", "problem")
+KINDS = ("rule", "constraint", "method", "scip", "reporter", "problem")
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +23,7 @@ def home(tmp_path_factory):
     home = tmp_path_factory.mktemp("packages")
     for kind in KINDS:
         new_plugin(home / f"my-{kind}", kind)
-    for example in ("cutting-stock", "shop-floor"):
+    for example in ("cutting-stock", "shop-floor", "house-rules"):
         shutil.copytree(EXAMPLES / example, home / example)
     packages = sorted(home.iterdir())
     offline = ["--no-deps", "--no-build-isolation", "--no-index"]
@@ -54,7 +56,7 @@ def test_each_is_listed_with_its_package_and_what_it_provides(home):
         plugin = plugins[f"my-{kind}"]
         assert (plugin["package"], plugin["version"]) == (f"lotwright-my-{kind}", "0.1.0")
         assert (plugin["provides"][0]["kind"], plugin["provides"][0]["name"]) == (
-            kind,
+            {"scip": "scip-plugin"}.get(kind, kind),
             f"my-{kind}",
         )
 
@@ -68,6 +70,15 @@ def test_the_rule_and_reporter_example(home):
     line = "solve --example order-loading -m dispatch --rule vip-first -o today.todo"
     assert lotwright(home, line)["overrides"] == {"rule": "vip-first"}
     assert ": make " in (home / "today.todo").read_text(encoding="utf-8")
+
+
+def test_the_constraint_and_method_example(home):
+    line = "solve --example order-loading --constraint few-orders --gap 0"
+    best, mine = (lotwright(home, f"{line} -m {name}") for name in ("mip", "best-payers"))
+    assert mine["constraints"] == ["few-orders"]
+    assert mine["tables"]["requirements"][0]["value"] <= 6
+    assert mine["bound"] is None
+    assert 0.8 * best["objective"] < mine["objective"] <= best["objective"] + 1e-6
 
 
 def test_cutting_stock_gets_workbooks_check_reports_and_sweep_free(home):

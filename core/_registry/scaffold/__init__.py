@@ -9,7 +9,7 @@ from lotwright.core._contract.errors import InputError, suggest
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import BEST
 
-_KINDS = ("rule", "method", "reporter", "problem")
+_KINDS = ("rule", "constraint", "method", "scip", "reporter", "problem")
 _TEMPLATES = Path(__file__).parent / "templates"
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*")
 
@@ -17,7 +17,7 @@ _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*")
 def new_plugin(folder: str | os.PathLike[str], kind: str = "rule") -> None:
     """Write an installable package, named after `folder`, with a working plugin and its tests.
 
-    `kind` is `rule`, `method`, `reporter` or `problem`.
+    `kind` is `rule`, `constraint`, `method`, `scip`, `reporter` or `problem`.
     """
     folder = Path(folder)
     _refuse_unusable(folder, kind)
