@@ -1,4 +1,4 @@
-"""Each problem's `auto` beside its plain model in SCIP and HiGHS, and CP-SAT on job shops.
+"""Each problem's `auto` beside its best textbook model in SCIP and HiGHS, or in CP-SAT.
 
     python -m tests.benchmarks.against_peers [WORD...]
 
@@ -11,29 +11,28 @@ import json
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
-from lotwright.core import format_number
-from tests.benchmarks.kernels import compile_all
+from lotwright.core import Registry, format_number, precompile
+from tests.benchmarks.contestants import peers_of
 
-PROBLEMS = ("mixed-lots", "process-plan", "order-loading", "family-setups", "crashing")
-SIZES = ("small", "medium", "large")
 HEADINGS = ("Case", "Solver", "Objective", "Bound", "Gap", "Proof", "Matches peers", "Memory")
 PROVEN = 1.01e-6
-BUILDING_SECONDS = 45
+BUILDING_SECONDS = 30
 
 
-def cases():
-    for problem in PROBLEMS:
-        for size in SIZES:
-            yield f"{problem} {size}", problem, {"size": size}, 0, ("SCIP", "HiGHS")
-    for seed in range(3):
-        options = {"size": "medium", "job_shop": True}
-        yield f"job shop 10 × 10, seed {seed}", "crashing", options, seed, ("CP-SAT",)
+def cases(words):
+    """Each chosen case as (problem, case, the peers that can take it)."""
+    for kind in Registry().problems():
+        module = peers_of(kind.name)
+        needs = {"SCIP": "textbook_model", "HiGHS": "textbook_model", "CP-SAT": "solve_with_cp_sat"}
+        peers = [peer for peer, function in needs.items() if hasattr(module, function)]
+        for case in module.CASES:
+            if all(word in f"{kind.name} {case}" for word in words):
+                yield kind.name, case, peers
 
 
-def run(solver, problem, options, seed, seconds):
-    arguments = [solver, problem, json.dumps(options), str(seed), str(seconds)]
+def run(solver, problem, case, seconds, threads):
+    arguments = [solver, problem, case, str(seconds), str(threads)]
     try:
         done = subprocess.run(
             [sys.executable, "-m", "tests.benchmarks.contestants", *arguments],
@@ -79,24 +78,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*")
     parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--jobs", type=int, default=1, help="solvers at once; at most one a core")
+    parser.add_argument("--threads", type=int, default=2, help="for every solver")
     chosen = parser.parse_args()
-    compile_all()
+    precompile()
     print_row(HEADINGS)
     print_row(["---", "---", *["---:"] * 6])
-    with ThreadPoolExecutor(chosen.jobs) as pool:
-        started = {
-            name: {s: pool.submit(run, s, *case, chosen.seconds) for s in ("Lotwright", *peers)}
-            for name, *case, peers in cases()
-            if all(word in name for word in chosen.words)
-        }
-        for name, futures in started.items():
-            outcomes = {solver: future.result() for solver, future in futures.items()}
-            ours = outcomes.pop("Lotwright")
-            match = "" if "failure" in ours else time_to_match(ours, outcomes.values())
-            print_row([name, "Lotwright", *cells(ours, match)])
-            for solver, outcome in outcomes.items():
-                print_row(["", solver, *cells(outcome, "")])
+    for problem, case, peers in cases(chosen.words):
+        ours, *theirs = (
+            run(solver, problem, case, chosen.seconds, chosen.threads)
+            for solver in ("Lotwright", *peers)
+        )
+        match = "" if "failure" in ours else time_to_match(ours, theirs)
+        print_row([f"{problem} {case}", "Lotwright", *cells(ours, match)])
+        for solver, outcome in zip(peers, theirs, strict=True):
+            print_row(["", solver, *cells(outcome, "")])
 
 
 if __name__ == "__main__":

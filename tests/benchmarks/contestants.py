@@ -12,40 +12,48 @@ from pathlib import Path
 from lotwright.core import generate, solve
 
 
-def lotwright(problem, seconds):
+def lotwright(problem, seconds, threads):
     trail = []
     result = solve(
-        problem, time_limit=seconds, progress=lambda now: trail.append((now.seconds, now.objective))
+        problem,
+        time_limit=seconds,
+        threads=threads,
+        progress=lambda now: trail.append((now.seconds, now.objective)),
     )
     trail.append((result.seconds, result.objective))
     return result.objective, result.bound, result.seconds, trail
 
 
-def plain_model(problem):
-    plain = import_module(f"tests.plugins.{problem.name.replace('-', '_')}.plain")
-    model = plain.plain_model(problem.data)
+def peers_of(name):
+    return import_module(f"tests.benchmarks.peers.{name.replace('-', '_')}")
+
+
+def textbook_model(problem):
+    model = peers_of(problem.name).textbook_model(problem.data)
     model.hideOutput()
     return model
 
 
-def scip(problem, seconds):
-    model = plain_model(problem)
-    model.setParams({"limits/time": seconds, "limits/gap": 1e-6})
+def scip(problem, seconds, threads):
+    model = textbook_model(problem)
+    model.setParams({"limits/time": seconds, "limits/gap": 1e-6, "parallel/maxnthreads": threads})
+    # Its threads race copies of one search tree, which a linear programme does not have.
+    races = threads > 1 and model.getNBinVars() + model.getNIntVars() > 0
     began = time.monotonic()
-    model.optimize()
+    model.solveConcurrent() if races else model.optimize()
     objective = model.getObjVal() if model.getNSols() else None
     return objective, model.getDualbound(), time.monotonic() - began, []
 
 
-def highs(problem, seconds):
+def highs(problem, seconds, threads):
     import highspy
 
-    model = plain_model(problem)
+    model = textbook_model(problem)
     if any(constraint.getConshdlrName() != "linear" for constraint in model.getConss()):
         return None
     whole = model.getNBinVars() + model.getNIntVars() > 0
     solver = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": 1e-6}
+    options = {"output_flag": False, "threads": threads, "time_limit": seconds, "mip_rel_gap": 1e-6}
     for name, value in {**options, **({} if whole else {"solver": "ipm"})}.items():
         solver.setOptionValue(name, value)
     with tempfile.TemporaryDirectory() as folder:
@@ -62,11 +70,9 @@ def highs(problem, seconds):
     return objective, bound, time.monotonic() - began, []
 
 
-def cp_sat(problem, seconds):
-    from tests.benchmarks.cp_sat import solve_job_shop
-
-    began = time.monotonic()
-    return *solve_job_shop(problem.data, seconds), time.monotonic() - began, []
+def cp_sat(problem, seconds, threads):
+    solve_with_cp_sat, began = peers_of(problem.name).solve_with_cp_sat, time.monotonic()
+    return *solve_with_cp_sat(problem.data, seconds, threads), time.monotonic() - began, []
 
 
 SOLVERS = {"Lotwright": lotwright, "SCIP": scip, "HiGHS": highs, "CP-SAT": cp_sat}
@@ -81,9 +87,9 @@ def peak_megabytes():
     return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-def main(solver, name, options, seed, seconds):
-    problem = generate(name, seed=int(seed), options=json.loads(options))
-    outcome = SOLVERS[solver](problem, float(seconds))
+def main(solver, name, case, seconds, threads):
+    problem = generate(name, options=peers_of(name).CASES[case])
+    outcome = SOLVERS[solver](problem, float(seconds), int(threads))
     if outcome is None:
         return {"failure": "not linear"}
     objective, bound, elapsed, trail = outcome

@@ -14,8 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from lotwright.core import Registry, generate, save
-from tests.benchmarks.kernels import compile_all
+from lotwright.core import Registry, generate, precompile, save
 
 
 def run(source, method, time_limit, interrupt_at=None):
@@ -46,7 +45,7 @@ def main():
     parser.add_argument("words", nargs="*")
     parser.add_argument("--seconds", type=float, default=5)
     chosen, registry = parser.parse_args(), Registry()
-    compile_all()
+    precompile()
     print("| Problem | Method | Past the limit | Status | After Ctrl-C | Status |")
     print("| --- | --- | ---: | --- | ---: | --- |")
     with tempfile.TemporaryDirectory() as folder:

@@ -9,15 +9,9 @@ import subprocess
 import sys
 import time
 
-LINES = (
-    "--help",
-    "solve --example mixed-lots",
-    "solve --example mixed-lots --set setup_weight=10",
-    "solve --example process-plan",
-    "solve --example order-loading",
-    "solve --example family-setups",
-    "solve --example crashing",
-)
+from lotwright.core import Registry
+
+LINES = ("--help", *(f"solve --example {kind.name}" for kind in Registry().problems()))
 RUNS = 5
 
 
