@@ -50,7 +50,8 @@ def example(
         terminal.print_json({"examples": rows})
     else:
         print("WHICH PROBLEM IS YOURS")
-        terminal.print_columns(((kind.name, _suits(kind)) for kind in registry.problems()), 2)
+        widest_first = sorted(registry.problems(), key=lambda kind: -len(kind.features))
+        terminal.print_columns(((kind.name, _suits(kind)) for kind in widest_first), 2)
         print("\nEXAMPLES")
         terminal.print_columns(((f"{problem}:{e.name}", e.description) for problem, e in listed), 2)
         print("\nSolve one:  lotwright solve --example PROBLEM[:NAME]")

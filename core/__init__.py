@@ -25,7 +25,7 @@ from lotwright.core._contract.records import (
     lazy,
 )
 from lotwright.core._contract.result import Progress, Result
-from lotwright.core._contract.rules import Job, Rule
+from lotwright.core._contract.rules import Job, JobQueue, Rule
 from lotwright.core._contract.sections import (
     Bar,
     Cell,
@@ -77,6 +77,7 @@ __all__ = [
     "Gantt",
     "InputError",
     "Job",
+    "JobQueue",
     "KernelSwitch",
     "LinearRequirement",
     "Loads",

@@ -1,22 +1,42 @@
-"""The generated parts of the problem pages. `python -m tests.reference` rewrites them."""
+"""The generated parts of the manual. `python -m tests.reference` rewrites them."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 from lotwright.core import Registry, describe
+from tests import api_reference
 
-PAGES = Path(__file__).parent.parent / "docs" / "problems"
+DOCS = Path(__file__).parent.parent / "docs"
 _GENERATED = re.compile(r"(?<=<!-- generated: reference -->\n).*?(?=<!-- end -->)", re.DOTALL)
 
 
-def up_to_date(page):
-    text, count = _GENERATED.subn(lambda _: _reference(page.stem), page.read_text(encoding="utf-8"))
+def pages():
+    """Each page that is generated in whole or in part, with the text that it should have."""
+    kinds = sorted(Registry().problems(), key=lambda kind: (-len(kind.features), kind.name))
+    parts = {DOCS / "problems" / f"{kind.name}.md": _reference(kind) for kind in kinds}
+    parts[DOCS / "choosing.md"] = _features(kinds)
+    return {page: _with(page, part) for page, part in parts.items()} | api_reference.pages()
+
+
+def _with(page, part):
+    text, count = _GENERATED.subn(lambda _: part, page.read_text(encoding="utf-8"))
     assert count == 1, f"{page.name} needs one generated part."
     return text
 
 
-def _reference(problem):
-    facts = describe(problem)
+def _features(kinds):
+    counts = Counter(feature for kind in kinds for feature in kind.features)
+    rows = [
+        ["Your plant has", *(f"[{kind.name}](problems/{kind.name}.md)" for kind in kinds)],
+        ["---", *[":-:"] * len(kinds)],
+        *([name, *("✓" * (name in k.features) for k in kinds)] for name, _ in counts.most_common()),
+    ]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _reference(kind):
+    facts = describe(kind.name)
     lines = ["## Settings", "", *_table("Setting", facts["settings"])]
     key = "Columns in **bold** are the key. See [Files](../files.md) for `?` columns and blanks."
     for title, tables in (("Input tables", facts["tables"]), ("Plan tables", facts["plan"])):
@@ -33,6 +53,21 @@ def _reference(problem):
         for option in method["options"]
     ]
     lines += ["", *_table("Option", options), *_table("Generator option", facts["generator"])]
+    able = ", ".join(f"`{each['name']}`" for each in facts["methods"] if each["takes_constraints"])
+    lines += [
+        "## Decisions",
+        "",
+        "[A plant's own rules](../constraints.md) are written over these.",
+        f"They are kept by {able}.",
+        "",
+        "| Decision | Meaning |",
+        "| --- | --- |",
+        *(
+            f"| `{d['name']}[{', '.join(d['keys'])}]` | {d['description']} |"
+            for d in facts["decisions"]
+        ),
+        "",
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -57,6 +92,6 @@ def _row(column):
 
 
 if __name__ == "__main__":
-    for kind in Registry().problems():
-        page = PAGES / f"{kind.name}.md"
-        page.write_text(up_to_date(page), encoding="utf-8")
+    api_reference.FOLDER.mkdir(exist_ok=True)
+    for page, text in pages().items():
+        page.write_text(text, encoding="utf-8")

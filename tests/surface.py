@@ -14,7 +14,6 @@ from lotwright.core._contract import hooks as _hooks
 
 RECORD = Path(__file__).with_name("public_surface.txt")
 SAVED = Path(__file__).with_name("saved")
-MODULES = ("lotwright.core", *(f"lotwright.core.{name}" for name in ("scip", "columns", "testing")))
 # Only the core makes these, so their constructors are not public.
 NOT_CONSTRUCTED = {
     "Context",
@@ -28,6 +27,15 @@ NOT_CONSTRUCTED = {
     "Study",
     "ColumnRun",
 }
+
+
+def public_modules():
+    core = (
+        "lotwright.core",
+        *(f"lotwright.core.{name}" for name in ("scip", "columns", "testing")),
+    )
+    problems = sorted(kind.name.replace("-", "_") for kind in Registry().problems())
+    return [*core, *(f"lotwright.plugins.{name}" for name in problems)]
 
 
 def facts():
@@ -49,7 +57,7 @@ def without_private_path(fact):
 
 def python_facts():
     yield from (f"hook {name}" for name in _hooks.RECORDS)
-    for module in map(import_module, MODULES):
+    for module in map(import_module, public_modules()):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             yield path
@@ -105,6 +113,8 @@ def plugin_facts():
         groups |= {f"table {table['name']}": table["columns"] for table in described["tables"]}
         groups |= {f"plan {table['name']}": table["columns"] for table in described["plan"]}
         groups |= {f"method {method['name']}": method["options"] for method in described["methods"]}
+        for each in described["decisions"]:
+            yield f"{kind.name} decision {each['name']}[{', '.join(each['keys'])}]"
         yield from (f"{kind.name} example {each['name']}" for each in described["examples"])
         for group, columns in groups.items():
             yield f"{kind.name} {group}"

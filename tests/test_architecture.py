@@ -3,9 +3,13 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from tests import surface
 
 ROOT = Path(__file__).parent.parent
 
@@ -66,7 +70,28 @@ def test_each_layer_of_the_core_uses_only_those_before_it():
     assert strays == []
 
 
-@pytest.mark.parametrize("folder", ["plugins", "cli", "docs/examples"])
+def test_no_files_import_each_other_in_a_circle():
+    """Imports inside a function count too, apart from the core's short cuts to later layers."""
+    graph = {}
+    for folder in ("core", "plugins", "cli"):
+        for file, name in imports_under(folder, types=False):
+            parts = name.split(".")[1:]
+            if len(parts) > 1 and parts[1] not in SHORT_CUTS.get("/".join(file.parts[1:]), ()):
+                modules = (Path(*parts).with_suffix(".py"), Path(*parts[:-1]).with_suffix(".py"))
+                graph.setdefault(file, set()).update(m for m in modules if (ROOT / m).exists())
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(graph) > 0
+
+
+def test_every_problem_lists_the_same_files(registry):
+    modules = "__init__ problem options validate evaluate decisions explain report rolling generate"
+    expected = {f"{name}.py" for name in (*modules.split(), "instance")}
+    expected |= {"methods", "model", "search", "bounds", "examples"}
+    for kind in registry.problems():
+        folder = ROOT / "plugins" / kind.name.replace("-", "_")
+        assert {each.name for each in folder.iterdir()} - {"__pycache__"} == expected
+
+
+@pytest.mark.parametrize("folder", ["plugins", "cli"])
 def test_the_rest_uses_only_the_cores_public_names(folder):
     found = list(imports_under(folder))
     depth = 2 if folder == "plugins" else 1
@@ -77,6 +102,13 @@ def test_the_rest_uses_only_the_cores_public_names(folder):
     ]
     assert found
     assert strays == []
+
+
+def test_the_example_packages_use_only_public_names():
+    public = {f"{m}.{n}" for m in surface.public_modules() for n in import_module(m).__all__}
+    used = {name for _, name in imports_under("docs/examples")}
+    assert used
+    assert used - public == set()
 
 
 @pytest.mark.parametrize(

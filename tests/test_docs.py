@@ -8,14 +8,13 @@ import re
 import shlex
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 from lotwright.cli._app import app
-from tests import reference, surface
+from tests import api_reference, reference
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
@@ -63,13 +62,10 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_each_problem_page_holds_its_current_declarations(registry):
-    for kind in registry.problems():
-        page = reference.PAGES / f"{kind.name}.md"
-        assert text_of(page) == reference.up_to_date(page), "Run `python -m tests.reference`."
+def test_the_generated_pages_are_current():
+    stale = [page.name for page, text in reference.pages().items() if text_of(page) != text]
+    assert stale == [], "Run `python -m tests.reference`."
 
 
-def test_every_public_name_is_in_the_manual():
-    manual = " ".join(text_of(page) for page in PAGES)
-    names = [name for module in surface.MODULES for name in import_module(module).__all__]
-    assert [name for name in names if not re.search(rf"`@?{name}\b", manual)] == []
+def test_every_public_name_field_and_argument_is_documented():
+    assert list(api_reference.undocumented()) == []

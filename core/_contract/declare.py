@@ -16,27 +16,30 @@ class Column:
         class Demand:
             part: Annotated[str, Column("The part wanted.", key=True, refers="parts")]
             quantity: Annotated[float, Column("Units wanted.")] = 0.0
+
+    Attributes:
+        help: What the column holds, as `describe` and a template's notes show it.
+        key: Part of the row's key. A key that may be None is a `?` column: the row that leaves it
+            blank is the base, and a row that fills it takes from the base each cell that it does
+            not give, unless the table is declared with `Rows(inherits=False)`.
+        refers: Where the name is defined: `"table"` (its first key), `"table.column"`, or any of
+            several.
+        strict: Whether a name must be defined where `refers` says. If not, a name that is defined
+            there takes that spelling in a workbook, and any other is kept as it is.
+        minimum: The least number allowed, or None to allow negative ones.
+        maximum: The greatest number allowed, if there is one.
+        positive: Whether zero is refused too.
+        base_only: May be given only in the base row of a table with a `?` column.
     """
 
     help: str = ""
-    """What the column holds, as `describe` and a template's notes show it."""
     key: bool = field(default=False, kw_only=True)
-    """Part of the row's key. A key that may be None is a `?` column: the row that leaves it blank
-    is the base, and a row that fills it takes from the base each cell that it does not give,
-    unless the table is declared with `Rows(inherits=False)`."""
     refers: str | tuple[str, ...] = field(default=(), kw_only=True)
-    """Where the name is defined: `"table"` (its first key), `"table.column"`, or any of several."""
     strict: bool = field(default=True, kw_only=True)
-    """Whether a name must be defined where `refers` says. If not, a name that is defined there
-    takes that spelling in a workbook, and any other is kept as it is."""
     minimum: float | None = field(default=0.0, kw_only=True)
-    """The least number allowed, or None to allow negative ones."""
     maximum: float | None = field(default=None, kw_only=True)
-    """The greatest number allowed, if there is one."""
     positive: bool = field(default=False, kw_only=True)
-    """Whether zero is refused too."""
     base_only: bool = field(default=False, kw_only=True)
-    """May be given only in the base row of a table with a `?` column."""
 
 
 @frozen(kw_only=True)
@@ -52,33 +55,39 @@ class Rows:
             settings: Settings
             parts: tuple[Part, ...]
             demand: Annotated[tuple[Demand, ...], Rows(adds_up=True)] = ()
+
+    Attributes:
+        adds_up: Rows that repeat a key are merged by adding their numbers, rather than refused.
+        all_pairs: If there are rows, there is one for each ordered pair of different names in the
+            two keys. A row from a name to itself is passed over if it holds only defaults, and
+            refused otherwise.
+        across: The key that runs across the top when a template shows the table as a matrix.
+        at_least_one: A table without rows is refused.
+        inherits: If false, each row stands alone: it needs no base row and takes no cell from one,
+            and several keys may be blank. The plugin says what a blank key means.
     """
 
     adds_up: bool = False
-    """Rows that repeat a key are merged by adding their numbers, rather than refused."""
     all_pairs: bool = False
-    """If there are rows, there is one for each ordered pair of different names in the two keys.
-    A row from a name to itself is passed over if it holds only defaults, and refused otherwise."""
     across: str | None = None
-    """The key that runs across the top when a template shows the table as a matrix."""
     at_least_one: bool = False
-    """A table without rows is refused."""
     inherits: bool = True
-    """If false, each row stands alone: it needs no base row and takes no cell from one, and
-    several keys may be blank. The plugin says what a blank key means."""
 
 
 @frozen
 class Mistake:
-    """What a problem's `validate` finds. The core puts the file, row and column in front."""
+    """What a problem's `validate` finds. The core puts the file, row and column in front.
+
+    Attributes:
+        text: What is wrong, then the cure.
+        table: A table's name, or `"settings"`.
+        row: The row's index in the problem's table.
+        column: The name of the column, or of the setting.
+        warning: Whether the user is only told of it, and the input is still accepted.
+    """
 
     text: str
-    """What is wrong, then the cure."""
     table: str | None = field(default=None, kw_only=True)
-    """A table's name, or `"settings"`."""
     row: int | None = field(default=None, kw_only=True)
-    """The row's index in the problem's table."""
     column: str | None = field(default=None, kw_only=True)
-    """The name of the column, or of the setting."""
     warning: bool = field(default=False, kw_only=True)
-    """Whether the user is only told of it, and the input is still accepted."""

@@ -10,6 +10,7 @@ from lotwright.core._contract.records import Method, ProblemType, Reporter, Scip
 from lotwright.core._contract.rules import Rule
 
 hookimpl = pluggy.HookimplMarker("lotwright")
+"""Marks a function of a plugin as one of the hooks, as `@hookimpl`."""
 _hookspec = pluggy.HookspecMarker("lotwright")
 
 RECORDS: Mapping[str, type[Any]] = {

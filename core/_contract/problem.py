@@ -40,33 +40,38 @@ class Problem:
 
     It cannot be edited: `with_changes` makes a changed copy. It can be pickled, and a notebook
     shows it as HTML.
+
+    Attributes:
+        name: The name of its problem type, such as `mixed-lots`.
+        kind: Its problem type.
+        data: The problem type's own record of the input, with defaults filled in, as methods get
+            it.
+        settings: The settings that were given, by name, overrides included and defaults left out.
+        tables: Each table's rows, by the table's name. A row holds the cells that were given, the
+            user's own columns included and blanks left out. A matrix has become a row for each
+            filled cell.
+        overrides: The settings and the rule that were changed after reading. A saved plan records
+            them.
+        warnings: Doubts about the input, each with its place, and the plugins that failed to load.
+        reading: What was understood of the input, with a row for each sheet, file or table. Its
+            columns are `table`, `sheet`, `range`, `layout` (a list or a matrix), the number of
+            `rows` read, the `totals` of its quantities, and what was `passed_over`.
+        source: The file or folder that it was read from, or None. `save` never overwrites it.
+        registry: The plugins that it was loaded with, and that solve it.
     """
 
     name: str
-    """The name of its problem type, such as `mixed-lots`."""
     kind: ProblemType[Any, Any] = field(repr=False)
-    """Its problem type."""
     data: Any = field(repr=False)
-    """The problem type's own record of the input, with defaults filled in, as methods get it."""
     settings: Mapping[str, Cell] = field(validator=_require_checked)
-    """The settings that were given, by name, overrides included and defaults left out."""
     tables: Mapping[str, Sequence[Mapping[str, Cell]]] = field(
         repr=False, validator=_require_checked
     )
-    """Each table's rows, by the table's name. A row holds the cells that were given, the user's
-    own columns included and blanks left out. A matrix has become a row for each filled cell."""
     overrides: Mapping[str, Cell] = field(converter=read_only)
-    """The settings and the rule that were changed after reading. A saved plan records them."""
     warnings: Sequence[str]
-    """Doubts about the input, each with its place, and the plugins that failed to load."""
     reading: Table = field(default=Table("reading", (), technical=True), repr=False)
-    """What was understood of the input, with a row for each sheet, file or table. Its columns are
-    `table`, `sheet`, `range`, `layout` (a list or a matrix), the number of `rows` read, the
-    `totals` of its quantities, and what was `passed_over`."""
     source: Path | None
-    """The file or folder that it was read from, or None. `save` never overwrites it."""
     registry: Registry = field(repr=False)
-    """The plugins that it was loaded with, and that solve it."""
     _raw: RawDocument = field(repr=False)
     _rule: Rule | None = field(default=None, repr=False)
 

@@ -1,6 +1,6 @@
 """A problem's settings and tables, which read like dicts and lists but refuse to be edited."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NoReturn
 
 from lotwright.core._contract.sections import Cell

@@ -29,107 +29,130 @@ class NoOptions:
 
 @frozen(kw_only=True)
 class Evaluation:
-    """What `evaluate` says of a plan."""
+    """What `evaluate` says of a plan.
+
+    Attributes:
+        objective: The plan's cost, or its profit if the problem maximises.
+        breakdown: Named parts that add up to the objective. In a profit, costs are negative.
+        violations: Each broken rule, in a planner's words.
+        tables: Derived tables. Every announced plan is evaluated, so leave slow ones to `report`.
+    """
 
     objective: float
-    """The plan's cost, or its profit if the problem maximises."""
     breakdown: Mapping[str, float] = field(factory=dict)
-    """Named parts that add up to the objective. In a profit, costs are negative."""
     violations: Sequence[str] = ()
-    """Each broken rule, in a planner's words."""
     tables: Sequence[Table] = ()
-    """Derived tables. Every announced plan is evaluated, so leave slow ones to `report`."""
 
 
 @frozen
 class Example:
-    """A ready problem. A problem type's first example is its default."""
+    """A ready problem. A problem type's first example is its default.
+
+    Attributes:
+        name: What `--example PROBLEM:NAME` calls it.
+        description: A sentence on what it holds, and where its data come from.
+        source: A file, or `{"settings": ..., "tables": ...}`.
+    """
 
     name: str
-    """What `--example PROBLEM:NAME` calls it."""
     description: str
-    """A sentence on what it holds, and where its data come from."""
     source: Path | Mapping[str, Any]
-    """A file, or `{"settings": ..., "tables": ...}`."""
 
 
 @frozen
 class Window(Generic[ProblemT, PlanT]):
-    """A stretch of the horizon as a problem of its own, which starts from what was kept."""
+    """A stretch of the horizon as a problem of its own, which starts from what was kept.
+
+    Attributes:
+        problem: The stretch as a record of the problem's own type.
+        join: `join(plan)` turns the window's plan into one of the whole: what was kept, then that.
+    """
 
     problem: ProblemT
-    """The stretch as a record of the problem's own type."""
     join: Callable[[PlanT], PlanT]
-    """`join(plan)` turns the window's plan into one of the whole: what was kept, then that."""
 
 
 @frozen(kw_only=True)
 class Rolling(Generic[ProblemT, PlanT]):
-    """Lets a problem be planned a window at a time, and replanned from a point on."""
+    """Lets a problem be planned a window at a time, and replanned from a point on.
+
+    Attributes:
+        horizon: `horizon(problem)` gives the periods' names, or its length where time has no
+            periods.
+        window: `window(problem, plan, start, end)` keeps what `plan` does before `start` and poses
+            the rest up to `end`, both counted in periods (or units of time) from the beginning.
+            `plan` is None at the beginning. It may stop short of the horizon, or have been made for
+            older data.
+        moment: Where time has no periods, `moment(problem, date)` turns a date into units of time.
+    """
 
     horizon: Callable[[ProblemT], Sequence[str] | float]
-    """`horizon(problem)` gives the periods' names, or its length where time has no periods."""
     window: Callable[[ProblemT, PlanT | None, float, float], Window[ProblemT, PlanT]]
-    """`window(problem, plan, start, end)` keeps what `plan` does before `start` and poses the rest
-    up to `end`, both counted in periods (or units of time) from the beginning. `plan` is None at
-    the beginning. It may stop short of the horizon, or have been made for older data."""
     moment: Callable[[ProblemT, Any], float] | None = None
-    """Where time has no periods, `moment(problem, date)` turns a date into units of time."""
 
 
 @frozen(kw_only=True)
 class ProblemType(Generic[ProblemT, PlanT]):
-    """A kind of planning problem, from `lotwright_problems`."""
+    """A kind of planning problem, from `lotwright_problems`.
+
+    Attributes:
+        name: What files and commands call it, such as `mixed-lots`.
+        description: A sentence on what it decides.
+        problem: The attrs class of the input: settings and tables. If it has a field `rule: Rule`
+            and a setting `rule`, the core fills the field with the dispatching rule chosen.
+        plan: The attrs class of a plan, which has a field for each of its tables.
+        evaluate: `evaluate(problem, plan)` prices a plan by plain arithmetic that shares no code
+            with a model. The names in the plan are already checked.
+        maximise: Whether the objective is a profit; or a function that says so of a given problem.
+        validate: `validate(problem)` yields the mistakes that declarations cannot catch, once those
+            hold.
+        report: `report(problem, plan, tables)` yields what a reader sees, in order. `tables` holds
+            those of `evaluate` and of the method, by name. The plan may break rules. The method's
+            tables and the plan's follow, unless a yielded table has their name or `replaces` them.
+            Without `report`, all tables are shown.
+        examples: Ready problems, of which the first is the template.
+        generate: `generate(options, seed)` gives `{"settings": ..., "tables": ...}`.
+        generate_options: The attrs class of the generator's options.
+        model: `model(problem, context)` builds an exact SCIP model that needs no callbacks, for
+            `export` and for constraints. Without `explain`, its `limits` explain an infeasible
+            problem.
+        explain: `explain(problem, context)` yields sentences on the least that must change, once it
+            is proven that there is no plan. See `least_change`.
+        adapt_start: `adapt_start(problem, plan)` brings a start plan into line with the problem as
+            now stated.
+        rolling: How to cut the horizon into windows, for `roll` and `--keep`.
+        figures: `figures(problem, plan)` yields a few key figures of a plan, which may break rules.
+        scope: `scope(problem)` gives any words that limit a proof, such as `under the rule edd`.
+        decisions: What a plant's own rules may be written over. The model must give the same ones.
+        admit: `admit(problem, plan)` yields any rules broken that bind a method, though not
+            `check`.
+        model_names: The names of its methods' `ScipModel`s. A `ScipPlugin` for another name draws a
+            warning.
+        features: What a plant that it suits may have, such as `shifts`. `lotwright example` lists
+            them.
+    """
 
     name: str
-    """What files and commands call it, such as `mixed-lots`."""
     description: str
-    """A sentence on what it decides."""
     problem: type[ProblemT]
-    """The attrs class of the input: settings and tables. If it has a field `rule: Rule` and a
-    setting `rule`, the core fills the field with the dispatching rule chosen."""
     plan: type[PlanT]
-    """The attrs class of a plan, which has a field for each of its tables."""
     evaluate: Callable[[ProblemT, PlanT], Evaluation]
-    """`evaluate(problem, plan)` prices a plan by plain arithmetic that shares no code with a model.
-    The names in the plan are already checked."""
     maximise: bool | Callable[[ProblemT], bool] = False
-    """Whether the objective is a profit; or a function that says so of a given problem."""
     validate: Callable[[ProblemT], Iterable[Mistake]] | None = None
-    """`validate(problem)` yields the mistakes that declarations cannot catch, once those hold."""
     report: Callable[[ProblemT, PlanT, Mapping[str, Table]], Iterable[Section]] | None = None
-    """`report(problem, plan, tables)` yields what a reader sees, in order. `tables` holds those of
-    `evaluate` and of the method, by name. The plan may break rules. The method's tables and the
-    plan's follow, unless a yielded table has their name or `replaces` them. Without `report`, all
-    tables are shown."""
     examples: Sequence[Example] = ()
-    """Ready problems, of which the first is the template."""
     generate: Callable[[Any, int], Mapping[str, Any]] | None = None
-    """`generate(options, seed)` gives `{"settings": ..., "tables": ...}`."""
     generate_options: type[Any] = NoOptions
-    """The attrs class of the generator's options."""
     model: Callable[[ProblemT, Context[PlanT]], ScipModel[PlanT]] | None = None
-    """`model(problem, context)` builds an exact SCIP model that needs no callbacks, for `export`
-    and for constraints. Without `explain`, its `limits` explain an infeasible problem."""
     explain: Callable[[ProblemT, Context[PlanT]], Iterable[str]] | None = None
-    """`explain(problem, context)` yields sentences on the least that must change, once it is
-    proven that there is no plan. See `least_change`."""
     adapt_start: Callable[[ProblemT, PlanT], PlanT] | None = None
-    """`adapt_start(problem, plan)` brings a start plan into line with the problem as now stated."""
     rolling: Rolling[ProblemT, PlanT] | None = None
-    """How to cut the horizon into windows, for `roll` and `--keep`."""
     figures: Callable[[ProblemT, PlanT], Iterable[Figure]] | None = None
-    """`figures(problem, plan)` yields a few key figures of a plan, which may break rules."""
     scope: Callable[[ProblemT], str] | None = None
-    """`scope(problem)` gives any words that limit a proof, such as `under the rule edd`."""
     decisions: Sequence[Decision] = ()
-    """What a plant's own rules may be written over. The model must give the same ones."""
     admit: Callable[[ProblemT, PlanT], Iterable[str]] | None = None
-    """`admit(problem, plan)` yields any rules broken that bind a method, though not `check`."""
     model_names: Sequence[str] = ()
-    """The names of its methods' `ScipModel`s. A `ScipPlugin` for another name draws a warning."""
     features: Sequence[str] = ()
-    """What a plant that it suits may have, such as `shifts`. `lotwright example` lists them."""
 
 
 def maximises(kind: ProblemType[Any, Any], data: Any) -> bool:
@@ -138,26 +161,32 @@ def maximises(kind: ProblemType[Any, Any], data: Any) -> bool:
 
 @frozen(kw_only=True)
 class Method:
-    """A way to solve a problem, from `lotwright_methods`. The default is named `auto`."""
+    """A way to solve a problem, from `lotwright_methods`. The default is named `auto`.
+
+    Attributes:
+        name: What `--method` calls it.
+        problem: The name of the problem that it solves.
+        description: A sentence on how it works, for `describe`.
+        solve: `solve(problem, options, context)` announces plans and bounds, and may return a plan.
+        options: The attrs class of its options, declared as the columns of a table are.
+        default_rule: The name of the rule to use if the user names none, for a method that reads
+            `context.rule`.
+        takes_constraints: Whether it finds plans that keep `context.requirements`, as `optimise`
+            does on a model with decisions. Otherwise constraints are refused, unless this is
+            `auto`: then the core runs it without them, and goes on from its plan with the problem's
+            model.
+        warm_ups: The `"package.module:function"` of each warm-up of its kernels, for `lotwright
+            compile`.
+    """
 
     name: str
-    """What `--method` calls it."""
     problem: str
-    """The name of the problem that it solves."""
     description: str
-    """A sentence on how it works, for `describe`."""
     solve: Callable[[Any, Any, Context[Any]], Any]
-    """`solve(problem, options, context)` announces plans and bounds, and may return a plan."""
     options: type[Any] = NoOptions
-    """The attrs class of its options, declared as the columns of a table are."""
     default_rule: str | None = None
-    """The name of the rule to use if the user names none, for a method that reads `context.rule`."""
     takes_constraints: bool = False
-    """Whether it finds plans that keep `context.requirements`, as `optimise` does on a model with
-    decisions. Otherwise constraints are refused, unless this is `auto`: then the core runs it
-    without them, and goes on from its plan with the problem's model."""
     warm_ups: Sequence[str] = ()
-    """The `"package.module:function"` of each warm-up of its kernels, for `lotwright compile`."""
 
 
 def keeps_constraints(method: Method, kind: ProblemType[Any, Any]) -> bool:
@@ -167,34 +196,41 @@ def keeps_constraints(method: Method, kind: ProblemType[Any, Any]) -> bool:
 
 @frozen(kw_only=True)
 class Reporter:
-    """An output format, from `lotwright_reporters`."""
+    """An output format, from `lotwright_reporters`.
+
+    Attributes:
+        name: What `render` calls it.
+        extension: Such as `.html`, or `""` for a folder.
+        description: A sentence on what it writes.
+        render: `render(result)` gives the file's content, or a folder's by file name. The core
+            writes it.
+        problem: The one problem that it is for. There it takes the place of a general reporter.
+    """
 
     name: str
-    """What `render` calls it."""
     extension: str
-    """Such as `.html`, or `""` for a folder."""
     description: str
-    """A sentence on what it writes."""
     render: Callable[[Result], str | bytes | Mapping[str, str | bytes]]
-    """`render(result)` gives the file's content, or a folder's by file name. The core writes it."""
     problem: str | None = None
-    """The one problem that it is for. There it takes the place of a general reporter."""
 
 
 @frozen(kw_only=True)
 class ScipPlugin:
-    """Speeds up a SCIP model without changing what is feasible, from `lotwright_scip_plugins`."""
+    """Speeds up a SCIP model without changing what is feasible, from `lotwright_scip_plugins`.
+
+    Attributes:
+        name: What `lotwright plugins` and results call it.
+        problem: The name of the problem whose models it is for.
+        description: A sentence on what it does.
+        attach: `attach(scip_model, problem, context)` runs just before the model is solved.
+        model: The name of the one `ScipModel` that it is for; by default, it is for all of them.
+    """
 
     name: str
-    """What `lotwright plugins` and results call it."""
     problem: str
-    """The name of the problem whose models it is for."""
     description: str
-    """A sentence on what it does."""
     attach: Callable[[ScipModel[Any], Any, Context[Any]], None]
-    """`attach(scip_model, problem, context)` runs just before the model is solved."""
     model: str | None = None
-    """The name of the one `ScipModel` that it is for; by default, it is for all of them."""
 
 
 @frozen

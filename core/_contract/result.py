@@ -18,60 +18,66 @@ StoppedBy: TypeAlias = Literal[
 
 @frozen(kw_only=True)
 class Progress:
-    """The state of a running solve. What is not yet known is None."""
+    """The state of a running solve. What is not yet known is None.
+
+    Attributes:
+        seconds: The time since the solve began.
+        objective: The objective of the best plan so far.
+        bound: The best bound so far.
+        gap: The distance between the two, as a share of the objective.
+    """
 
     seconds: float
-    """The time since the solve began."""
     objective: float | None
-    """The objective of the best plan so far."""
     bound: float | None
-    """The best bound so far."""
     gap: float | None
-    """The distance between the two, as a share of the objective."""
 
 
 @frozen(kw_only=True)
 class Result:
-    """A checked plan and what is proven of it. What is not known is None."""
+    """A checked plan and what is proven of it. What is not known is None.
+
+    Attributes:
+        problem: The problem, with any overrides applied.
+        method: None for a plan that was only checked.
+        status: `optimal`, `feasible`, `infeasible`, `unbounded`, or `unknown` where nothing is
+            proven and there is no valid plan.
+        stopped_by: `proof`, `gap`, `time_limit`, `interrupt`, `memory_limit`, or `finished` for a
+            method that came to its end without a proof.
+        objective: The plan's cost or profit, as the problem's `evaluate` gives it.
+        bound: No plan has a better objective than this.
+        gap: |objective − bound| / max(1, |objective|).
+        seconds: How long it took, reading included.
+        breakdown: Named parts that add up to the objective.
+        plan: The problem type's plan record. It has an attribute for each plan table.
+        tables: The plan's tables, then the derived ones.
+        sections: The tables and pictures of the report, in reading order.
+        violations: The rules that a checked plan breaks.
+        explanation: What must change for an infeasible problem to have a plan.
+        notes: Remarks on how the plan was reached.
+        warnings: What the user should look at, in the input or in the run.
+        figures: The plan's key figures.
+        constraints: The names of the plant's own rules under which the plan was made or checked.
+    """
 
     problem: Problem = field(repr=False)
-    """The problem, with any overrides applied."""
     method: str | None
-    """None for a plan that was only checked."""
     status: Status
-    """`optimal`, `feasible`, `infeasible`, `unbounded`, or `unknown` where nothing is proven and
-    there is no valid plan."""
     stopped_by: StoppedBy | None = None
-    """`proof`, `gap`, `time_limit`, `interrupt`, `memory_limit`, or `finished` for a method that
-    came to its end without a proof."""
     objective: float | None = None
-    """The plan's cost or profit, as the problem's `evaluate` gives it."""
     bound: float | None = None
-    """No plan has a better objective than this."""
     gap: float | None = None
-    """|objective − bound| / max(1, |objective|)."""
     seconds: float = 0.0
-    """How long it took, reading included."""
     breakdown: Mapping[str, float] = field(factory=dict)
-    """Named parts that add up to the objective."""
     plan: Any = field(default=None, repr=False)
-    """The problem type's plan record. It has an attribute for each plan table."""
     tables: Mapping[str, Sequence[Mapping[str, Cell]]] = field(factory=dict, repr=False)
-    """The plan's tables, then the derived ones."""
     sections: Sequence[Section] = field(default=(), repr=False)
-    """The tables and pictures of the report, in reading order."""
     violations: Sequence[str] = ()
-    """The rules that a checked plan breaks."""
     explanation: Sequence[str] = ()
-    """What must change for an infeasible problem to have a plan."""
     notes: Sequence[str] = ()
-    """Remarks on how the plan was reached."""
     warnings: Sequence[str] = ()
-    """What the user should look at, in the input or in the run."""
     figures: Sequence[Figure] = ()
-    """The plan's key figures."""
     constraints: Sequence[str] = ()
-    """The names of the plant's own rules under which the plan was made or checked."""
 
     @property
     def overrides(self) -> Mapping[str, Cell]:

@@ -42,52 +42,59 @@ def _as_queue(jobs: Iterable["Job"]) -> JobQueue:
 # Without slots, because a pick copies every waiting job, and a dictionary is the quickest to copy.
 @frozen(kw_only=True, slots=False)
 class Job:
-    """What a rule sees: one piece of work at one workstation. Times are in the problem's unit."""
+    """What a rule sees: one piece of work at one workstation. Times are in the problem's unit.
+
+    Attributes:
+        name: The name of the order, job or step.
+        product: What it makes.
+        workstation: Where it waits.
+        release: The earliest time at which it may start.
+        due: When it is due; infinite if it never is.
+        setup_time: The set-up that it would need if it went next.
+        processing_time: How long it takes here, without the set-up.
+        remaining_work: Its processing time here and in its later steps.
+        value: What it earns, or is worth.
+        extra: The other columns of its row in the input, whatever their case, spaces or
+            underscores.
+        quantity: How many units it makes.
+        customer: Whom it is for, if that is known.
+        weight: What it costs for each unit of time that it is late; 1 where lateness has no price.
+        now: The time at which the workstation is free to take its next job.
+        previous_product: What the workstation made last, if anything.
+        queue: The jobs that wait with it, itself included. The methods of `Rule` fill it.
+    """
 
     name: str
-    """The name of the order, job or step."""
     product: str
-    """What it makes."""
     workstation: str
-    """Where it waits."""
     release: float
-    """The earliest time at which it may start."""
     due: float
-    """When it is due; infinite if it never is."""
     setup_time: float
-    """The set-up that it would need if it went next."""
     processing_time: float
-    """How long it takes here, without the set-up."""
     remaining_work: float
-    """Its processing time here and in its later steps."""
     value: float
-    """What it earns, or is worth."""
     extra: Mapping[str, Any] = field(factory=ExtraColumns, converter=_findable)
-    """The other columns of its row in the input, whatever their case, spaces or underscores."""
     quantity: float = 1
-    """How many units it makes."""
     customer: str | None = None
-    """Whom it is for, if that is known."""
     weight: float = 1
-    """What it costs for each unit of time that it is late; 1 where lateness has no price."""
     now: float = 0
-    """The time at which the workstation is free to take its next job."""
     previous_product: str | None = None
-    """What the workstation made last, if anything."""
     queue: JobQueue = field(default=_NO_JOBS, converter=_as_queue, eq=False, repr=False)
-    """The jobs that wait with it, itself included. The methods of `Rule` fill it."""
 
 
 @frozen
 class Rule:
-    """A dispatching rule, from `lotwright_rules`. The job with the least key goes first."""
+    """A dispatching rule, from `lotwright_rules`. The job with the least key goes first.
+
+    Attributes:
+        name: What `--rule` calls it.
+        key: A function from a job to anything that sorts. Its parameters with defaults are options.
+        description: By default, the first line of the function's docstring.
+    """
 
     name: str
-    """What `--rule` calls it."""
     key: Callable[[Job], Any]
-    """A function from a job to anything that sorts. Its parameters with defaults are options."""
     description: str = field()
-    """By default, the first line of the function's docstring."""
 
     @description.default
     def _first_line_of_docstring(self) -> str:
@@ -123,7 +130,7 @@ class Rule:
     ) -> list[int]:
         """Return the indices of `jobs` from the least key up. Ties keep the order given.
 
-        The arguments are those of `keys`.
+        `now` and `previous_product` are as in `keys`.
         """
         keys = self.keys(jobs, now, previous_product)
         try:
@@ -137,7 +144,7 @@ class Rule:
     ) -> int:
         """Return the index of the one of `jobs` to take next. Ties go to the earlier one.
 
-        The arguments are those of `keys`.
+        `now` and `previous_product` are as in `keys`.
         """
         keys = self.keys(jobs, now, previous_product)
         try:

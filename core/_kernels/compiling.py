@@ -9,7 +9,6 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
-from lotwright.core._kernels.cache import cache_folder as cache_folder
 from lotwright.core._kernels.cache import digest, file_digest, kernel_folder, mark_used
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])

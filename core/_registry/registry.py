@@ -32,22 +32,25 @@ _NOUNS = {
 
 @frozen(kw_only=True)
 class PluginInfo:
-    """One plugin of a `Registry`, and how its loading went."""
+    """One plugin of a `Registry`, and how its loading went.
+
+    Attributes:
+        name: The name of its entry point, module or file.
+        package: The installed package that it comes from.
+        version: That package's version.
+        state: `loaded`, `failed` or `disabled`.
+        error: Why it failed to load.
+        provides: The records that its hooks yielded.
+    """
 
     name: str
-    """The name of its entry point, module or file."""
     package: str | None = None
-    """The installed package that it comes from."""
     version: str | None = None
-    """That package's version."""
     state: Literal["loaded", "failed", "disabled"]
-    """`loaded`, `failed` or `disabled`."""
     error: str | None = None
-    """Why it failed to load."""
     provides: Sequence[
         ProblemType[Any, Any] | Method | Rule | Constraint | Reporter | ScipPlugin
     ] = ()
-    """The records that its hooks yielded."""
 
 
 class Registry:

@@ -13,6 +13,7 @@ from lotwright.core._contract.errors import (
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import Reporter
 from lotwright.core._contract.result import Result
+from lotwright.core._tables.collector import collector_paused
 
 if TYPE_CHECKING:
     from lotwright.core._studies.study import Study
@@ -61,7 +62,7 @@ def render(result: Result, reporter: str = "text") -> str | bytes | Mapping[str,
 
 
 def _render(reporter: Reporter, result: Result) -> str | bytes | Mapping[str, str | bytes]:
-    with blaming(f"The reporter {reporter.name}"):
+    with blaming(f"The reporter {reporter.name}"), collector_paused():
         content: object = reporter.render(result)
     if isinstance(content, str | bytes) and reporter.extension:
         return content

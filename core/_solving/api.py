@@ -17,8 +17,7 @@ from lotwright.core._solving.best_rule import try_every_rule
 from lotwright.core._solving.constraints import rows_at
 from lotwright.core._solving.ledger import evaluate
 from lotwright.core._solving.replan import replan
-from lotwright.core._solving.request import constraints_left_out, under_rule
-from lotwright.core._solving.request import prepare as prepare
+from lotwright.core._solving.request import constraints_left_out, prepare, under_rule
 from lotwright.core._solving.requirements import with_requirements
 from lotwright.core._solving.results import plan_fields
 from lotwright.core._solving.runner import ctrl_c_sets

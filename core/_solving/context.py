@@ -72,13 +72,15 @@ class Context(Generic[PlanT]):
 
     The run ends with the best plan and bound announced, even if the method overruns its deadline,
     so announce them as they are found.
+
+    Attributes:
+        start: The user's start plan. It is valid, and already counts as the best so far.
     """
 
     _ledger: Ledger
     _controls: Controls
     _deadline: float
     start: PlanT | None = None
-    """The user's start plan. It is valid, and already counts as the best so far."""
 
     @property
     def gap(self) -> float:

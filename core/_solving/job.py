@@ -17,6 +17,7 @@ from lotwright.core._solving.explain import explain
 from lotwright.core._solving.ledger import ContradictionError, Ledger, evaluate
 from lotwright.core._solving.results import solved_result, status_of
 from lotwright.core._solving.runner import run_watched
+from lotwright.core._tables.collector import collector_paused
 
 # Methods keep a little time back, so one that ends this late was ended by the limit.
 _SHARE_THAT_IS_THE_LIMIT = 0.9
@@ -92,7 +93,8 @@ class SolveJob:
                 f"SCIP stopped at its memory limit of {self.controls.scip_megabytes:,.0f} MB for "
                 "each thread. Raise --memory-limit, or use fewer --threads."
             )
-        result = solved_result(problem, self.method.name, ledger, stopped_by, seconds)
+        with collector_paused():
+            result = solved_result(problem, self.method.name, ledger, stopped_by, seconds)
         return evolve(result, constraints=tuple(self.constraints))
 
     def _touched_by(self) -> str:

@@ -111,11 +111,7 @@ def under_rule(
 def constraints_left_out(plan: RawDocument, given: Sequence[str]) -> list[str]:
     """Warn of constraints that a saved plan was made under, and that are not in force now."""
     functions = {name.rpartition(":")[2] for name in given}
-    absent = [
-        name
-        for name in getattr(plan, "constraints", ())
-        if name.rpartition(":")[2] not in functions
-    ]
+    absent = [name for name in plan.constraints if name.rpartition(":")[2] not in functions]
     return [
         f"The plan was made under the constraint {name}, which is not applied here. "
         f"Add --constraint {name} to apply it."

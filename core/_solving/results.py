@@ -93,7 +93,7 @@ def table_as_frame(result: Result, name: str, library: Literal["pandas", "polars
     columns = list(declared[name].row.columns) if name in declared else []
     for section in result.sections:
         if isinstance(section, Table) and section.name == name and name not in declared:
-            columns = list(getattr(section, "columns", ()))
+            columns = list(section.columns)
     return to_frame(known[name], columns, library)
 
 

@@ -50,7 +50,10 @@ def roll(
 
     `step` is by default one period, or half the window where time has no periods. The windows share
     `time_limit`. The result is one plan for the whole problem, with no bound unless the window
-    spans the horizon. `problem`, `method` and the other arguments are those of `solve`.
+    spans the horizon.
+
+    `problem`, `method`, `settings`, `options`, `rule`, `rule_options`, `constraints`, `gap`,
+    `seed`, `threads`, `memory_limit`, `scip`, `progress`, `stop` and `registry` are as in `solve`.
     """
     began = time.monotonic()
     loaded, job = prepare(

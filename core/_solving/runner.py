@@ -12,7 +12,6 @@ from lotwright.core._contract.result import Progress
 from lotwright.core._solving.context import Context, Stopped
 from lotwright.core._solving.ledger import LOG, Ledger
 from lotwright.core._solving.threads import METHODS, leave_behind, left_behind
-from lotwright.core._solving.threads import THREAD_NAME as THREAD_NAME
 
 _POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 0.2
@@ -87,6 +86,3 @@ def ctrl_c_sets(stop: threading.Event) -> Iterator[None]:
 
 def _progress(ledger: Ledger, seconds: float) -> Progress:
     return Progress(seconds=seconds, objective=ledger.objective, bound=ledger.bound, gap=ledger.gap)
-
-
-_ctrl_c_sets = ctrl_c_sets

@@ -22,18 +22,21 @@ _SEED_STEP = 1_000_003
 
 @frozen
 class Stage:
-    """One step of a method, for `Context.in_turn` and `Context.side_by_side`."""
+    """One step of a method, for `Context.in_turn` and `Context.side_by_side`.
+
+    Attributes:
+        name: What the log calls it.
+        work: `work(context)` announces what it finds. What it returns is ignored.
+        share: Its share of the time, relative to the shares of the stages that it is run with.
+        at_most: The most seconds that it gets, whatever its share.
+        copies: Whether `side_by_side` may run more of it on free threads, each with another seed.
+    """
 
     name: str
-    """What the log calls it."""
     work: Callable[[Context[Any]], object]
-    """`work(context)` announces what it finds. What it returns is ignored."""
     share: float = 1.0
-    """Its share of the time, relative to the shares of the stages that it is run with."""
     at_most: float = field(default=math.inf, kw_only=True)
-    """The most seconds that it gets, whatever its share."""
     copies: bool = field(default=False, kw_only=True)
-    """Whether `side_by_side` may run more of it on free threads, each with another seed."""
 
 
 def run_in_turn(context: Context[Any], stages: Sequence[Stage]) -> None:

@@ -14,42 +14,46 @@ from lotwright.core._contract.sections import Cell, Figure
 
 @frozen(kw_only=True)
 class Scenario:
-    """One row of a study. What is not known is None."""
+    """One row of a study. What is not known is None.
+
+    Attributes:
+        name: Its name as the command line spells it, such as `capacity.time[resource=saw]=1.5`.
+        label: Its name in a planner's words, such as `saw's capacity × 1.5`.
+        values: What sets it apart: each varied name's value, or its input, method, rule or plan.
+        status: A result's status; or a saved plan that breaks rules, an error, or a solve still to
+            do.
+        stopped_by: What ended its solve.
+        maximise: Whether the objective is a profit rather than a cost.
+        objective: Its plan's cost or profit.
+        bound: The objective that no plan can better.
+        gap: The distance from the objective to the bound, as a share of the objective.
+        seconds: How long its solve took.
+        breakdown: The named parts of the objective.
+        figures: Its plan's key figures.
+        saving: How much less it costs, or how much more it earns, than the baseline.
+        saving_share: The saving as a share of the baseline's objective.
+        notes: Why it is infeasible, invalid or failed, and what else a reader should know.
+        reused: Whether it was read from an earlier run instead of being solved.
+        plan: Its plan in the form that `check` and `start` take.
+    """
 
     name: str = ""
-    """Its name as the command line spells it, such as `capacity.time[resource=saw]=1.5`."""
     label: str = ""
-    """Its name in a planner's words, such as `saw's capacity × 1.5`."""
     values: Mapping[str, Cell] = field(factory=dict)
-    """What sets it apart: each varied name's value, or its input, method, rule or plan."""
     status: Status | Literal["invalid", "failed", "unfinished"]
-    """A result's status; or a saved plan that breaks rules, an error, or a solve still to do."""
     stopped_by: StoppedBy | None = None
-    """What ended its solve."""
     maximise: bool = False
-    """Whether the objective is a profit rather than a cost."""
     objective: float | None = None
-    """Its plan's cost or profit."""
     bound: float | None = None
-    """The objective that no plan can better."""
     gap: float | None = None
-    """The distance from the objective to the bound, as a share of the objective."""
     seconds: float | None = None
-    """How long its solve took."""
     breakdown: Mapping[str, float] = field(factory=dict)
-    """The named parts of the objective."""
     figures: Sequence[Figure] = ()
-    """Its plan's key figures."""
     saving: float | None = None
-    """How much less it costs, or how much more it earns, than the baseline."""
     saving_share: float | None = None
-    """The saving as a share of the baseline's objective."""
     notes: Sequence[str] = ()
-    """Why it is infeasible, invalid or failed, and what else a reader should know."""
     reused: bool = False
-    """Whether it was read from an earlier run instead of being solved."""
     plan: Mapping[str, Any] | None = field(default=None, repr=False)
-    """Its plan in the form that `check` and `start` take."""
 
     @property
     def has_plan(self) -> bool:
@@ -62,20 +66,24 @@ class Scenario:
 
 @frozen(kw_only=True)
 class Study:
-    """Scenarios side by side. `print` shows them as a table, and so does a notebook."""
+    """Scenarios side by side. `print` shows them as a table, and so does a notebook.
+
+    Attributes:
+        kind: The function that made it.
+        problem: The name of the problem type.
+        scenarios: Its rows, in the order in which they were asked for.
+        baseline: The name of the scenario that savings are measured from.
+        warnings: Doubts about the input, and troubles with the workers or the cache.
+        constraints: The names of the plant's own rules, under which every scenario was solved or
+            checked.
+    """
 
     kind: Literal["compare", "sweep"]
-    """The function that made it."""
     problem: str
-    """The name of the problem type."""
     scenarios: Sequence[Scenario] = ()
-    """Its rows, in the order in which they were asked for."""
     baseline: str | None = None
-    """The name of the scenario that savings are measured from."""
     warnings: Sequence[str] = ()
-    """Doubts about the input, and troubles with the workers or the cache."""
     constraints: Sequence[str] = ()
-    """The names of the plant's own rules, under which every scenario was solved or checked."""
     _inputs: Sequence[Path | None] = field(default=(), repr=False)
     _headings: Mapping[str, tuple[str, bool]] = field(factory=dict, repr=False)
     """For each name that is varied: its words, and whether its values are factors."""

@@ -16,8 +16,7 @@ from lotwright.core._tables.schema import ColumnSchema
 
 LARGEST_NUMBER = 1e15
 """Beyond this a float cannot hold whole units, and SCIP comes near its infinity."""
-_SOLVERS_INFINITY = 1e20
-"""No cell may reach it, not even in a user's own column, which a constraint may read."""
+_LARGEST_CODE = 1e20
 _NOISE = 1e-8
 """How far the arithmetic of formulas may leave a number from its limit, or from a whole one."""
 LONGEST_NAME = 1000
@@ -90,7 +89,7 @@ def parse_text(value: object) -> str:
         value = datetime.combine(date.min, value, None) - datetime.min
     if isinstance(value, timedelta) and value >= timedelta():
         return clock_text(value.total_seconds())
-    if type(value) is int and abs(value) < _SOLVERS_INFINITY:
+    if type(value) is int and abs(value) < _LARGEST_CODE:
         return str(value)
     if isinstance(value, Real) and not isinstance(value, bool):
         number = _parse_float(value)
@@ -105,10 +104,6 @@ def parse_extra(value: object) -> Cell:
     if isinstance(value, date):
         return datetime.combine(value, time())
     if isinstance(value, int | float):
-        if abs(value) >= _SOLVERS_INFINITY:
-            raise CellError(
-                f"{quote(value)} is too large. Use a larger unit or, if it is a code, make it text."
-            )
         if value != value:
             return None
         return value if abs(value) <= LARGEST_NUMBER else quote(value)

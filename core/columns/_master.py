@@ -15,29 +15,35 @@ KeyT = TypeVar("KeyT", bound=Hashable)
 
 @frozen(kw_only=True)
 class Row:
-    """The limits on one row of the master."""
+    """The limits on one row of the master.
+
+    Attributes:
+        lower: The least that the row's sum may be.
+        upper: The most that it may be.
+    """
 
     lower: float = -math.inf
-    """The least that the row's sum may be."""
     upper: float = math.inf
-    """The most that it may be."""
 
 
 @frozen
 class Proposal(Generic[KeyT]):
-    """One column of the master, of which any amount from zero to its `limit` may be used."""
+    """One column of the master, of which any amount from zero to its `limit` may be used.
+
+    Attributes:
+        key: What it stands for, such as a cutting pattern. Equal keys are the same column.
+        objective: What one unit adds to the problem's objective, be that a cost or a profit.
+        entries: Its coefficient in each row that it touches, by the row's index.
+        subproblem: Its index in `Master.most`.
+        limit: The most that may be used. A column with a limit must be alone in its subproblem, and
+            the limit must be that subproblem's `most`.
+    """
 
     key: KeyT
-    """What it stands for, such as a cutting pattern. Equal keys are the same column."""
     objective: float
-    """What one unit adds to the problem's objective, be that a cost or a profit."""
     entries: Mapping[int, float]
-    """Its coefficient in each row that it touches, by the row's index."""
     subproblem: int = field(default=0, kw_only=True)
-    """Its index in `Master.most`."""
     limit: float = field(default=math.inf, kw_only=True)
-    """The most that may be used. A column with a limit must be alone in its subproblem, and the
-    limit must be that subproblem's `most`."""
 
 
 @frozen(kw_only=True)
@@ -45,62 +51,74 @@ class Prices:
     """What `Master.price` is given. Pricing always minimises the reduced cost,
 
     weight × objective − Σ rows[i] × entries[i] − Σ sums[name] × the column's part in that sum.
+
+    Attributes:
+        weight: 1 for a cost, −1 for a profit, and 0 while the master is infeasible.
+        rows: The price of each row: positive where its lower limit binds, negative at its upper
+            one.
+        sums: The price of each sum that has been branched on. It may have either sign.
     """
 
     weight: float
-    """1 for a cost, −1 for a profit, and 0 while the master is infeasible."""
     rows: NDArray[np.float64]
-    """The price of each row: positive where its lower limit binds, negative at its upper one."""
     sums: Mapping[Any, float] = field(factory=dict)
-    """The price of each sum that has been branched on. It may have either sign."""
 
 
 @frozen(kw_only=True)
 class Master(Generic[KeyT, PlanT]):
-    """The whole problem, as a linear or integer programme over columns."""
+    """The whole problem, as a linear or integer programme over columns.
+
+    Attributes:
+        rows: The limits on each row. A column names a row by its index here.
+        price: Gives each subproblem's column of least reduced cost, if that is negative, and any
+            others. Bounds and proofs rest on it, so it must be exact, and weigh known columns too.
+        most: For each subproblem, a finite limit on the units that a best plan takes from it. It is
+            no constraint: it turns reduced costs into a bound.
+        decode: The plan that uses these amounts, or None to pass it over. With `sums`, every sum is
+            whole, though the amounts themselves may not be.
+        sums: Asks for whole units, and says what to branch on: the whole number that one unit of a
+            column adds to each named sum. Amounts whose sums are all whole must decode to a plan as
+            good.
+        repair: A heuristic from fractional amounts to a valid whole-unit plan, or to None.
+        start: Columns to begin with, the likeliest first. They need not make the master feasible.
+        guess: Estimates of some rows' prices, in the signs of `Prices`. The search begins close to
+            them.
+        constant: Added to the objective.
+        whole_objective: Whether every plan's objective is `constant` plus a whole number, so bounds
+            round.
+    """
 
     rows: Sequence[Row]
-    """The limits on each row. A column names a row by its index here."""
     price: Callable[[Prices], Iterable[Proposal[KeyT]]]
-    """Gives each subproblem's column of least reduced cost, if that is negative, and any others.
-    Bounds and proofs rest on it, so it must be exact, and weigh known columns too."""
     most: Sequence[float]
-    """For each subproblem, a finite limit on the units that a best plan takes from it. It is no
-    constraint: it turns reduced costs into a bound."""
     decode: Callable[[Mapping[KeyT, float]], PlanT | None]
-    """The plan that uses these amounts, or None to pass it over. With `sums`, every sum is whole,
-    though the amounts themselves may not be."""
     sums: Callable[[KeyT], Mapping[Any, float]] | None = None
-    """Asks for whole units, and says what to branch on: the whole number that one unit of a column
-    adds to each named sum. Amounts whose sums are all whole must decode to a plan as good."""
     repair: Callable[[Mapping[KeyT, float]], PlanT | None] | None = None
-    """A heuristic from fractional amounts to a valid whole-unit plan, or to None."""
     start: Sequence[Proposal[KeyT]] = ()
-    """Columns to begin with, the likeliest first. They need not make the master feasible."""
     guess: Mapping[int, float] = field(factory=dict)
-    """Estimates of some rows' prices, in the signs of `Prices`. The search begins close to them."""
     constant: float = 0.0
-    """Added to the objective."""
     whole_objective: bool = False
-    """Whether every plan's objective is `constant` plus a whole number, so bounds round."""
 
 
 @frozen(kw_only=True)
 class ColumnRun(Generic[KeyT]):
-    """What was learnt besides the plans and bounds, which have been announced."""
+    """What was learnt besides the plans and bounds, which have been announced.
+
+    Attributes:
+        status: Of the linear relaxation.
+        amounts: The relaxation's best solution, or nothing if none was found.
+        shadow_prices: What the relaxation's objective gains for each unit that a row's limit rises.
+            Unless it was solved, they are the prices that gave the best bound.
+        columns: How many columns were generated, those of `Master.start` included.
+        rounds: Calls of `Master.price`.
+        nodes: How many nodes the search for whole units visited.
+        columns_below_root: How many columns were found after branching.
+    """
 
     status: Literal["solved", "stopped", "infeasible"]
-    """Of the linear relaxation."""
     amounts: Mapping[KeyT, float]
-    """The relaxation's best solution, or nothing if none was found."""
     shadow_prices: Sequence[float]
-    """What the relaxation's objective gains for each unit that a row's limit rises. Unless it was
-    solved, they are the prices that gave the best bound."""
     columns: int
-    """How many columns were generated, those of `Master.start` included."""
     rounds: int
-    """Calls of `Master.price`."""
     nodes: int = 0
-    """How many nodes the search for whole units visited."""
     columns_below_root: int = 0
-    """How many columns were found after branching."""

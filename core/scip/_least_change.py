@@ -15,12 +15,15 @@ from lotwright.core.scip._optimise import optimise
 
 @frozen
 class LeastChange:
-    """What `least_change` found."""
+    """What `least_change` found.
+
+    Attributes:
+        amounts: How much each limit must give, by name. Limits that need not give are left out.
+        proven: False if time ran out: the change is enough, but a smaller one may be too.
+    """
 
     amounts: Mapping[Any, float]
-    """How much each limit must give, by name. Limits that need not give are left out."""
     proven: bool
-    """False if time ran out: the change is enough, but a smaller one may be too."""
 
 
 def least_change(

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyscipopt import scip
+from pyscipopt import Model, scip
 
 _OKAY = 1
 _MINIMISE = 1
@@ -26,8 +26,8 @@ class LpInterface:
 
     def __init__(self) -> None:
         self._handle = ctypes.c_void_p()
-        self._free = _function("Free")
-        _function("Create")(ctypes.byref(self._handle), None, b"lp", _MINIMISE)
+        self._free = _function("SCIPlpiFree")
+        _function("SCIPlpiCreate")(ctypes.byref(self._handle), None, b"lp", _MINIMISE)
 
     def __del__(self, byref: Callable[[Any], Any] = ctypes.byref) -> None:
         if self._handle:
@@ -35,12 +35,19 @@ class LpInterface:
 
     def call(self, name: str, *arguments: Any) -> None:
         """Call `SCIPlpi<name>`, which returns an error code."""
-        if (code := _function(name)(self._handle, *map(_for_c, arguments))) != _OKAY:
+        if (code := _function(f"SCIPlpi{name}")(self._handle, *map(_for_c, arguments))) != _OKAY:
             raise LpError(f"SCIPlpi{name} gave the code {code}.")
 
     def says(self, name: str) -> bool:
         """Call `SCIPlpi<name>`, which answers yes or no."""
-        return bool(_function(name)(self._handle))
+        return bool(_function(f"SCIPlpi{name}")(self._handle))
+
+
+def interrupt_lp(model: Model) -> None:
+    """End the LP that a model is solving. `interruptSolve` waits for it, perhaps for minutes."""
+    pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    address = pointer_in(("PyCapsule_GetPointer", ctypes.pythonapi))(model.to_ptr(False), b"scip")
+    _function("SCIPinterruptLP")(ctypes.c_void_p(address), True)
 
 
 def _for_c(argument: Any) -> Any:
@@ -52,10 +59,10 @@ def _for_c(argument: Any) -> Any:
 @cache
 def _function(name: str) -> Any:
     """Only solving lets go of the GIL, as taking it back can cost milliseconds."""
-    loader = ctypes.CDLL if name.startswith("Solve") else ctypes.PyDLL
+    loader = ctypes.CDLL if name.startswith("SCIPlpiSolve") else ctypes.PyDLL
     extension = Path(scip.__file__)
     # Unix finds a function through the extension that links it. Windows needs SCIP's own file.
     for file in (extension, *extension.parents[1].glob("pyscipopt.libs/*scip*.dll")):
-        if hasattr(library := loader(str(file)), f"SCIPlpi{name}"):
-            return getattr(library, f"SCIPlpi{name}")
-    return getattr(loader("libscip"), f"SCIPlpi{name}")
+        if hasattr(library := loader(str(file)), name):
+            return getattr(library, name)
+    return getattr(loader("libscip"), name)

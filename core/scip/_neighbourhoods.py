@@ -20,17 +20,22 @@ _VARIABLES_FREED_FIRST = 60
 
 @frozen
 class Neighbourhood(Generic[PlanT]):
-    """A way to free part of a plan and keep the rest, for `fix_and_optimise`."""
+    """A way to free part of a plan and keep the rest, for `fix_and_optimise`.
+
+    Attributes:
+        name: What the log calls it.
+        build: `build(plan, size, random, context)` gives a model in which about the share `size` of
+            the problem, chosen by `random`, is free, and the rest is as in `plan`; or None to pass.
+        size: The share to begin with. It grows while SCIP solves the models, and shrinks if it
+            cannot.
+        reuses_model: Whether `build` gives the same SCIP model every time, which must then not be
+            freed.
+    """
 
     name: str
-    """What the log calls it."""
     build: Callable[[PlanT, float, Random, Context[PlanT]], ScipModel[PlanT] | None]
-    """`build(plan, size, random, context)` gives a model in which about the share `size` of the
-    problem, chosen by `random`, is free, and the rest is as in `plan`; or None to pass."""
     size: float = 0.1
-    """The share to begin with. It grows while SCIP solves the models, and shrinks if it cannot."""
     reuses_model: bool = field(default=False, kw_only=True)
-    """Whether `build` gives the same SCIP model every time, which must then not be freed."""
 
 
 def neighbourhoods_of(

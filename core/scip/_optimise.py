@@ -23,18 +23,21 @@ _SEARCH_PER_DECODING = 5.0
 
 @frozen(kw_only=True)
 class ScipRun(Generic[PlanT]):
-    """What SCIP found, in the model's own terms."""
+    """What SCIP found, in the model's own terms.
+
+    Attributes:
+        status: `solved` is to within the gap; `stopped` is by any other limit.
+        plan: The plan in the best solution.
+        objective: The model's objective in the best solution.
+        bound: The model's bound.
+        values: The best solution. It lasts until the model is changed or freed.
+    """
 
     status: Literal["solved", "stopped", "infeasible", "unbounded"]
-    """`solved` is to within the gap; `stopped` is by any other limit."""
     plan: PlanT | None = None
-    """The plan in the best solution."""
     objective: float | None = None
-    """The model's objective in the best solution."""
     bound: float | None = None
-    """The model's bound."""
     values: Values | None = None
-    """The best solution. It lasts until the model is changed or freed."""
 
 
 def optimise(

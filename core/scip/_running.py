@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from pyscipopt import Model
+from pyscipopt import SCIP_STAGE, Model
 
 from lotwright.core._solving.context import Context, Stopped
 from lotwright.core._solving.threads import SCIP
 from lotwright.core.scip._callbacks import failure_of, interrupt, take_failure
+from lotwright.core.scip._lp_interface import interrupt_lp
 
 _LOG = logging.getLogger("lotwright.scip")
 _POLL_SECONDS = 0.02
@@ -49,6 +50,8 @@ def run_scip(model: Model, context: Context[Any], *, at_least: float = 0.0) -> b
             is_over = context.seconds_left == 0 or (stop_at is not None and now > stop_at)
             if is_over and now > began + at_least:
                 interrupt(model)
+                if model.getStage() == SCIP_STAGE.SOLVING:
+                    interrupt_lp(model)
             pass_log_on()
     model.setParam("limits/time", own_limit)
     if task.error is not None and failure_of(model) is None:

@@ -33,20 +33,22 @@ class Conformance:
     Methods are tried on the generator's problems, or without one on the examples. If the generator
     has an option `size` with the choices `tiny` and `medium`, answers are compared on the first and
     the stop flag is tried on the second.
+
+    Attributes:
+        problem: The name of the problem to test.
+        method: Try only this method, against `auto`. By default, the problem and all its methods.
+        plugins: Modules or files to load beside the installed plugins.
+        optima: The known optimum of any example, by name.
+        seeds: The seeds of the generated problems.
+        time_limit: For each solve, and the longest that a method may take to notice the stop flag.
     """
 
     problem: ClassVar[str]
-    """The name of the problem to test."""
     method: ClassVar[str | None] = None
-    """Try only this method, against `auto`. By default, the problem and all its methods."""
     plugins: ClassVar[Sequence[object]] = ()
-    """Modules or files to load beside the installed plugins."""
     optima: ClassVar[Mapping[str, float]] = {}
-    """The known optimum of any example, by name."""
     seeds: ClassVar[range] = range(3)
-    """The seeds of the generated problems."""
     time_limit: ClassVar[float] = 10.0
-    """For each solve, and the longest that a method may take to notice the stop flag."""
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         if "method_name" in metafunc.fixturenames:

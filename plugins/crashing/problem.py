@@ -33,7 +33,11 @@ class Period:
 
 @frozen(kw_only=True)
 class Product:
-    """What is made, and its costs."""
+    """What is made, and its costs.
+
+    Attributes:
+        extra: The row's other columns, for dispatching rules.
+    """
 
     product: Annotated[str, Column("The product's name.", key=True)]
     period: Annotated[str | None, Column("Blank for every period.", key=True, refers="periods")] = (
@@ -48,12 +52,15 @@ class Product:
         float, Column("Units in stock before the first period.", base_only=True)
     ] = 0.0
     extra: Mapping[str, Any] = field(factory=dict)
-    """The row's other columns, for dispatching rules."""
 
 
 @frozen(kw_only=True)
 class Operation:
-    """The steps of each product's route. A batch takes them in ascending order."""
+    """The steps of each product's route. A batch takes them in ascending order.
+
+    Attributes:
+        extra: The row's other columns, for dispatching rules.
+    """
 
     product: Annotated[str, Column("The product.", key=True, refers="products")]
     step: Annotated[int, Column("The step's number in the route.", key=True)]
@@ -64,7 +71,6 @@ class Operation:
     ] = None
     crash_cost: Annotated[float, Column("Cost of each unit of time saved.")] = 0.0
     extra: Mapping[str, Any] = field(factory=dict)
-    """The row's other columns, for dispatching rules."""
 
     @property
     def least_time(self) -> float:
@@ -94,22 +100,26 @@ class Demand:
 
 @frozen(kw_only=True)
 class Crashing:
-    """A crashing problem: its settings, a field for each table, and look-ups made from them."""
+    """A crashing problem: its settings, a field for each table, and look-ups made from them.
+
+    Attributes:
+        settings: What time and crashing cost, and their limits.
+        periods: The periods, in order.
+        products: The products' costs. `RowIndex` finds the row that holds in a period.
+        operations: The steps of all products. See `routes`.
+        capacity: The limits on the machines' loads.
+        demand: The demand, with one row at most for a product and period. See `wanted`.
+        crashing_prepaid: Crashing counts against the budget but not in the cost, to find the
+            earliest completion.
+    """
 
     settings: Settings
-    """What time and crashing cost, and their limits."""
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
-    """The periods, in order."""
     products: tuple[Product, ...]
-    """The products' costs. `RowIndex` finds the row that holds in a period."""
     operations: tuple[Operation, ...]
-    """The steps of all products. See `routes`."""
     capacity: tuple[Capacity, ...] = ()
-    """The limits on the machines' loads."""
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
-    """The demand, with one row at most for a product and period. See `wanted`."""
     crashing_prepaid: bool = False
-    """Crashing counts against the budget but not in the cost, to find the earliest completion."""
 
     @property
     def period_names(self) -> list[str]:
@@ -172,9 +182,12 @@ class ScheduledStep:
 
 @frozen(kw_only=True)
 class Plan:
-    """A plan for a crashing problem."""
+    """A plan for a crashing problem.
+
+    Attributes:
+        production: The batches, and the demand that is given up.
+        schedule: The steps of every batch that is made.
+    """
 
     production: tuple[Production, ...]
-    """The batches, and the demand that is given up."""
     schedule: tuple[ScheduledStep, ...]
-    """The steps of every batch that is made."""

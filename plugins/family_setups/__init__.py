@@ -16,9 +16,9 @@ from lotwright.plugins.family_setups.options import (
 from lotwright.plugins.family_setups.problem import (
     Demand,
     Family,
+    FamilySetups,
     Period,
     Plan,
-    Plant,
     ProductType,
     Run,
     Settings,
@@ -31,9 +31,9 @@ from lotwright.plugins.family_setups.validate import validate
 __all__ = [
     "Demand",
     "Family",
+    "FamilySetups",
     "Period",
     "Plan",
-    "Plant",
     "ProductType",
     "Run",
     "Settings",
@@ -50,7 +50,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
     yield ProblemType(
         name=_NAME,
         description="Plan workforce, stock and the order of families on a line with set-ups.",
-        problem=Plant,
+        problem=FamilySetups,
         plan=Plan,
         evaluate=evaluate,
         validate=validate,

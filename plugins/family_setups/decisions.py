@@ -5,25 +5,25 @@ from itertools import product
 from typing import Any
 
 from lotwright.core import Decision
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 
 
-def _families_and_periods(plant: Plant) -> list[tuple[str, str]]:
+def _families_and_periods(plant: FamilySetups) -> list[tuple[str, str]]:
     return list(product(plant.family_names, plant.period_names))
 
 
-def _runs(plant: Plant, plan: Plan) -> dict[Any, float]:
+def _runs(plant: FamilySetups, plan: Plan) -> dict[Any, float]:
     return {(run.family, run.period): 1.0 for run in plan.runs}
 
 
-def _made(plant: Plant, plan: Plan) -> dict[Any, float]:
+def _made(plant: FamilySetups, plan: Plan) -> dict[Any, float]:
     made: dict[Any, float] = defaultdict(float)
     for run in plan.runs:
         made[run.family, run.period] += run.quantity
     return dict(made)
 
 
-def _workforce(plant: Plant, plan: Plan) -> dict[Any, float]:
+def _workforce(plant: FamilySetups, plan: Plan) -> dict[Any, float]:
     stated, hours = {row.period: row.hours for row in plan.workforce}, plant.settings.initial_hours
     return {period: (hours := stated.get(period, hours)) for period in plant.period_names}
 

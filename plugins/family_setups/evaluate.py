@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from lotwright.core import TOLERANCE, Evaluation, RowIndex, exceeds, listed
 from lotwright.core import format_number as number
 from lotwright.plugins.family_setups.model.replay import Balance, Outcome, replay
-from lotwright.plugins.family_setups.problem import Family, Plan, Plant
+from lotwright.plugins.family_setups.problem import Family, FamilySetups, Plan
 
 
-def evaluate(plant: Plant, plan: Plan) -> Evaluation:
+def evaluate(plant: FamilySetups, plan: Plan) -> Evaluation:
     """The plan's cost with its parts, and each rule that it breaks."""
     outcomes = list(replay(plant, plan))
     costs: dict[str, float] = defaultdict(float)
@@ -30,7 +30,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     return Evaluation(objective=sum(costs.values()), breakdown=dict(costs), violations=violations)
 
 
-def _costs(plant: Plant, outcome: Outcome) -> dict[str, float]:
+def _costs(plant: FamilySetups, outcome: Outcome) -> dict[str, float]:
     terms, types = outcome.terms, outcome.balances
     return {
         "production": sum(step.family.unit_cost * step.run.quantity for step in outcome.steps),
@@ -60,7 +60,7 @@ def _repeated_rows(plan: Plan) -> Iterator[str]:
                 yield f"Period {period} has more than one {what.format(name)}."
 
 
-def _sequence_faults(plant: Plant, outcome: Outcome) -> Iterator[str]:
+def _sequence_faults(plant: FamilySetups, outcome: Outcome) -> Iterator[str]:
     for step in outcome.steps:
         if step.forbidden:
             yield (
@@ -93,7 +93,7 @@ def _share_faults(families: list[Family], outcome: Outcome) -> Iterator[str]:
         )
 
 
-def _capacity_faults(plant: Plant, outcome: Outcome) -> Iterator[str]:
+def _capacity_faults(plant: FamilySetups, outcome: Outcome) -> Iterator[str]:
     period, storage = f"Period {outcome.name}", plant.settings.storage
     if outcome.terms.hire_cost is None and exceeds(outcome.workforce, outcome.workforce_before):
         yield f"{period} hires {number(outcome.hired)} hours, but has no hire_cost to allow it."
@@ -145,7 +145,7 @@ def _falls_short(balance: Balance, least_level: float) -> bool:
     return exceeds(-balance.level - 1e-11 * balance.turnover, -least_level)
 
 
-def _closing_faults(plant: Plant, last: Outcome) -> Iterator[str]:
+def _closing_faults(plant: FamilySetups, last: Outcome) -> Iterator[str]:
     if exceeds(-last.workforce, -plant.least_final_hours):
         yield f"Later periods need a workforce of {number(plant.least_final_hours)} hours."
     for balance in last.balances:

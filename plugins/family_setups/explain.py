@@ -14,7 +14,7 @@ from lotwright.plugins.family_setups.model.planning import Planning
 from lotwright.plugins.family_setups.model.subtours import forbid_subtours
 from lotwright.plugins.family_setups.model.tuning import quick
 from lotwright.plugins.family_setups.model.whole import Integrated, arc_count, fits_in_memory
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 
 _ARCS_EXPLAINED_EXACTLY = 2000
 _STALL_NODES = 300
@@ -24,7 +24,7 @@ _CAPACITY_GIVES = {"hours": 1.0, "space": 1.0}
 _DEMAND_GIVES = {"hours": 0.0, "space": 0.0, "demand": 1.0}
 
 
-def explain(plant: Plant, context: Context[Plan]) -> Iterator[str]:
+def explain(plant: FamilySetups, context: Context[Plan]) -> Iterator[str]:
     """Sentences on what must give for the plant to have a plan."""
     instance = instance_of(plant)
     if arc_count(instance) > _ARCS_EXPLAINED_EXACTLY:

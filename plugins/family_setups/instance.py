@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lotwright.core import RowIndex
 from lotwright.plugins.family_setups.model.shares import meant
-from lotwright.plugins.family_setups.problem import Family, Plan, Plant, ProductType
+from lotwright.plugins.family_setups.problem import Family, FamilySetups, Plan, ProductType
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
@@ -29,7 +29,7 @@ class Instance:
     Each type's quantities, and whatever is given for one unit of it, count `unit[type]` as one.
     """
 
-    plant: Plant
+    plant: FamilySetups
     periods: range
     types: range
     families: range
@@ -103,7 +103,7 @@ class Instance:
         return sum(sum(hours) for hours in self.setup_hours(sequences))
 
 
-def instance_of(plant: Plant) -> Instance:
+def instance_of(plant: FamilySetups) -> Instance:
     """The plant by number."""
     periods, types, families = plant.period_names, plant.type_names, plant.family_names
     wanted = {(row.type, row.period): row.quantity for row in plant.demand}
@@ -160,7 +160,7 @@ def _scale(typical: float) -> float:
     return float(2.0 ** round(math.log2(typical / math.sqrt(least * most))))
 
 
-def _unit(plant: Plant, demand: Sequence[float]) -> float:
+def _unit(plant: FamilySetups, demand: Sequence[float]) -> float:
     return 1.0 if plant.settings.whole_units else _scale(sum(demand) / len(demand))
 
 

@@ -116,23 +116,28 @@ class Demand:
 
 
 @frozen(kw_only=True)
-class Plant:
-    """A line, its workforce and the demand on it."""
+class FamilySetups:
+    """A line, its workforce and the demand on it.
+
+    Attributes:
+        settings: What holds for the whole plant.
+        periods: In order of time.
+        types: A base row for each type, and rows for single periods. `RowIndex` finds the one in
+            force.
+        families: Likewise for each family.
+        setups: A row for each ordered pair of families, or no rows.
+        demand: At most one row for each type and period.
+        least_final_hours: The workforce that a window of a longer horizon must hand on. No file
+            sets it.
+    """
 
     settings: Settings
-    """What holds for the whole plant."""
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
-    """In order of time."""
     types: tuple[ProductType, ...]
-    """A base row for each type, and rows for single periods. `RowIndex` finds the one in force."""
     families: tuple[Family, ...]
-    """Likewise for each family."""
     setups: Annotated[tuple[Setup, ...], Rows(all_pairs=True, across="to")] = ()
-    """A row for each ordered pair of families, or no rows."""
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
-    """At most one row for each type and period."""
     least_final_hours: float = 0.0
-    """The workforce that a window of a longer horizon must hand on. No file sets it."""
 
     @property
     def period_names(self) -> list[str]:
@@ -180,11 +185,14 @@ class Workforce:
 
 @frozen(kw_only=True)
 class Plan:
-    """The decisions. Stock, backorders, set-ups and regular hours follow from them."""
+    """The decisions. Stock, backorders, set-ups and regular hours follow from them.
+
+    Attributes:
+        runs: What the line makes, and in which order.
+        supply: What is bought in, and which hours are overtime.
+        workforce: The size of the workforce.
+    """
 
     runs: tuple[Run, ...]
-    """What the line makes, and in which order."""
     supply: tuple[Supply, ...] = ()
-    """What is bought in, and which hours are overtime."""
     workforce: tuple[Workforce, ...] = ()
-    """The size of the workforce."""

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from lotwright.core import Bar, Cell, Curves, Figure, Gantt, Loads, Section, Table, format_number
 from lotwright.plugins.family_setups.model.replay import Balance, Outcome, replay
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 
 
-def figures(plant: Plant, plan: Plan) -> Iterator[Figure]:
+def figures(plant: FamilySetups, plan: Plan) -> Iterator[Figure]:
     """How well the plan serves demand, and how it uses the line."""
     outcomes = list(replay(plant, plan))
     balances = [balance for outcome in outcomes for balance in outcome.balances]
@@ -35,7 +35,7 @@ def _late(balance: Balance) -> float:
     return min(balance.owed, balance.demand)
 
 
-def report(plant: Plant, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+def report(plant: FamilySetups, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     """The tables and pictures of a plan, beginning with how each type is served."""
     outcomes = list(replay(plant, plan))
     if plant.types:
@@ -112,7 +112,7 @@ def _sequences(outcomes: Sequence[Outcome]) -> Table:
     return Table("sequences", rows, title="Sequence of families", note=note)
 
 
-def _by_type(plant: Plant, outcomes: Sequence[Outcome]) -> Table:
+def _by_type(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
     rows: list[dict[str, Cell]] = [
         {
             "type": balance.terms.type,
@@ -134,7 +134,7 @@ def _by_type(plant: Plant, outcomes: Sequence[Outcome]) -> Table:
     )
 
 
-def _by_family(plant: Plant, outcomes: Sequence[Outcome]) -> Table:
+def _by_family(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
     made: dict[tuple[str, str], float] = defaultdict(float)
     for outcome in outcomes:
         for step in outcome.steps:
@@ -185,7 +185,7 @@ def _line(outcomes: Sequence[Outcome]) -> Gantt:
     return Gantt("The line in each period", bars, unit="hours worked", keep_order=True)
 
 
-def _stock(plant: Plant, outcomes: Sequence[Outcome]) -> Curves:
+def _stock(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Curves:
     series = {}
     for number, name in enumerate(plant.type_names):
         series[f"{name} stock"] = [each.balances[number].stock for each in outcomes]
@@ -194,7 +194,7 @@ def _stock(plant: Plant, outcomes: Sequence[Outcome]) -> Curves:
     return Curves("Stock and backorders", plant.period_names, series)
 
 
-def _loads(plant: Plant, outcomes: Sequence[Outcome]) -> Loads:
+def _loads(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Loads:
     return Loads(
         "Hours used against the workforce",
         plant.period_names,

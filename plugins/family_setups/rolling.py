@@ -9,14 +9,16 @@ from lotwright.core import RowIndex, Window, current_context
 from lotwright.plugins.family_setups.instance import instance_of
 from lotwright.plugins.family_setups.model.fixed import SequencePlanner
 from lotwright.plugins.family_setups.model.replay import Outcome, replay
-from lotwright.plugins.family_setups.problem import Plan, Plant, ProductType
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan, ProductType
 from lotwright.plugins.family_setups.search.sequencing import NARROW, best_sequences
 
 _GUIDE_NODES = 20
 _GUIDE_SHARE = 0.3
 
 
-def window(plant: Plant, plan: Plan | None, start: float, end: float) -> Window[Plant, Plan]:
+def window(
+    plant: FamilySetups, plan: Plan | None, start: float, end: float
+) -> Window[FamilySetups, Plan]:
     """The periods from `start` up to `end`, as `plan` leaves the plant before them."""
     kept = first_periods(plant, plan, int(start))
     rest = plant_after(plant, kept, int(start))
@@ -25,7 +27,7 @@ def window(plant: Plant, plan: Plan | None, start: float, end: float) -> Window[
     return Window(rest, partial(joined, kept))
 
 
-def _cut_short(rest: Plant, length: int) -> Plant:
+def _cut_short(rest: FamilySetups, length: int) -> FamilySetups:
     """The first periods, which must hand on the stock and workforce that the others rely on.
 
     Left to itself, a window would end owing all that it may, and would build nothing for a peak.
@@ -42,7 +44,7 @@ def _cut_short(rest: Plant, length: int) -> Plant:
     )
 
 
-def _closing_terms(short: Plant, closing: Outcome | None) -> Iterator[ProductType]:
+def _closing_terms(short: FamilySetups, closing: Outcome | None) -> Iterator[ProductType]:
     """The types' rows, ending no lower than in `closing`. Without it, there is no such rule."""
     if closing is None:
         yield from (evolve(row, final_stock=0.0) for row in short.types)
@@ -57,7 +59,7 @@ def _closing_terms(short: Plant, closing: Outcome | None) -> Iterator[ProductTyp
         yield evolve(last, final_stock=stocks[name], max_backorder=round(balance.owed, 9))
 
 
-def _guide(rest: Plant) -> Plan | None:
+def _guide(rest: FamilySetups) -> Plan | None:
     """A rough plan of all that is left: with every set-up if that fits, and else with none."""
     with current_context().stage("guide", _GUIDE_SHARE) as stage:
         for plant in (rest, evolve(rest, setups=())):
@@ -71,7 +73,7 @@ def _guide(rest: Plant) -> Plan | None:
     return None
 
 
-def first_periods(plant: Plant, plan: Plan | None, count: int) -> Plan:
+def first_periods(plant: FamilySetups, plan: Plan | None, count: int) -> Plan:
     """What `plan` does in the first `count` periods."""
     if plan is None:
         return Plan(runs=())
@@ -92,7 +94,7 @@ def joined(earlier: Plan, later: Plan) -> Plan:
     )
 
 
-def only_periods(plant: Plant, start: int, end: int) -> Plant:
+def only_periods(plant: FamilySetups, start: int, end: int) -> FamilySetups:
     """The plant without the rows of periods before `start`, or from `end` on."""
     names = {None, *plant.period_names[start:end]}
     return evolve(
@@ -104,7 +106,7 @@ def only_periods(plant: Plant, start: int, end: int) -> Plant:
     )
 
 
-def plant_after(plant: Plant, plan: Plan, count: int) -> Plant:
+def plant_after(plant: FamilySetups, plan: Plan, count: int) -> FamilySetups:
     """The rest of the horizon. What is owed becomes an initial stock below zero."""
     if count == 0:
         return plant

@@ -8,7 +8,7 @@ from attrs import asdict
 
 from lotwright.core import Mistake, RowIndex, format_number
 from lotwright.plugins.family_setups.model.shares import ROUNDING, meant
-from lotwright.plugins.family_setups.problem import Family, Plant
+from lotwright.plugins.family_setups.problem import Family, FamilySetups
 
 _LARGEST = 1e19
 """Of any cost or amount that a plan could come to. SCIP takes 1e20 for infinity."""
@@ -23,7 +23,7 @@ _PER_UNIT = (
 _PER_HOUR = ("regular_cost", "overtime_cost", "hire_cost", "fire_cost", "wage", "setup_cost")
 
 
-def validate(plant: Plant) -> Iterator[Mistake]:
+def validate(plant: FamilySetups) -> Iterator[Mistake]:
     """The mistakes and doubtful entries in a plant whose tables are well formed."""
     yield from _family_rows(plant)
     yield from _share_sums(plant)
@@ -32,7 +32,7 @@ def validate(plant: Plant) -> Iterator[Mistake]:
     yield from _huge_numbers(plant)
 
 
-def _family_rows(plant: Plant) -> Iterator[Mistake]:
+def _family_rows(plant: FamilySetups) -> Iterator[Mistake]:
     first_type: dict[str, str] = {}
     for index, row in enumerate(plant.families):
         if first_type.setdefault(row.family, row.type) != row.type:
@@ -53,7 +53,7 @@ def _family_rows(plant: Plant) -> Iterator[Mistake]:
             )
 
 
-def _share_sums(plant: Plant) -> Iterator[Mistake]:
+def _share_sums(plant: FamilySetups) -> Iterator[Mistake]:
     """Equations 15 and 16 leave a type no production unless its shares can add up to one."""
     families, seen = RowIndex(plant.families), set()
     for period in plant.period_names:
@@ -66,7 +66,7 @@ def _share_sums(plant: Plant) -> Iterator[Mistake]:
                 yield from _share_sum(plant, rows)
 
 
-def _share_sum(plant: Plant, rows: list[Family]) -> Iterator[Mistake]:
+def _share_sum(plant: FamilySetups, rows: list[Family]) -> Iterator[Mistake]:
     least = sum(meant(row.min_share) for row in rows)
     most = sum(meant(row.max_share) for row in rows)
     if least > 1 + ROUNDING:
@@ -86,7 +86,7 @@ def _share_sum(plant: Plant, rows: list[Family]) -> Iterator[Mistake]:
     )
 
 
-def _unpriced_limits(plant: Plant) -> Iterator[Mistake]:
+def _unpriced_limits(plant: FamilySetups) -> Iterator[Mistake]:
     for option in ("subcontract", "backorder"):
         priced = {row.type for row in plant.types if getattr(row, f"{option}_cost") is not None}
         for index, row in enumerate(plant.types):
@@ -101,7 +101,7 @@ def _unpriced_limits(plant: Plant) -> Iterator[Mistake]:
                 )
 
 
-def _types_without_families(plant: Plant) -> Iterator[Mistake]:
+def _types_without_families(plant: FamilySetups) -> Iterator[Mistake]:
     made = {row.type for row in plant.families}
     for index, row in enumerate(plant.types):
         if row.period is None and row.type not in made:
@@ -115,7 +115,7 @@ def _types_without_families(plant: Plant) -> Iterator[Mistake]:
             )
 
 
-def _huge_numbers(plant: Plant) -> Iterator[Mistake]:
+def _huge_numbers(plant: FamilySetups) -> Iterator[Mistake]:
     """Each rate is multiplied by all the units or hours of the horizon, in every period."""
     units: dict[str, float] = defaultdict(float)
     for wanted in plant.demand:

@@ -38,7 +38,11 @@ class Settings:
 
 @frozen(kw_only=True)
 class ShopJob:
-    """What is to be made. A job is made whole or not at all."""
+    """What is to be made. A job is made whole or not at all.
+
+    Attributes:
+        extra: The row's other columns, which dispatching rules may read.
+    """
 
     job: Annotated[str, Column("Its name.", key=True)]
     product: Annotated[
@@ -53,7 +57,6 @@ class ShopJob:
         float | None, Column("Cost of not making it. Blank means that it must be made.")
     ] = None
     extra: Mapping[str, Any] = field(factory=dict)
-    """The row's other columns, which dispatching rules may read."""
 
     @property
     def makes(self) -> str:
@@ -163,14 +166,33 @@ class ScheduledStep:
 
 @frozen(kw_only=True)
 class Plan:
-    """A plan for a job shop: its `schedule` has a row for each step of each job that is made."""
+    """A plan for a job shop.
+
+    Attributes:
+        schedule: A row for each step of each job that is made.
+    """
 
     schedule: tuple[ScheduledStep, ...]
 
 
 @frozen(kw_only=True)
 class JobShop:
-    """A job shop: its settings, and the rows of each of its tables."""
+    """A job shop: its settings, and the rows of each of its tables.
+
+    Attributes:
+        settings: The settings.
+        jobs: What is to be made, and by when.
+        operations: Each product's steps, with a row for each machine that can do the step.
+        precedences: Which steps wait for which, for the products whose steps are no chain.
+        machines: The machines that are not free from the beginning, or are already set up.
+        changeovers: The time and cost of going from one family to another.
+        shifts: When in the week the machines work.
+        downtime: When machines cannot work.
+        kept: When replanning, the steps that every plan must hold just as they are.
+        now: When replanning, the time before which no other step may start.
+        undone: When replanning, the steps that had started but cannot have run as they were
+            planned.
+    """
 
     settings: Settings
     jobs: tuple[ShopJob, ...]
@@ -181,11 +203,8 @@ class JobShop:
     shifts: Annotated[tuple[Shift, ...], Rows(inherits=False)] = ()
     downtime: Annotated[tuple[Downtime, ...], Rows(inherits=False)] = ()
     kept: Plan = Plan(schedule=())
-    """When replanning, the steps that every plan must hold just as they are."""
     now: float = 0.0
-    """When replanning, the time before which no other step may start."""
     undone: tuple[str, ...] = ()
-    """When replanning, the steps that had started but cannot have run as they were planned."""
 
     @property
     def makespan_cost(self) -> float:

@@ -6,15 +6,15 @@ from itertools import product
 
 from lotwright.core import Decision
 from lotwright.plugins.lot_sizing.evaluate import replay
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 
 
-def _possible_runs(plant: Plant) -> Iterator[tuple[str, str, str]]:
+def _possible_runs(plant: LotSizing) -> Iterator[tuple[str, str, str]]:
     for route, period in product(plant.routes, plant.period_names):
         yield route.item, route.line, period
 
 
-def _made(plant: Plant, plan: Plan) -> dict[tuple[str, str, str], float]:
+def _made(plant: LotSizing, plan: Plan) -> dict[tuple[str, str, str], float]:
     routes = {(route.item, route.line) for route in plant.routes}
     made: dict[tuple[str, str, str], float] = defaultdict(float)
     for run in plan.runs:
@@ -23,7 +23,7 @@ def _made(plant: Plant, plan: Plan) -> dict[tuple[str, str, str], float]:
     return dict(made)
 
 
-def _stock(plant: Plant, plan: Plan) -> dict[tuple[str, str], float]:
+def _stock(plant: LotSizing, plan: Plan) -> dict[tuple[str, str], float]:
     periods = plant.period_names
     return {
         (item, period): max(0.0, balance.stock)
@@ -32,7 +32,7 @@ def _stock(plant: Plant, plan: Plan) -> dict[tuple[str, str], float]:
     }
 
 
-def _load(plant: Plant, plan: Plan) -> dict[tuple[str, str], float]:
+def _load(plant: LotSizing, plan: Plan) -> dict[tuple[str, str], float]:
     periods = plant.period_names
     return {
         (line, period): shift.load

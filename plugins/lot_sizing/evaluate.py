@@ -10,7 +10,7 @@ from attrs import Factory, define
 
 from lotwright.core import TOLERANCE, Changeovers, Evaluation, exceeds
 from lotwright.core import format_number as number
-from lotwright.plugins.lot_sizing.problem import Item, Line, Plan, Plant, Route, Run, Supply
+from lotwright.plugins.lot_sizing.problem import Item, Line, LotSizing, Plan, Route, Run, Supply
 
 _COSTS = (
     "production",
@@ -73,7 +73,7 @@ class Outcome:
     violations: list[str] = Factory(list)
 
 
-def evaluate(plant: Plant, plan: Plan) -> Evaluation:
+def evaluate(plant: LotSizing, plan: Plan) -> Evaluation:
     """Return the cost of `plan`, its parts, and each rule that the plan breaks."""
     outcome = replay(plant, plan)
     return Evaluation(
@@ -83,7 +83,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     )
 
 
-def replay(plant: Plant, plan: Plan) -> Outcome:
+def replay(plant: LotSizing, plan: Plan) -> Outcome:
     """Follow `plan` through every line and every item's stock, whatever rules it breaks."""
     outcome = Outcome()
     _follow_lines(plant, plan, outcome)
@@ -99,7 +99,7 @@ def in_force(rows: Iterable[_RowT], key: str, periods: Sequence[str]) -> dict[st
     return {name: [own.get(t) or own[None] for t in periods] for name, own in given.items()}
 
 
-def _follow_lines(plant: Plant, plan: Plan, outcome: Outcome) -> None:
+def _follow_lines(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
     periods, family_of, carry = plant.period_names, plant.family_of, plant.settings.carry_setups
     routes = {(row.item, row.line): row for row in plant.routes}
     changeovers, costs, broken = Changeovers(plant.changeovers), outcome.costs, outcome.violations
@@ -179,7 +179,7 @@ def _is_multiple(quantity: float, step: float) -> bool:
     return abs(quantity - step * round(quantity / step)) <= slack
 
 
-def _follow_items(plant: Plant, plan: Plan, outcome: Outcome) -> None:
+def _follow_items(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
     periods = plant.period_names
     index = {name: at for at, name in enumerate(periods)}
 
@@ -233,7 +233,7 @@ def _follow_items(plant: Plant, plan: Plan, outcome: Outcome) -> None:
 
 
 def _supply_faults(
-    plant: Plant, row: Supply, terms: Item, demand: float, owed: float
+    plant: LotSizing, row: Supply, terms: Item, demand: float, owed: float
 ) -> Iterator[str]:
     where, backlog = f"{row.item} in period {row.period}", row.backlog or 0.0
     if min(row.purchased, row.lost, backlog) < -TOLERANCE:

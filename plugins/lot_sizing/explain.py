@@ -12,7 +12,7 @@ from lotwright.plugins.lot_sizing.model.formulation import Formulation
 from lotwright.plugins.lot_sizing.model.programme import InScip
 from lotwright.plugins.lot_sizing.model.scope import everything
 from lotwright.plugins.lot_sizing.model.whole import model_size
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 
 _LARGEST_EXPLAINED_EXACTLY = 1500
 _STALL_NODES = 300
@@ -24,7 +24,7 @@ _TIME_AGAINST_MATERIAL = 1e-3
 _Change = dict[tuple[str, int, int], float]
 
 
-def explain(plant: Plant, context: Context[Plan]) -> Iterator[str]:
+def explain(plant: LotSizing, context: Context[Plan]) -> Iterator[str]:
     """Yield the least extra time that would give a plan, or else the material that is lacking."""
     instance = instance_of(plant)
     is_small = model_size(instance) <= _LARGEST_EXPLAINED_EXACTLY

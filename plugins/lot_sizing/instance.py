@@ -15,8 +15,8 @@ from lotwright.plugins.lot_sizing.model.changeovers import line_setups
 from lotwright.plugins.lot_sizing.problem import (
     Changeover,
     Demand,
+    LotSizing,
     Plan,
-    Plant,
     Receipt,
     Run,
     Supply,
@@ -48,7 +48,7 @@ class Instance:
     Items are numbered so that each comes before its components.
     """
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: LotSizing) -> None:
         self.plant = plant
         self.carry = plant.settings.carry_setups
         self.periods = plant.period_names
@@ -248,7 +248,7 @@ class Instance:
         return np.cumsum(flow, axis=1)
 
 
-def instance_of(plant: Plant) -> Instance:
+def instance_of(plant: LotSizing) -> Instance:
     """The arrays of `plant`."""
     return Instance(plant)
 

@@ -148,8 +148,22 @@ class Demand:
 
 
 @frozen(kw_only=True)
-class Plant:
-    """A lot-sizing problem: its settings, and a tuple of rows for each of its tables."""
+class LotSizing:
+    """A lot-sizing problem: its settings, and a tuple of rows for each of its tables.
+
+    Attributes:
+        settings: The settings.
+        periods: The periods, in order of time.
+        items: What is sold, made or bought, with its prices and limits.
+        components: The bill of materials.
+        lines: The time that each line has.
+        routes: Which line can make which item, and in what lots.
+        changeovers: The time and cost of going from one family to another.
+        receipts: What has been ordered already, and when it arrives.
+        demand: What customers ask for.
+        opening_backlog: For a window of a longer horizon, items and what is owed of them at its
+            start.
+    """
 
     settings: Settings
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
@@ -161,7 +175,6 @@ class Plant:
     receipts: Annotated[tuple[Receipt, ...], Rows(adds_up=True)] = ()
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
     opening_backlog: frozenset[tuple[str, float]] = frozenset()
-    """For a window of a longer horizon, items and what is owed of them at its start."""
 
     @property
     def period_names(self) -> list[str]:
@@ -210,7 +223,12 @@ class Supply:
 
 @frozen(kw_only=True)
 class Plan:
-    """The decisions, as `runs` and `supply`. Stock, changeovers and overtime follow from them."""
+    """What is made and bought. Stock, changeovers and overtime follow from it.
+
+    Attributes:
+        runs: What each line makes in each period, and in what order.
+        supply: What is bought, lost and owed of each item in each period.
+    """
 
     runs: tuple[Run, ...]
     supply: tuple[Supply, ...] = ()

@@ -9,7 +9,7 @@ from itertools import pairwise
 from lotwright.core import TOLERANCE, Bar, Cell, Curves, Figure, Gantt, Loads, Section, Table
 from lotwright.core import format_number as number
 from lotwright.plugins.lot_sizing.evaluate import Balance, Outcome, Shift, replay
-from lotwright.plugins.lot_sizing.problem import Plan, Plant, Route
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan, Route
 
 _Row = dict[str, Cell]
 _FULL = 0.98
@@ -17,7 +17,7 @@ _MOST_BARS = 9000
 _MOST_CURVES = 8
 
 
-def figures(plant: Plant, plan: Plan) -> Iterator[Figure]:
+def figures(plant: LotSizing, plan: Plan) -> Iterator[Figure]:
     """Yield the share of demand on time, what is late or lost, the fullest line and set-up time."""
     outcome = replay(plant, plan)
     balances = [balance for own in outcome.balances.values() for balance in own]
@@ -36,7 +36,7 @@ def figures(plant: Plant, plan: Plan) -> Iterator[Figure]:
     yield Figure("time on set-ups", setups / load if load else 0.0, unit="%")
 
 
-def report(plant: Plant, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+def report(plant: LotSizing, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     """Yield the sections in the order of a planner's questions."""
     outcome, periods = replay(plant, plan), plant.period_names
     yield _shortages(plant, outcome)
@@ -71,7 +71,7 @@ def _use(shifts: Sequence[Shift]) -> float:
     return sum(shift.load for shift in shifts) / available if available else 0.0
 
 
-def _shortages(plant: Plant, outcome: Outcome) -> Table:
+def _shortages(plant: LotSizing, outcome: Outcome) -> Table:
     causes, rows = _Causes(plant, outcome), list[_Row]()
     for t, period in enumerate(plant.period_names):
         for item, balances in outcome.balances.items():
@@ -99,7 +99,7 @@ def _shortages(plant: Plant, outcome: Outcome) -> Table:
 class _Causes:
     """Finds what kept an item from being had by a period, going down its bill if need be."""
 
-    def __init__(self, plant: Plant, outcome: Outcome) -> None:
+    def __init__(self, plant: LotSizing, outcome: Outcome) -> None:
         self._outcome, self._periods = outcome, plant.period_names
         self._routes: dict[str, list[Route]] = defaultdict(list)
         self._components: dict[str, list[str]] = defaultdict(list)

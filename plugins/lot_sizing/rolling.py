@@ -10,11 +10,13 @@ from attrs import evolve
 from lotwright.core import Window, current_context
 from lotwright.plugins.lot_sizing.evaluate import Balance, replay
 from lotwright.plugins.lot_sizing.instance import instance_of
-from lotwright.plugins.lot_sizing.problem import Item, Plan, Plant, Receipt
+from lotwright.plugins.lot_sizing.problem import Item, LotSizing, Plan, Receipt
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
 
 
-def window(plant: Plant, plan: Plan | None, start: float, end: float) -> Window[Plant, Plan]:
+def window(
+    plant: LotSizing, plan: Plan | None, start: float, end: float
+) -> Window[LotSizing, Plan]:
     """Keep what `plan` does before `start`, and pose the periods from there up to `end`.
 
     The window looks further ahead by the bill's lead time, as what it starts arrives that late.
@@ -30,7 +32,7 @@ def window(plant: Plant, plan: Plan | None, start: float, end: float) -> Window[
     return Window(rest, partial(_joined, kept, names[first : int(end)]))
 
 
-def adapt_start(plant: Plant, plan: Plan) -> Plan:
+def adapt_start(plant: LotSizing, plan: Plan) -> Plan:
     """Work out the backlog afresh if that mends a plan that was made for other demand."""
     if not replay(plant, plan).violations:
         return plan
@@ -51,7 +53,7 @@ def _joined(kept: Plan, periods: Collection[str], later: Plan) -> Plan:
     return Plan(runs=kept.runs + later.runs, supply=kept.supply + later.supply)
 
 
-def _only(plant: Plant, start: int, end: int) -> Plant:
+def _only(plant: LotSizing, start: int, end: int) -> LotSizing:
     names = {None, *plant.period_names[start:end]}
     clears = plant.settings.clear_backlog and end == len(plant.periods)
     return evolve(
@@ -65,7 +67,7 @@ def _only(plant: Plant, start: int, end: int) -> Plant:
     )
 
 
-def _after(plant: Plant, kept: Plan, count: int) -> Plant:
+def _after(plant: LotSizing, kept: Plan, count: int) -> LotSizing:
     """The rest of the horizon, with the stock, backlog, set-ups and orders that `kept` leaves."""
     if count == 0:
         return plant
@@ -94,14 +96,14 @@ def _clean(amount: float) -> float:
     return amount if amount > 1e-9 else 0.0
 
 
-def _longest_lead(plant: Plant) -> int:
+def _longest_lead(plant: LotSizing) -> int:
     instance, total = instance_of(plant), defaultdict[int, int](int)
     for item, parents in enumerate(instance.parents):
         total[item] = instance.lead[item] + max((total[parent] for parent, _ in parents), default=0)
     return max(total.values())
 
 
-def _cut_short(rest: Plant, length: int) -> Plant:
+def _cut_short(rest: LotSizing, length: int) -> LotSizing:
     """The first periods, priced so that they end much as a lot-for-lot plan of all the rest does.
 
     Left to itself, a window would end owing all that it may, and would build nothing for a peak.

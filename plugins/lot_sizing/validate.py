@@ -11,13 +11,13 @@ from attrs import fields
 from lotwright.core import TOLERANCE, Mistake, exceeds, listed
 from lotwright.core import format_number as number
 from lotwright.plugins.lot_sizing.evaluate import in_force
-from lotwright.plugins.lot_sizing.problem import Plant, Route
+from lotwright.plugins.lot_sizing.problem import LotSizing, Route
 
 _LARGEST_NUMBER = 1e15
 _LARGEST_COST = 1e19
 
 
-def validate(plant: Plant) -> Iterator[Mistake]:
+def validate(plant: LotSizing) -> Iterator[Mistake]:
     """Yield each mistake in `plant`, and a warning for each thing that is probably one."""
     if too_large := list(_huge_numbers(plant)):
         yield from too_large
@@ -40,7 +40,7 @@ def lot_sizes(route: Route, whole_units: bool) -> tuple[float, float, float]:
     return least, most if most == inf else step * floor(most / step + 1e-9), step
 
 
-def _huge_numbers(plant: Plant) -> Iterator[Mistake]:
+def _huge_numbers(plant: LotSizing) -> Iterator[Mistake]:
     for table in ("items", "components", "lines", "routes", "changeovers", "receipts", "demand"):
         rows = getattr(plant, table)
         for column in [each.name for each in fields(type(rows[0]))] if rows else ():
@@ -56,7 +56,7 @@ def _huge_numbers(plant: Plant) -> Iterator[Mistake]:
                     )
 
 
-def _huge_cost(plant: Plant) -> list[Mistake]:
+def _huge_cost(plant: LotSizing) -> list[Mistake]:
     need: dict[str, float] = defaultdict(float)
     for wanted in plant.demand:
         need[wanted.item] += wanted.quantity
@@ -81,7 +81,7 @@ def _huge_cost(plant: Plant) -> list[Mistake]:
     return []
 
 
-def _cycles(plant: Plant) -> list[Mistake]:
+def _cycles(plant: LotSizing) -> list[Mistake]:
     graph = defaultdict(list)
     for part in plant.components:
         graph[part.component].append(part.item)
@@ -100,7 +100,7 @@ def _cycles(plant: Plant) -> list[Mistake]:
     return []
 
 
-def _family_names(plant: Plant) -> Iterator[Mistake]:
+def _family_names(plant: LotSizing) -> Iterator[Mistake]:
     """The declarations let any item's name through, as an item may be a family of its own."""
     family_of = plant.family_of
     families = set(family_of.values())
@@ -118,7 +118,7 @@ def _family_names(plant: Plant) -> Iterator[Mistake]:
             )
 
 
-def _lots(plant: Plant) -> Iterator[Mistake]:
+def _lots(plant: LotSizing) -> Iterator[Mistake]:
     longest: dict[str, float] = {
         line: max(row.time + row.overtime for row in rows)
         for line, rows in in_force(plant.lines, "line", plant.period_names).items()
@@ -150,7 +150,7 @@ def _lots(plant: Plant) -> Iterator[Mistake]:
         yield Mistake(text, table="routes", row=index, column=column, warning=not is_error)
 
 
-def _stock_limits(plant: Plant) -> Iterator[Mistake]:
+def _stock_limits(plant: LotSizing) -> Iterator[Mistake]:
     priced = {row.item for row in plant.items if row.purchase_cost is not None}
     for index, row in enumerate(plant.items):
         if row.period is None and row.max_purchase and row.item not in priced:
@@ -167,7 +167,7 @@ def _stock_limits(plant: Plant) -> Iterator[Mistake]:
             yield Mistake(text, table="items", row=index, column="safety_stock", warning=True)
 
 
-def _unobtainable(plant: Plant) -> Iterator[Mistake]:
+def _unobtainable(plant: LotSizing) -> Iterator[Mistake]:
     """Items that are neither made nor bought have only their stock and receipts to give."""
     periods = plant.period_names
     obtainable = {row.item for row in plant.routes}

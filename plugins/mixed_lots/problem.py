@@ -116,27 +116,44 @@ class Run:
 
 @frozen
 class Plan:
-    """What the line does. It is idle between runs."""
+    """What the line does. It is idle between runs.
+
+    Attributes:
+        runs: The runs, in any order.
+    """
 
     runs: tuple[Run, ...]
-    """The runs, in any order."""
 
 
 @frozen
 class Past:
-    """What a rolling window or a replan may not change."""
+    """What a rolling window or a replan may not change.
+
+    Attributes:
+        runs: Every plan begins with these. If the last is still going at `until`, it may grow.
+        until: No other run starts before this time.
+    """
 
     runs: tuple[Run, ...] = ()
-    """Every plan begins with these. If the last is still going at `until`, it may grow."""
     until: float = 0.0
-    """No other run starts before this time."""
 
 
 @frozen(kw_only=True)
 class MixedLots:
-    """A line and its demand. Each field but `past` holds the input table of its name.
+    """A mixed-lots problem: a line and its demand.
 
     Times are numbers from 0, and period number n, counted from 1, ends at n × `period_length`.
+
+    Attributes:
+        settings: The settings.
+        periods: The periods, in order of time.
+        parts: What customers ask for, with the costs of holding and of owing it.
+        lots: What the line can run.
+        contents: How many of each part a lot gives.
+        routings: The machines that each part visits, for lots without a time.
+        setups: The time and cost of going from one lot to another.
+        demand: How many of each part are due at each period's end.
+        past: What is kept from an earlier plan. It is empty except in `roll` and `solve --keep`.
     """
 
     settings: Settings
@@ -148,7 +165,6 @@ class MixedLots:
     setups: Annotated[tuple[Setup, ...], Rows(all_pairs=True, across="to")] = ()
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
     past: Past = Past()
-    """What is kept from an earlier plan. It is empty except in `roll` and `solve --keep`."""
 
     @property
     def planned_periods(self) -> list[str]:

@@ -40,7 +40,11 @@ class Settings:
 
 @frozen(kw_only=True)
 class Order:
-    """What customers ask for. Each order is delivered whole and on time, or rejected."""
+    """What customers ask for. Each order is delivered whole and on time, or rejected.
+
+    Attributes:
+        extra: The row's other columns, for dispatching rules.
+    """
 
     order: Annotated[str, Column("Its name.", key=True)]
     product: Annotated[str, Column("The product ordered.")]
@@ -52,7 +56,6 @@ class Order:
     fixed_price: Annotated[float, Column("Revenue for the order as a whole.")] = 0.0
     required: Annotated[bool, Column("Whether it must be accepted.")] = False
     extra: Mapping[str, Any] = field(factory=dict)
-    """The row's other columns, for dispatching rules."""
 
     @property
     def revenue(self) -> float:
@@ -125,26 +128,29 @@ class OrderLoading:
 
     Rows hold times as the user gave them, as numbers or dates. `due`, `release`, `available_from`
     and `time` give them as numbers, which is also how a plan may state its starts.
+
+    Attributes:
+        settings: The settings.
+        orders: What customers ask for.
+        routes: Which workstation can make which product.
+        workstations: The workstations that are not free from the beginning.
+        inbound: The lanes from workstations to centres.
+        outbound: The lanes from centres to customers.
+        centres: What waiting at a centre costs.
+        rule: The dispatching rule that puts the slots in order.
+        open_slots: In a rolling window, the slots that each workstation has not yet passed, in
+            order.
     """
 
     settings: Settings
-    """The settings."""
     orders: tuple[Order, ...]
-    """What customers ask for."""
     routes: tuple[Route, ...]
-    """Which workstation can make which product."""
     workstations: tuple[Workstation, ...] = ()
-    """The workstations that are not free from the beginning."""
     inbound: tuple[Inbound, ...] = ()
-    """The lanes from workstations to centres."""
     outbound: tuple[Outbound, ...] = ()
-    """The lanes from centres to customers."""
     centres: tuple[Centre, ...] = ()
-    """What waiting at a centre costs."""
     rule: Rule
-    """The dispatching rule that puts the slots in order."""
     open_slots: Mapping[str, list[str]] | None = None
-    """In a rolling window, the slots that each workstation has not yet passed, in order."""
 
     @property
     def has_lanes(self) -> bool:
@@ -159,7 +165,7 @@ class OrderLoading:
         return fill_slots(self.rule, jobs_by_workstation(self))
 
     def time(self, moment: float | datetime) -> float:
-        """Return a number or a date as units of time from the start; negative if before it."""
+        """Return a `moment` (a number or a date) as units of time from the start."""
         return Clock.of(self.settings).time(moment) if isinstance(moment, datetime) else moment
 
     def due(self, order: Order) -> float:
@@ -209,14 +215,17 @@ class Slot:
 
 @frozen(kw_only=True)
 class Plan:
-    """A plan for an order-loading problem. An order without shipments is rejected."""
+    """A plan for an order-loading problem. An order without shipments is rejected.
+
+    Attributes:
+        batches: Where and when each batch starts.
+        shipments: What each batch makes, and for which order.
+        slots: The order of the slots. A method may leave it out, and may not differ from the rule.
+    """
 
     batches: tuple[Batch, ...]
-    """Where and when each batch starts."""
     shipments: tuple[Shipment, ...]
-    """What each batch makes, and for which order."""
     slots: tuple[Slot, ...] = ()
-    """The order of the slots. A method may leave it out, and may not differ from the rule."""
 
 
 NEEDS_START = "a date needs the setting start, the date of time 0. Set it, or give a number."

@@ -13,10 +13,10 @@ from lotwright.plugins.process_plan.problem import (
     Capacity,
     Demand,
     Design,
-    Factory,
     Operation,
     Period,
     Plan,
+    ProcessPlan,
     Product,
     Production,
     RouteStep,
@@ -29,10 +29,10 @@ __all__ = [
     "Capacity",
     "Demand",
     "Design",
-    "Factory",
     "Operation",
     "Period",
     "Plan",
+    "ProcessPlan",
     "Product",
     "Production",
     "RouteStep",
@@ -55,12 +55,12 @@ _METHODS = {
 
 
 @hookimpl
-def lotwright_problems() -> Iterator[ProblemType[Factory, Plan]]:
+def lotwright_problems() -> Iterator[ProblemType[ProcessPlan, Plan]]:
     folder = Path(__file__).parent / "examples"
     yield ProblemType(
         name=_NAME,
         description="Choose designs, the resource for each feature, and when to make what.",
-        problem=Factory,
+        problem=ProcessPlan,
         plan=Plan,
         evaluate=evaluate,
         maximise=lambda factory: factory.settings.objective == "profit",

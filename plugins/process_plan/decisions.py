@@ -5,28 +5,28 @@ from collections.abc import Iterator
 from itertools import product as pairs
 
 from lotwright.core import TOLERANCE, Decision
-from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 
 
-def _products_and_periods(factory: Factory) -> Iterator[tuple[str, str]]:
+def _products_and_periods(factory: ProcessPlan) -> Iterator[tuple[str, str]]:
     return pairs([row.product for row in factory.products], factory.position)
 
 
-def _made(factory: Factory, plan: Plan) -> dict[tuple[str, str], float]:
+def _made(factory: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
     made: dict[tuple[str, str], float] = defaultdict(float)
     for row in plan.production:
         made[row.product, row.made_in] += row.quantity
     return made
 
 
-def _lost(factory: Factory, plan: Plan) -> dict[tuple[str, str], float]:
+def _lost(factory: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
     unmet = defaultdict(float, {(row.product, row.period): row.quantity for row in factory.demand})
     for row in plan.production:
         unmet[row.product, row.due_in] -= row.quantity
     return {key: units for key, units in unmet.items() if units > TOLERANCE}
 
 
-def loads_of(factory: Factory, plan: Plan) -> dict[tuple[str, str], float]:
+def loads_of(factory: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
     """The time used, by resource and period. Steps that the problem lacks take none."""
     steps = defaultdict(list)
     for step in plan.routes:

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 from lotwright.core import TOLERANCE, Evaluation, Table, exceeds, format_number
 from lotwright.plugins.process_plan.problem import (
-    Factory,
     Operation,
     Plan,
+    ProcessPlan,
     Production,
     RouteStep,
 )
 
 
-def evaluate(factory: Factory, plan: Plan) -> Evaluation:
+def evaluate(factory: ProcessPlan, plan: Plan) -> Evaluation:
     """The paper's objectives (1) and (6), under (3) and with (2) as an equation."""
     tally = _Tally(factory, plan)
     for row in plan.production:
@@ -36,7 +36,7 @@ def evaluate(factory: Factory, plan: Plan) -> Evaluation:
 
 
 class _Tally:
-    def __init__(self, factory: Factory, plan: Plan) -> None:
+    def __init__(self, factory: ProcessPlan, plan: Plan) -> None:
         self.costs = {"processing": 0.0, "holding": 0.0, "late_delivery": 0.0, "lost_sales": 0.0}
         self.revenue = 0.0
         self.violations: list[str] = []

@@ -15,13 +15,13 @@ from lotwright.plugins.process_plan.instance import Instance, instance_of
 from lotwright.plugins.process_plan.model.master import Excess, MasterRows
 from lotwright.plugins.process_plan.model.timing import waived
 from lotwright.plugins.process_plan.model.whole import CompactModel
-from lotwright.plugins.process_plan.problem import Factory, Plan, Settings
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan, Settings
 
 _SMALL = 3_000
 """Operations times periods. Above it, column generation is far quicker than the compact model."""
 
 
-def explain(factory: Factory, context: Context[Plan]) -> Iterator[str]:
+def explain(factory: ProcessPlan, context: Context[Plan]) -> Iterator[str]:
     instance = instance_of(factory)
     if stranded := stranded_demand(instance):
         for product, due in stranded:

@@ -13,7 +13,7 @@ from lotwright.plugins.process_plan.model.arrays import Floats, Groups, Indices,
 from lotwright.plugins.process_plan.model.network import Network, network_of
 from lotwright.plugins.process_plan.model.rules import Rules, rules_of
 from lotwright.plugins.process_plan.model.timing import Timing, timing_of
-from lotwright.plugins.process_plan.problem import Factory, Operation
+from lotwright.plugins.process_plan.problem import Operation, ProcessPlan
 
 
 class Cells(NamedTuple):
@@ -34,7 +34,7 @@ class Instance:
     and then the plant's own rules. An array of *prices* has a price for each limit.
     """
 
-    factory: Factory
+    factory: ProcessPlan
     sign: float
     """The objective is `sign × (cost + fixed_cost)`."""
     fixed_cost: float
@@ -145,7 +145,7 @@ class Instance:
         return self.sign * objective - self.fixed_cost
 
 
-def instance_of(factory: Factory, requirements: Iterable[LinearRequirement] = ()) -> Instance:
+def instance_of(factory: ProcessPlan, requirements: Iterable[LinearRequirement] = ()) -> Instance:
     wanted = {row.product for row in factory.demand if row.quantity > TOLERANCE}
     products = [row for row in factory.products if row.product in wanted]
     number = {row.product: at for at, row in enumerate(products)}
@@ -190,7 +190,7 @@ def instance_of(factory: Factory, requirements: Iterable[LinearRequirement] = ()
 
 
 def _demand(
-    factory: Factory, number: dict[str, int]
+    factory: ProcessPlan, number: dict[str, int]
 ) -> tuple[Floats, dict[tuple[str, str], float]]:
     """The demand that can be met, and the fractions that whole units cannot meet."""
     demand, fractions = np.zeros((len(number), len(factory.periods))), {}

@@ -97,27 +97,30 @@ Features: TypeAlias = dict[str, dict[str, Operation]]
 
 
 @frozen(kw_only=True)
-class Factory:
-    """A process-plan problem: its settings, a field for each table, and look-ups made from them."""
+class ProcessPlan:
+    """A process-plan problem: its settings, a field for each table, and look-ups made from them.
+
+    Attributes:
+        settings: The objective, and whether units are whole.
+        periods: The periods, in the order of time.
+        products: The products, with their rates for early, late and lost units.
+        timing_costs: The costs that replace those rates for some pairs of periods.
+        designs: The designs' prices.
+        operations: The ways to make each feature.
+        capacity: The resources' time. See `limits`.
+        demand: The demand, with one row at most for a product and period.
+        periods_past: In a rolling window, the number of periods in which nothing more can be made.
+    """
 
     settings: Settings
-    """The objective, and whether units are whole."""
     periods: Annotated[tuple[Period, ...], Rows(at_least_one=True)]
-    """The periods, in the order of time."""
     products: tuple[Product, ...]
-    """The products, with their rates for early, late and lost units."""
     timing_costs: Annotated[tuple[TimingCost, ...], Rows(across="due_in")] = ()
-    """The costs that replace those rates for some pairs of periods."""
     designs: tuple[Design, ...] = ()
-    """The designs' prices."""
     operations: tuple[Operation, ...]
-    """The ways to make each feature."""
     capacity: tuple[Capacity, ...]
-    """The resources' time. See `limits`."""
     demand: Annotated[tuple[Demand, ...], Rows(adds_up=True, across="period")]
-    """The demand, with one row at most for a product and period."""
     periods_past: int = 0
-    """In a rolling window, the number of periods in which nothing more can be made."""
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -177,9 +180,12 @@ class RouteStep:
 
 @frozen
 class Plan:
-    """A plan for a process-plan problem."""
+    """A plan for a process-plan problem.
+
+    Attributes:
+        production: The lots that are made.
+        routes: The steps of the routes that the lots name.
+    """
 
     production: tuple[Production, ...]
-    """The lots that are made."""
     routes: tuple[RouteStep, ...]
-    """The steps of the routes that the lots name."""

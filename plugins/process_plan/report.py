@@ -6,7 +6,7 @@ from typing import cast
 
 from lotwright.core import TOLERANCE, Cell, Curves, Figure, Loads, Section, Table, exceeds
 from lotwright.plugins.process_plan.decisions import loads_of
-from lotwright.plugins.process_plan.problem import Factory, Plan, Production
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan, Production
 
 _TIMINGS = ("on_time", "early", "late", "lost")
 _PRODUCTION = ("product", "design", "route", "made_in", "due_in", "quantity", "timing")
@@ -14,7 +14,7 @@ _ROUTES = ("route", "product", "design", "time", "cost", "steps")
 _WORK = ("resource", "period", "product", "design", "route", "features", "quantity", "time")
 
 
-def figures(factory: Factory, plan: Plan) -> Iterator[Figure]:
+def figures(factory: ProcessPlan, plan: Plan) -> Iterator[Figure]:
     supply = _supply(factory, plan).values()
     demand, late, lost = (sum(units[n] for units in supply) for n in ("demand", "late", "lost"))
     yield Figure(
@@ -41,7 +41,7 @@ def figures(factory: Factory, plan: Plan) -> Iterator[Figure]:
     yield Figure("fullest resource", shares.get(fullest, 0.0), unit="%", detail=detail)
 
 
-def report(factory: Factory, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+def report(factory: ProcessPlan, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     supply = _supply(factory, plan)
     off_schedule: list[dict[str, Cell]] = [
         {"product": product, "due_in": period, **units}
@@ -81,7 +81,7 @@ def report(factory: Factory, plan: Plan, tables: Mapping[str, Table]) -> Iterato
     )
 
 
-def _work(factory: Factory, plan: Plan) -> list[dict[str, Cell]]:
+def _work(factory: ProcessPlan, plan: Plan) -> list[dict[str, Cell]]:
     """What each resource does in each period, with the lots of one route taken together."""
     steps, units = defaultdict(list), defaultdict[tuple[str, ...], float](float)
     for step in plan.routes:
@@ -110,11 +110,11 @@ def _work(factory: Factory, plan: Plan) -> list[dict[str, Cell]]:
     return [row for rows in work.values() for row in rows]
 
 
-def _periods_late(factory: Factory, row: Production) -> int:
+def _periods_late(factory: ProcessPlan, row: Production) -> int:
     return factory.position[row.made_in] - factory.position[row.due_in]
 
 
-def _production_row(factory: Factory, row: Production) -> dict[str, Cell]:
+def _production_row(factory: ProcessPlan, row: Production) -> dict[str, Cell]:
     late = _periods_late(factory, row)
     periods = "1 period" if abs(late) == 1 else f"{abs(late)} periods"
     return {
@@ -128,7 +128,7 @@ def _production_row(factory: Factory, row: Production) -> dict[str, Cell]:
     }
 
 
-def _routes_in_words(factory: Factory, plan: Plan) -> list[dict[str, Cell]]:
+def _routes_in_words(factory: ProcessPlan, plan: Plan) -> list[dict[str, Cell]]:
     steps = defaultdict(list)
     for step in plan.routes:
         steps[step.route].append((step.feature, step.resource))
@@ -153,7 +153,7 @@ def _routes_in_words(factory: Factory, plan: Plan) -> list[dict[str, Cell]]:
     return rows
 
 
-def _supply(factory: Factory, plan: Plan) -> dict[tuple[str, str], dict[str, float]]:
+def _supply(factory: ProcessPlan, plan: Plan) -> dict[tuple[str, str], dict[str, float]]:
     """By product and period due: the demand, and how it is met."""
     supply: dict[tuple[str, str], dict[str, float]] = defaultdict(
         lambda: dict.fromkeys(("demand", *_TIMINGS), 0.0)
@@ -170,7 +170,7 @@ def _supply(factory: Factory, plan: Plan) -> dict[tuple[str, str], dict[str, flo
     return supply
 
 
-def _load_picture(factory: Factory, table: Table) -> Loads:
+def _load_picture(factory: ProcessPlan, table: Table) -> Loads:
     used: dict[str, list[float]] = defaultdict(list)
     for row in table.rows:
         used[str(row["resource"])].append(cast(float, row["used"]))

@@ -6,10 +6,12 @@ from itertools import accumulate, count
 from attrs import evolve
 
 from lotwright.core import TOLERANCE, Window, exceeds
-from lotwright.plugins.process_plan.problem import Demand, Factory, Plan
+from lotwright.plugins.process_plan.problem import Demand, Plan, ProcessPlan
 
 
-def window(factory: Factory, plan: Plan | None, start: float, end: float) -> Window[Factory, Plan]:
+def window(
+    factory: ProcessPlan, plan: Plan | None, start: float, end: float
+) -> Window[ProcessPlan, Plan]:
     """The window poses the demand still unmet up to its end, arrears included. It may make that
     late, after its end, so that it loses no sale that a later window could still supply."""
     kept = _made_before(factory, plan or Plan((), ()), int(start))
@@ -23,13 +25,13 @@ def window(factory: Factory, plan: Plan | None, start: float, end: float) -> Win
     return Window(part, lambda rest: _join(kept, rest))
 
 
-def _made_before(factory: Factory, plan: Plan, start: int) -> Plan:
+def _made_before(factory: ProcessPlan, plan: Plan, start: int) -> Plan:
     production = tuple(row for row in plan.production if factory.position[row.made_in] < start)
     used = {row.route for row in production}
     return Plan(production, tuple(step for step in plan.routes if step.route in used))
 
 
-def _unmet_demand(factory: Factory, kept: Plan) -> list[Demand]:
+def _unmet_demand(factory: ProcessPlan, kept: Plan) -> list[Demand]:
     supplied: dict[tuple[str, str], float] = defaultdict(float)
     for made in kept.production:
         supplied[made.product, made.due_in] += made.quantity
@@ -40,7 +42,7 @@ def _unmet_demand(factory: Factory, kept: Plan) -> list[Demand]:
     ]
 
 
-def _look_ahead(factory: Factory, unmet: list[Demand], end: int) -> int:
+def _look_ahead(factory: ProcessPlan, unmet: list[Demand], end: int) -> int:
     """Lengthen the window to take in any later peak that must be made ahead, as far as the time
     that no choice of design or resource can avoid shows one."""
     products = {row.product: row for row in factory.products if row.lost_sale_cost is None}
@@ -60,7 +62,7 @@ def _look_ahead(factory: Factory, unmet: list[Demand], end: int) -> int:
     return last
 
 
-def _unavoidable_time(factory: Factory, resources: set[str]) -> dict[str, float]:
+def _unavoidable_time(factory: ProcessPlan, resources: set[str]) -> dict[str, float]:
     """The least that a unit of each product takes of these resources."""
     least: dict[str, float] = {}
     for (product, _), features in factory.features.items():

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from lotwright.core import TOLERANCE, Mistake, format_number, listed
-from lotwright.plugins.process_plan.problem import Factory
+from lotwright.plugins.process_plan.problem import ProcessPlan
 
 _LARGEST_TOTAL = 1e18
 """SCIP takes 1e20 for infinity, and a model's total is a sum of such amounts."""
 
 
-def validate(factory: Factory) -> Iterator[Mistake]:
+def validate(factory: ProcessPlan) -> Iterator[Mistake]:
     yield from _numbers_too_large(factory)
     yield from _demand_that_cannot_be_made(factory)
     yield from _designs_without_operations(factory)
@@ -20,7 +20,7 @@ def validate(factory: Factory) -> Iterator[Mistake]:
         yield from _designs_without_prices(factory)
 
 
-def _demand_that_cannot_be_made(factory: Factory) -> Iterator[Mistake]:
+def _demand_that_cannot_be_made(factory: ProcessPlan) -> Iterator[Mistake]:
     settled = {product for product, _ in factory.features}
     for at, row in enumerate(factory.demand):
         if row.quantity > TOLERANCE and row.product not in settled:
@@ -29,7 +29,7 @@ def _demand_that_cannot_be_made(factory: Factory) -> Iterator[Mistake]:
             yield Mistake(text, table="demand", row=at, column="product")
 
 
-def _designs_without_operations(factory: Factory) -> Iterator[Mistake]:
+def _designs_without_operations(factory: ProcessPlan) -> Iterator[Mistake]:
     for at, row in enumerate(factory.designs):
         if (row.product, row.design) not in factory.features:
             text = (
@@ -39,7 +39,7 @@ def _designs_without_operations(factory: Factory) -> Iterator[Mistake]:
             yield Mistake(text, table="designs", row=at, column="design")
 
 
-def _unlimited_resources(factory: Factory) -> Iterator[Mistake]:
+def _unlimited_resources(factory: ProcessPlan) -> Iterator[Mistake]:
     blank = {(row.resource, row.period) for row in factory.capacity if row.time is None}
     for resource, limits in factory.limits.items():
         missing = [
@@ -53,7 +53,7 @@ def _unlimited_resources(factory: Factory) -> Iterator[Mistake]:
             yield Mistake(text, table="capacity", warning=True)
 
 
-def _fractional_demand(factory: Factory) -> Iterator[Mistake]:
+def _fractional_demand(factory: ProcessPlan) -> Iterator[Mistake]:
     must_meet = {row.product for row in factory.products if row.lost_sale_cost is None}
     for at, row in enumerate(factory.demand):
         if row.product in must_meet and abs(row.quantity - round(row.quantity)) > TOLERANCE:
@@ -64,7 +64,7 @@ def _fractional_demand(factory: Factory) -> Iterator[Mistake]:
             yield Mistake(text, table="demand", row=at, column="quantity")
 
 
-def _designs_without_prices(factory: Factory) -> Iterator[Mistake]:
+def _designs_without_prices(factory: ProcessPlan) -> Iterator[Mistake]:
     priced = {(row.product, row.design) for row in factory.designs}
     if missing := [key for key in factory.features if key not in priced]:
         product, design = missing[0]
@@ -73,7 +73,7 @@ def _designs_without_prices(factory: Factory) -> Iterator[Mistake]:
         yield Mistake(text, table="designs", warning=True)
 
 
-def _numbers_too_large(factory: Factory) -> Iterator[Mistake]:
+def _numbers_too_large(factory: ProcessPlan) -> Iterator[Mistake]:
     """Each table's largest number, if all the demand at that rate would be too large to solve."""
     units = max(1.0, sum(row.quantity for row in factory.demand))
     over_time = units * len(factory.periods)

@@ -9,7 +9,7 @@ from lotwright.plugins.family_setups.bounds.relaxation import Relaxation, SetupC
 from lotwright.plugins.family_setups.instance import Instance, instance_of
 from lotwright.plugins.family_setups.methods.integrated import prove, start
 from lotwright.plugins.family_setups.model.whole import arc_count, fits_in_memory
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 from lotwright.plugins.family_setups.search.annealing import Annealing, warm_up
 from lotwright.plugins.family_setups.search.neighbourhoods import neighbourhoods
 
@@ -27,7 +27,7 @@ _WIDE_RUNS, _PERIODS_PER_FAMILY = 300, 10
 """Planning each type alone pays above so many periods times families, unless periods dominate."""
 
 
-def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
+def solve(plant: FamilySetups, options: object, context: Context[Plan]) -> None:
     """Announce plans and bounds until the best is proven or time is up."""
     work = _Work(instance_of(plant), context)
     with context.stage("first plans", _FIRST_PLANS) as stage:

@@ -13,7 +13,7 @@ from lotwright.plugins.family_setups.model.decoding import decode
 from lotwright.plugins.family_setups.model.planning import Planning
 from lotwright.plugins.family_setups.model.tuning import quick
 from lotwright.plugins.family_setups.options import HierarchicalOptions
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 from lotwright.plugins.family_setups.rolling import joined, plant_after
 from lotwright.plugins.family_setups.search.lot_split import split_by_lot_size
 
@@ -35,13 +35,15 @@ _Step = Callable[[Planning, _Aggregate, Sequence[float]], bool]
 """Restricts how a period makes room for its set-up hours. False if it plainly cannot."""
 
 
-def solve_with_backlog(plant: Plant, options: HierarchicalOptions, context: Context[Plan]) -> None:
+def solve_with_backlog(
+    plant: FamilySetups, options: HierarchicalOptions, context: Context[Plan]
+) -> None:
     """Announce the plan of Rule I."""
     _solve(plant, options, context, [_displace, _adjust, _replan])
 
 
 def solve_with_adjustment(
-    plant: Plant, options: HierarchicalOptions, context: Context[Plan]
+    plant: FamilySetups, options: HierarchicalOptions, context: Context[Plan]
 ) -> None:
     """Announce the plan of Rule II."""
     _solve(plant, options, context, [_adjust, _replan])
@@ -85,7 +87,10 @@ _DEPARTURES: dict[_Step, str] = {
 
 
 def _solve(
-    plant: Plant, options: HierarchicalOptions, context: Context[Plan], steps: Sequence[_Step]
+    plant: FamilySetups,
+    options: HierarchicalOptions,
+    context: Context[Plan],
+    steps: Sequence[_Step],
 ) -> None:
     remarks: list[str] = []
     try:
@@ -102,7 +107,7 @@ def _solve(
 
 
 def _plan_periods(
-    plant: Plant,
+    plant: FamilySetups,
     sequences: Sequences,
     options: HierarchicalOptions,
     steps: Sequence[_Step],

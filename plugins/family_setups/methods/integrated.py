@@ -8,13 +8,13 @@ from lotwright.plugins.family_setups.model.fixed import SequencePlanner
 from lotwright.plugins.family_setups.model.tuning import diving
 from lotwright.plugins.family_setups.model.whole import fits_in_memory, model_with_cuts
 from lotwright.plugins.family_setups.options import IntegratedOptions
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 from lotwright.plugins.family_setups.search.first_plans import first_plans, order_every_family
 
 _START_SHARE = 0.4
 
 
-def solve(plant: Plant, options: IntegratedOptions, context: Context[Plan]) -> None:
+def solve(plant: FamilySetups, options: IntegratedOptions, context: Context[Plan]) -> None:
     """Announce plans and bounds until the model is solved or time is up."""
     instance = instance_of(plant)
     with context.stage("start", _START_SHARE) as stage:

@@ -15,7 +15,7 @@ from lotwright.plugins.family_setups.model.subtours import forbid_subtours
 from lotwright.plugins.family_setups.model.tuning import lean
 from lotwright.plugins.family_setups.model.whole import fits_in_memory
 from lotwright.plugins.family_setups.options import TwoStageOptions
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 from lotwright.plugins.family_setups.search.reordering import reordered
 from lotwright.plugins.family_setups.search.sequencing import (
     NARROW,
@@ -31,7 +31,7 @@ _SEQUENCING_NODES = 200
 _PLANNING_NODES = 2000
 
 
-def solve(plant: Plant, options: TwoStageOptions, context: Context[Plan]) -> None:
+def solve(plant: FamilySetups, options: TwoStageOptions, context: Context[Plan]) -> None:
     """Announce the best plan around the sequence with the least set-up time."""
     instance = instance_of(plant)
     planner = SequencePlanner(instance)

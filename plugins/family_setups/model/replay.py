@@ -6,7 +6,14 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from lotwright.core import TOLERANCE, RowIndex
-from lotwright.plugins.family_setups.problem import Family, Period, Plan, Plant, ProductType, Run
+from lotwright.plugins.family_setups.problem import (
+    Family,
+    FamilySetups,
+    Period,
+    Plan,
+    ProductType,
+    Run,
+)
 
 
 @frozen(kw_only=True)
@@ -96,7 +103,7 @@ class Outcome:
         return sum(balance.terms.space * balance.stock for balance in self.balances)
 
 
-def replay(plant: Plant, plan: Plan) -> Iterator[Outcome]:
+def replay(plant: FamilySetups, plan: Plan) -> Iterator[Outcome]:
     """Every period's outcome, whatever rules the plan breaks."""
     steps = _steps(plant, plan)
     balances = _balances(plant, plan, steps)
@@ -113,7 +120,7 @@ def replay(plant: Plant, plan: Plan) -> Iterator[Outcome]:
         )
 
 
-def _steps(plant: Plant, plan: Plan) -> dict[str, list[Step]]:
+def _steps(plant: FamilySetups, plan: Plan) -> dict[str, list[Step]]:
     families, types = RowIndex(plant.families), RowIndex(plant.types)
     setups = {(row.from_, row.to): row for row in plant.setups}
     place = {name: index for index, name in enumerate(plant.period_names)}
@@ -137,7 +144,9 @@ def _steps(plant: Plant, plan: Plan) -> dict[str, list[Step]]:
     return steps
 
 
-def _balances(plant: Plant, plan: Plan, steps: dict[str, list[Step]]) -> dict[str, list[Balance]]:
+def _balances(
+    plant: FamilySetups, plan: Plan, steps: dict[str, list[Step]]
+) -> dict[str, list[Balance]]:
     types, periods = RowIndex(plant.types), plant.period_names
     demand = {(row.type, row.period): row.quantity for row in plant.demand}
     supply = {(row.type, row.period): row for row in plan.supply}

@@ -15,7 +15,7 @@ from lotwright.plugins.family_setups.model.planning import Cells, Planning
 from lotwright.plugins.family_setups.model.routing import Arc, Routing, allowed_arcs
 from lotwright.plugins.family_setups.model.subtours import forbid_subtours
 from lotwright.plugins.family_setups.model.tuning import lean
-from lotwright.plugins.family_setups.problem import Plan, Plant
+from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 
 _MOST_ARCS = 150_000
 
@@ -146,7 +146,7 @@ def model_with_cuts(
     return integrated.as_scip_model("integrated" if near is None else "neighbourhood")
 
 
-def whole_model(plant: Plant, context: Context[Plan]) -> ScipModel[Plan]:
+def whole_model(plant: FamilySetups, context: Context[Plan]) -> ScipModel[Plan]:
     """The model to export, which needs no callback."""
     integrated = Integrated(instance_of(plant), context)
     integrated.tighten()

@@ -13,9 +13,9 @@ from lotwright.plugins.family_setups.model.linear import LinearPlanning
 from lotwright.plugins.family_setups.problem import (
     Demand,
     Family,
+    FamilySetups,
     Period,
     Plan,
-    Plant,
     ProductType,
     Settings,
 )
@@ -49,7 +49,7 @@ _SEARCH_PER_ANNOUNCEMENT = 20.0
 
 def warm_up() -> None:
     """Compile the annealing, on a plant of one period and one family."""
-    plant = Plant(
+    plant = FamilySetups(
         settings=Settings(initial_hours=1),
         periods=(Period(period="1"),),
         types=(ProductType(type="X", unit_time=1),),

@@ -11,7 +11,7 @@ from lotwright.plugins.lot_sizing.model.whole import (
     exact_model,
     model_size,
 )
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search import annealing
 from lotwright.plugins.lot_sizing.search.cooling import cool, is_polished
 from lotwright.plugins.lot_sizing.search.first_plan import first_plan
@@ -24,7 +24,7 @@ _MODEL_SECONDS = 1.5
 _COOLINGS = 5
 
 
-def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
+def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
     """Construct a plan, and run the stages below. Coolings and the bound ignore a plant's rules."""
     run = _Run(plant, context)
     # What a stage leaves of its share goes to those after it.
@@ -41,7 +41,7 @@ def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
 
 
 class _Run:
-    def __init__(self, plant: Plant, context: Context[Plan]) -> None:
+    def __init__(self, plant: LotSizing, context: Context[Plan]) -> None:
         context.announce(bound=0.0)
         self._instance = instance_of(plant)
         self._size = model_size(self._instance, changeovers_for(context) == "paths")

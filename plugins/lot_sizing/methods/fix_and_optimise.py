@@ -5,12 +5,12 @@ from lotwright.core.scip import fix_and_optimise, optimise
 from lotwright.plugins.lot_sizing.instance import instance_of
 from lotwright.plugins.lot_sizing.model.whole import exact_model
 from lotwright.plugins.lot_sizing.options import FixAndOptimiseOptions
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 
 
-def solve(plant: Plant, options: FixAndOptimiseOptions, context: Context[Plan]) -> None:
+def solve(plant: LotSizing, options: FixAndOptimiseOptions, context: Context[Plan]) -> None:
     """Start from a constructed plan, or failing that from the whole model's first."""
     instance = instance_of(plant)
     first_plan(instance, context)

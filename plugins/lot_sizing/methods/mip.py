@@ -4,11 +4,11 @@ from lotwright.core import Context
 from lotwright.core.scip import optimise
 from lotwright.plugins.lot_sizing.instance import instance_of
 from lotwright.plugins.lot_sizing.model.whole import exact_model
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 
 
-def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
+def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
     """Solve the whole model, from a constructed plan if there is one."""
     instance = instance_of(plant)
     first_plan(instance, context)

@@ -3,11 +3,11 @@
 from lotwright.core import Context, listed
 from lotwright.plugins.lot_sizing.evaluate import evaluate
 from lotwright.plugins.lot_sizing.instance import instance_of
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
 
 
-def solve(plant: Plant, options: object, context: Context[Plan]) -> None:
+def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
     """Announce the lot-for-lot plan, or say which rules it breaks."""
     instance = instance_of(plant)
     plan = instance.plan_of(plan_requirements(instance, context.checkpoint))

@@ -5,11 +5,11 @@ from lotwright.core.scip import relax_and_fix
 from lotwright.plugins.lot_sizing.instance import instance_of
 from lotwright.plugins.lot_sizing.model.whole import exact_model
 from lotwright.plugins.lot_sizing.options import RelaxAndFixOptions
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 
 
-def solve(plant: Plant, options: RelaxAndFixOptions, context: Context[Plan]) -> None:
+def solve(plant: LotSizing, options: RelaxAndFixOptions, context: Context[Plan]) -> None:
     """Go through the periods once. A constructed plan stands if time runs out before the last."""
     instance = instance_of(plant)
     first_plan(instance, context)

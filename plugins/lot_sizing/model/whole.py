@@ -14,7 +14,7 @@ from lotwright.plugins.lot_sizing.model.ceilings import ceilings_of
 from lotwright.plugins.lot_sizing.model.formulation import Formulation
 from lotwright.plugins.lot_sizing.model.scope import everything
 from lotwright.plugins.lot_sizing.model.solutions import scip_model
-from lotwright.plugins.lot_sizing.problem import Plan, Plant
+from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 
 MOST_CHOICES = 150_000
 """The largest `model_size` that fits in memory."""
@@ -33,7 +33,7 @@ _MOST_SHARES = 12_000
 _LONGEST_REACH = 10
 
 
-def whole_model(plant: Plant, context: Context[Plan]) -> ScipModel[Plan]:
+def whole_model(plant: LotSizing, context: Context[Plan]) -> ScipModel[Plan]:
     """Build the model whose optimum is that of `plant`."""
     return exact_model(instance_of(plant), context)
 

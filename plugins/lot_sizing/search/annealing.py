@@ -9,7 +9,7 @@ import math
 
 from lotwright.core import compiled, kernel
 from lotwright.plugins.lot_sizing.instance import instance_of
-from lotwright.plugins.lot_sizing.problem import Item, Period, Plant, Settings
+from lotwright.plugins.lot_sizing.problem import Item, LotSizing, Period, Settings
 from lotwright.plugins.lot_sizing.search.edits import chance, keep_if_below, pass_on, stock_cost
 from lotwright.plugins.lot_sizing.search.moves import add_or_remove, pick_lot, reorder, shift, trade
 from lotwright.plugins.lot_sizing.search.replanning import (
@@ -191,7 +191,7 @@ def _adjust_prices(s: State) -> None:
 
 def warm_up() -> None:
     """Compile the search."""
-    plant = Plant(
+    plant = LotSizing(
         settings=Settings(),
         periods=(Period(period="1"),),
         items=(Item(item="A", purchase_cost=1.0),),

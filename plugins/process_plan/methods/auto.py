@@ -10,7 +10,7 @@ from lotwright.plugins.process_plan.bounds.relaxation import relax, show_counts,
 from lotwright.plugins.process_plan.instance import instance_of
 from lotwright.plugins.process_plan.model.pricing import Quote
 from lotwright.plugins.process_plan.model.whole import CompactModel
-from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 from lotwright.plugins.process_plan.search.neighbourhoods import choices_within, neighbourhoods
 
 # The sizes of models, in operations over all periods.
@@ -22,7 +22,7 @@ _FIRST_TRY_NODES = 1_500
 _SECONDS_FOR_A_NEIGHBOURHOOD = 0.4
 
 
-def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
+def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None:
     instance = instance_of(factory, context.requirements)
     relaxed = relax(instance, context)
     if relaxed is None:

@@ -4,8 +4,8 @@ from lotwright.core import Context
 from lotwright.core.columns import branch_and_price
 from lotwright.plugins.process_plan.bounds.relaxation import solve_by_columns
 from lotwright.plugins.process_plan.instance import instance_of
-from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 
 
-def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
+def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None:
     solve_by_columns(instance_of(factory, context.requirements), context, branch_and_price)

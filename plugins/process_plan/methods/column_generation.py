@@ -5,11 +5,11 @@ from lotwright.core.columns import generate_columns
 from lotwright.plugins.process_plan.bounds.relaxation import solve_by_columns
 from lotwright.plugins.process_plan.instance import instance_of
 from lotwright.plugins.process_plan.options import ColumnGenerationOptions
-from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 from lotwright.plugins.process_plan.search.literal import solve_as_printed
 
 
-def solve(factory: Factory, options: ColumnGenerationOptions, context: Context[Plan]) -> None:
+def solve(factory: ProcessPlan, options: ColumnGenerationOptions, context: Context[Plan]) -> None:
     instance = instance_of(factory, context.requirements)
     if options.literal:
         solve_as_printed(instance, context)

@@ -6,7 +6,7 @@ from lotwright.core.scip import optimise
 from lotwright.plugins.process_plan.bounds.relaxation import relax, show_prices, solve_by_columns
 from lotwright.plugins.process_plan.instance import instance_of
 from lotwright.plugins.process_plan.model.whole import CompactModel, all_choices
-from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 
 _PRICES_SHARE = 0.5
 _MODEL_SHARE = 0.9
@@ -14,7 +14,7 @@ _MOST_OPERATIONS = 400_000
 """Counted in every period. SCIP would need over 2 GB for many more."""
 
 
-def solve(factory: Factory, options: object, context: Context[Plan]) -> None:
+def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None:
     instance = instance_of(factory, context.requirements)
     if all_choices(instance).operations.sum() > _MOST_OPERATIONS:
         context.warn(

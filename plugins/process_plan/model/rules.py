@@ -13,7 +13,7 @@ from attrs import frozen
 
 from lotwright.core import LinearRequirement
 from lotwright.plugins.process_plan.model.arrays import Floats, Indices, or_infinite
-from lotwright.plugins.process_plan.problem import Factory
+from lotwright.plugins.process_plan.problem import ProcessPlan
 
 
 @frozen(kw_only=True, eq=False)
@@ -40,7 +40,7 @@ class Rules:
 
 
 def rules_of(
-    factory: Factory,
+    factory: ProcessPlan,
     requirements: Iterable[LinearRequirement],
     products: Sequence[str],
     time_unit: Floats,

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from lotwright.plugins.process_plan.model.arrays import Floats, Indices, Mask, or_infinite
-from lotwright.plugins.process_plan.problem import Factory, Product
+from lotwright.plugins.process_plan.problem import ProcessPlan, Product
 
 
 @frozen(kw_only=True, eq=False)
@@ -87,7 +87,7 @@ class Timing:
         )
 
 
-def timing_of(factory: Factory, products: Sequence[Product]) -> Timing:
+def timing_of(factory: ProcessPlan, products: Sequence[Product]) -> Timing:
     position, named = factory.position, {row.product for row in factory.timing_costs}
     holding = np.array([row.holding_cost for row in products], dtype=float)
     late = np.array([or_infinite(row.late_cost) for row in products], dtype=float)

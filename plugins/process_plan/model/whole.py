@@ -26,7 +26,7 @@ from lotwright.plugins.process_plan.model.lots import (
     plan_of,
     total_flows,
 )
-from lotwright.plugins.process_plan.problem import Factory, Plan
+from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 
 _LARGEST_DEMAND = 1024.0
 """Larger quantities are counted in bundles, unless they must be whole."""
@@ -42,7 +42,7 @@ class Choices:
     """By period and operation."""
 
 
-def whole_model(factory: Factory, context: Context[Plan]) -> ScipModel[Plan]:
+def whole_model(factory: ProcessPlan, context: Context[Plan]) -> ScipModel[Plan]:
     """The problem's own model, which `export` writes."""
     return CompactModel(instance_of(factory), context).scip_model()
 

@@ -14,8 +14,10 @@ from lotwright.core import (
     export,
     generate,
     roll,
+    save,
     solve,
 )
+from lotwright.plugins import reporters
 from tests import bakery as bakery_plugin
 from tests.support import bakery_with, mistakes_of, plugin
 
@@ -183,3 +185,16 @@ def test_constraints_that_cannot_be_kept_are_refused_before_the_start(bakery, we
     registry = Registry(bare, installed=False)
     (mistake,) = mistakes_of(check, week, {}, constraints=little_rye, registry=registry)
     assert "gives no decisions" in mistake
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.xlsx", "plan"])
+def test_check_warns_of_a_plans_constraints_and_loads_no_code(week, tmp_path, name):
+    (file := tmp_path / "house.py").write_text(
+        "from tests.core.solving.test_constraints import little_rye"
+    )
+    registry = Registry(bakery_plugin, reporters, installed=False)
+    save(solve(week, constraints=f"{file}:little_rye", registry=registry), tmp_path / name)
+    file.write_text("raise SystemExit")
+    (warning,) = check(week, tmp_path / name, registry=registry).warnings
+    assert f"--constraint {file}:little_rye" in warning
+    assert check(week, tmp_path / name, constraints=little_rye, registry=registry).warnings == ()

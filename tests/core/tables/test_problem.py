@@ -117,12 +117,13 @@ def test_a_derived_problem_type_loads_as_itself(tmp_path, week, form):
     assert (problem.name, check(problem, {"tables": {"batches": []}}).objective) == ("mine", 7)
 
 
-@pytest.mark.parametrize("column", ["hours", "own"])
 @pytest.mark.parametrize("number", [1e20, 10**20, -1e25, float("inf")])
-def test_a_number_that_a_solver_takes_for_infinity_is_refused(week, column, number):
-    week["tables"]["breads"][1][column] = number
+def test_a_number_that_a_solver_takes_for_infinity_is_refused_unless_it_is_a_code(week, number):
+    week["tables"]["breads"][1]["own"] = number
+    assert read(week).data.breads[1].extra["own"] == str(number)
+    week["tables"]["breads"][1]["hours"] = number
     (mistake,) = mistakes_of(read, week)
-    assert mistake.startswith(f"input, table breads, row 2, column {column}: ")
+    assert mistake.startswith("input, table breads, row 2, column hours: ")
 
 
 def test_a_notebook_shows_a_problem_with_its_tables(week):
