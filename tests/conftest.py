@@ -24,6 +24,12 @@ def own_scenarios(tmp_path_factory, monkeypatch):
     )
 
 
+@pytest.fixture(autouse=True)
+def same_width(monkeypatch):
+    """Text tables fit the terminal, whose width differs from one way of running to another."""
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+
 @pytest.fixture(scope="session")
 def registry():
     """The installed plugins."""

@@ -72,7 +72,7 @@ def highs(problem, seconds, threads):
 
 def cp_sat(problem, seconds, threads):
     solve_with_cp_sat, began = peers_of(problem.name).solve_with_cp_sat, time.monotonic()
-    return *solve_with_cp_sat(problem.data, seconds, threads), time.monotonic() - began, []
+    return *solve_with_cp_sat(problem, seconds, threads), time.monotonic() - began, []
 
 
 SOLVERS = {"Lotwright": lotwright, "SCIP": scip, "HiGHS": highs, "CP-SAT": cp_sat}

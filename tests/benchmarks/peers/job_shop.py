@@ -1,14 +1,15 @@
 """job-shop as a capable user would hand it to OR-Tools CP-SAT.
 
 It has optional intervals, no-overlap, and a circuit for each machine with changeovers. It takes
-the shops of `CASES`: chains of steps without calendars, waits or costs, in hundredths of an hour.
+chains of steps without calendars, waits or costs, in hundredths of an hour. A shop with shifts goes
+to the plugin's own CP-SAT model instead, which starts from the best dispatching rule.
 """
 
 from collections import defaultdict
 
 from ortools.sat.python import cp_model
 
-from lotwright.core import Changeovers
+from lotwright.core import Changeovers, solve
 
 CASES = {
     "small": {"size": "small", "shape": "lateness", "families": 3},
@@ -23,6 +24,7 @@ CASES = {
     "lateness": {"size": "medium", "shape": "lateness"},
     "lateness with changeovers": {"size": "medium", "shape": "lateness", "families": 5},
     "large": {"size": "large", "shape": "lateness", "jobs": 300, "machines": 20},
+    "plant": {"size": "medium", "shape": "plant"},
 }
 TICKS = 100
 
@@ -90,8 +92,12 @@ def add_circuit(model, tasks, changeover):
     model.add_circuit(arcs)
 
 
-def solve_with_cp_sat(data, seconds, threads):
+def solve_with_cp_sat(problem, seconds, threads):
     """Return the objective, or None without a plan, and the bound."""
+    data = problem.data
+    if data.shifts:
+        result = solve(problem, "cp-sat", time_limit=seconds, threads=threads)
+        return result.objective, result.bound
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = threads

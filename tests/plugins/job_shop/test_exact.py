@@ -183,4 +183,4 @@ def test_the_benchmarks_peer_solves_the_same_problem(shape, families):
 
     options = {"size": "tiny", "jobs": 4, "shape": shape, "families": families}
     problem = generate("job-shop", options=options)
-    assert_proves(solve(problem), solve_with_cp_sat(problem.data, 1e4, 1)[0])
+    assert_proves(solve(problem), solve_with_cp_sat(problem, 1e4, 1)[0])
