@@ -176,7 +176,7 @@ def _definition(module, name):
 
 def _signature(node):
     if not isinstance(node, ast.FunctionDef):
-        return ast.unparse(node)
+        return ast.unparse(node).replace("'", '"')
     arguments = re.sub(r"^self(, )?", "", ast.unparse(node.args))
     result = "" if node.name == "__init__" else f" -> {ast.unparse(node.returns)}"
     line = f"{node.name}({arguments}){result}".replace("'", '"')
