@@ -83,7 +83,7 @@ class _Echelons:
                     total[column] += quantity * value
             terms = [(column, value) for column, value in total.items() if column != ZERO and value]
             if len(terms) > _LONGEST_SUM:
-                unit = float(instance.unit[item])
+                unit, self._formulation.programme.now = float(instance.unit[item]), t
                 terms = [(self._formulation.programme.define("echelon", terms, unit), 1.0)]
             self._sums[kind, item, t] = terms
         return self._sums[kind, item, t]
@@ -137,6 +137,7 @@ def _share_demand(
     sources: dict[tuple[int, int], tuple[Terms, Terms]] = {}
 
     def share(arrives: int, due: int) -> int:
+        programme.now = min(max(0, arrives - lead), horizon - 1)
         column = programme.column("share", demand[due], unit=unit)
         for t in range(min(arrives, due), max(arrives, due)):
             covers["stock" if arrives < due else "backlog", t].append((column, 1.0))

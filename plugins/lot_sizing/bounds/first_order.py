@@ -45,6 +45,12 @@ class Estimate(NamedTuple):
     """True of the programme, and infinite if the duals prove that it has no solution."""
     objective: float
     """The cost of the primal point, which is only nearly feasible."""
+    breach: float
+    """What the primal point would pay, at the duals, for the rows that it breaks."""
+    duals: Floats
+    """For the rows of the matrix."""
+    share: float
+    """The share of the duals that gives the bound."""
 
 
 @kernel
@@ -79,7 +85,7 @@ def take_steps(
 
 def estimates(matrix: Matrix, switch: KernelSwitch, context: Context[Any]) -> Iterator[Estimate]:
     """Yield an estimate of the programme's optimum every so many steps, until time is up."""
-    columns, rows, cost = _scaled(matrix)
+    columns, rows, cost, row_scale = _scaled(matrix)
     sides = np.abs(np.concatenate([rows.lower, rows.upper]))
     weight = float((np.linalg.norm(cost) or 1.0) / (np.linalg.norm(sides[sides < np.inf]) or 1.0))
     per_call = max(1, _ENTRIES_PER_CALL // (len(rows.values) + 1))
@@ -92,9 +98,14 @@ def estimates(matrix: Matrix, switch: KernelSwitch, context: Context[Any]) -> It
             length = switch.call(context, take_steps, columns, rows, cost, weight, since, count)
             first_length = first_length if since else length
             total, since = total + count, since + count
-        bound, is_impossible = _bounds(columns, rows, cost)
-        objective = float(cost @ columns.stepped) + matrix.offset
-        yield Estimate(math.inf if is_impossible else bound + matrix.offset, objective)
+        bound, share, is_impossible = _bounds(columns, rows, cost)
+        yield Estimate(
+            bound=math.inf if is_impossible else bound + matrix.offset,
+            objective=float(cost @ columns.stepped) + matrix.offset,
+            breach=_breach(columns, rows),
+            duals=rows.stepped * row_scale,
+            share=share,
+        )
         has_stalled = last_length < length <= 0.8 * first_length
         last_length = length
         if length <= 0.2 * first_length or has_stalled or since >= 0.36 * total:
@@ -106,8 +117,14 @@ def estimates(matrix: Matrix, switch: KernelSwitch, context: Context[Any]) -> It
             since, last_length = 0, math.inf
 
 
-def _bounds(columns: _Side, rows: _Side, cost: Floats) -> tuple[float, bool]:
-    """The bound that the duals give, and whether they prove that there is no solution."""
+def _breach(columns: _Side, rows: _Side) -> float:
+    points = np.repeat(columns.stepped, np.diff(columns.starts.astype(np.int64)))
+    totals: Any = np.bincount(columns.indices, columns.values * points, len(rows.point))
+    return float(np.abs(rows.stepped) @ np.abs(totals - np.clip(totals, rows.lower, rows.upper)))
+
+
+def _bounds(columns: _Side, rows: _Side, cost: Floats) -> tuple[float, float, bool]:
+    """The duals' bound, the share of them that gives it, and whether they rule out a solution."""
     duals, lengths = rows.stepped, np.diff(rows.starts.astype(np.int64))
     worth: Any = np.bincount(rows.indices, rows.values * np.repeat(duals, lengths), len(cost))
     sides = duals * np.where(duals > 0, rows.lower, np.where(duals < 0, rows.upper, 0.0))
@@ -118,15 +135,15 @@ def _bounds(columns: _Side, rows: _Side, cost: Floats) -> tuple[float, bool]:
         return float(share * total + parts.sum() - rounding * (size + np.abs(parts).sum()))
 
     # Slightly smaller duals spare the columns that have a cost and a distant upper bound.
-    best = -math.inf
+    best, best_share = -math.inf, 1.0
     for share in _SHARES_OF_DUALS:
         if (bound := lagrangian(cost - share * worth, share, _ROUNDING)) < best:
             break
-        best = bound
-    return best, lagrangian(-worth, 1.0, _CLEARLY) > 0
+        best, best_share = bound, share
+    return best, best_share, lagrangian(-worth, 1.0, _CLEARLY) > 0
 
 
-def _scaled(matrix: Matrix) -> tuple[_Side, _Side, Floats]:
+def _scaled(matrix: Matrix) -> tuple[_Side, _Side, Floats, Floats]:
     """Balance the entries as Ruiz does, then as Pock and Chambolle do, for a norm of at most 1."""
     counts = len(matrix.least), len(matrix.cost)
     places = np.repeat(np.arange(counts[0]), np.diff(matrix.starts)), matrix.indices
@@ -146,7 +163,7 @@ def _scaled(matrix: Matrix) -> tuple[_Side, _Side, Floats]:
     rows = _side(
         matrix.starts, places[1], values, matrix.least * scales[0], matrix.most * scales[0]
     )
-    return columns, rows, matrix.cost * scales[1]
+    return columns, rows, matrix.cost * scales[1], scales[0]
 
 
 def _side(starts: Any, indices: Any, values: Floats, lower: Floats, upper: Floats) -> _Side:
@@ -159,4 +176,4 @@ def warm_up() -> None:
     """Compile the steps."""
     programme = Programme()
     programme.row([(programme.column("any", 1.0), 1.0), (ONE, -1.0)])
-    compiled(take_steps, allocates=False)(*_scaled(programme.matrix()), 1.0, 0, 1)
+    compiled(take_steps, allocates=False)(*_scaled(programme.matrix())[:3], 1.0, 0, 1)

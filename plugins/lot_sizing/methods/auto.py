@@ -3,7 +3,8 @@
 from lotwright.core import Context, KernelSwitch, Stage
 from lotwright.core.scip import fix_and_optimise, optimise
 from lotwright.plugins.lot_sizing.bounds import first_order
-from lotwright.plugins.lot_sizing.bounds.relaxation import raise_bound
+from lotwright.plugins.lot_sizing.bounds.relaxation import Relaxed, raise_bound
+from lotwright.plugins.lot_sizing.bounds.stretches import bound_by_stretches
 from lotwright.plugins.lot_sizing.instance import instance_of
 from lotwright.plugins.lot_sizing.model.whole import (
     MOST_CHOICES,
@@ -21,7 +22,10 @@ from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
 _PROVABLE_GAP = 0.02
 _MODEL_SECONDS = 1.5
-_COOLINGS = 5
+_COOLINGS = 4
+_STRETCHES = 0.5
+"""The most that they take of the proof's time."""
+_SHARES_IF_MODEST, _MOST_SHARES = 12_000, 250_000
 
 
 def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
@@ -29,9 +33,9 @@ def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
     run = _Run(plant, context)
     # What a stage leaves of its share goes to those after it.
     together = (
-        Stage("bound", run.bound, 0.2),
+        Stage("relaxation", run.relax, 0.2),
         Stage("search", run.search, 0.55, copies=True),
-        Stage("proof", run.prove, 0.25),
+        Stage("proof or stretches", run.prove, 0.25),
     )
     context.in_turn(
         Stage("proof of a small problem", run.open_with_proof, 0.25, at_most=5),
@@ -48,6 +52,8 @@ class _Run:
         self._has_threads = context.threads > 1
         self._annealing = KernelSwitch(annealing.warm_up, allocates=False)
         self._bounding = KernelSwitch(first_order.warm_up, allocates=False)
+        self._relaxed: Relaxed | None = None
+        self._has_cooled = False
         self._first = first_plan(self._instance, context)
         self._restrictions = Restrictions(self._instance, context.unconstrained())
         if context.requirements:
@@ -65,13 +71,17 @@ class _Run:
         if self._annealing.ready(context):
             context.side_by_side(Stage("cooling", self._cool, copies=True))
 
-    def bound(self, context: Context[Plan]) -> None:
-        raise_bound(self._instance, self._bounding, context.unconstrained())
+    def relax(self, context: Context[Plan]) -> None:
+        shares = _SHARES_IF_MODEST if is_polished(self._instance) else _MOST_SHARES
+        for relaxed in raise_bound(self._instance, self._bounding, shares, context.unconstrained()):
+            self._relaxed = relaxed
 
     def search(self, context: Context[Plan]) -> None:
         # Where small models pay, they get most of the time; elsewhere one long cooling does.
         is_modest = is_polished(self._instance)
         cooling = 0.3 if is_modest or context.requirements else 0.95 if self._has_threads else 1.0
+        if is_modest and self._has_cooled:
+            cooling = 0.0
         context.in_turn(
             Stage("until the kernels are compiled", self._await_kernels, 100),
             Stage("coolings", self._cool_often if is_modest else self._cool, cooling),
@@ -79,7 +89,7 @@ class _Run:
         )
 
     def prove(self, context: Context[Plan]) -> None:
-        """Solve the whole model if that may succeed, or if nothing else has found a plan."""
+        """Solve the whole model if that may succeed, or if there is no plan; or else stretches."""
         objective, bound = context.objective, context.bound or 0.0
         if objective is None:
             largest = MOST_CHOICES
@@ -89,7 +99,11 @@ class _Run:
             largest = _MODERATE
         if self._size <= largest:
             self._solve_whole(context)
-        elif not self._has_threads:
+            return
+        if self._relaxed is not None:
+            with context.stage("stretches", _STRETCHES) as stage:
+                bound_by_stretches(self._instance, self._relaxed, stage.unconstrained())
+        if not self._has_threads:
             if not is_polished(self._instance) and not context.requirements:
                 with context.stage("reheating", 0.7) as stage:
                     self._cool(stage, 3, reheats=True)
@@ -110,12 +124,22 @@ class _Run:
         plain = context.unconstrained()
         if self._annealing.ready(context):
             start = self._first if plain.plan is None else self._instance.schedule_of(plain.plan)
-            cool(self._restrictions, start, self._annealing, plain, number, reheats=reheats)
+            prices = None if self._relaxed is None else self._relaxed.time_prices
+            cool(
+                self._restrictions,
+                start,
+                self._annealing,
+                plain,
+                number,
+                reheats=reheats,
+                prices=prices,
+            )
 
     def _cool_often(self, context: Context[Plan]) -> None:
         for number in range(_COOLINGS):
             with context.within(context.seconds_left / (_COOLINGS - number)) as stage:
                 self._cool(stage, number + 1)
+        self._has_cooled = True
 
     def _improve(self, context: Context[Plan]) -> None:
         number = _COOLINGS

@@ -38,6 +38,7 @@ class Formulation:
         self._changeovers, self._elastic = changeovers, elastic
         self.sequences: dict[tuple[int, int], Sequenced] = {}
         self.load: dict[tuple[int, int], Terms] = {}
+        self.time_rows = np.zeros(instance.time.shape, dtype=np.int64)
         self.made: Columns = {}
         self.running: Columns = {}
         """For each free run, the column that must be 1 if it makes anything."""
@@ -72,6 +73,7 @@ class Formulation:
         kind = AnyOrder if in_any_order[self._changeovers] else Path
         state = {setups.start: ONE}
         for t in range(instance.horizon):
+            programme.now = t
             if (choice := self.scope.choices.get((line, t))) is None:
                 order = self.scope.baseline.schedule.orders[line][t]
                 sequence = Sequenced(state).follow(programme, setups, order)
@@ -86,7 +88,7 @@ class Formulation:
             price = float(instance.overtime_cost[line, t])
             overtime = programme.column(f"overtime_{line}_{t}", most, cost=price, unit=most or 1.0)
             name = ("time", line, t) if self._elastic else None
-            programme.row([*load, (overtime, -1.0)], most=time, name=name)
+            self.time_rows[line, t] = programme.row([*load, (overtime, -1.0)], most=time, name=name)
 
     def _add_family(self, line: int, t: int, family: int) -> Terms:
         """Add the free runs of a family, and return the time that they take."""
@@ -135,7 +137,7 @@ class Formulation:
         )
         uses = [(r, q) for parent, q in instance.parents[item] for r in instance.routes_of[parent]]
         for t in range(first, instance.horizon):
-            at = item, t
+            at, programme.now = (item, t), t
             terms = [(stock, 1.0), (owed, -1.0)]
             earlier_owed = owed
             stock = self.stock[at] = programme.column(

@@ -5,7 +5,7 @@ from math import inf
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from pyscipopt import Constraint, Model, Variable, quicksum
 
 from lotwright.core.scip import Values, new_model
@@ -31,6 +31,7 @@ class Matrix:
     lower: Floats
     upper: Floats
     integer: Flags
+    period: Ints
     offset: float
     rows: Ints
     """Which of the programme's rows each of these is."""
@@ -49,6 +50,8 @@ class Programme:
     def __init__(self) -> None:
         self.cost, self.lower, self.upper = [0.0, 0.0], [0.0, 1.0], [0.0, 1.0]
         self.unit, self.integer, self.names = [1.0, 1.0], [False, False], ["", ""]
+        self.period, self.now = [0, 0], 0
+        """The period that each column belongs to, and the one that new columns will."""
         self.offset = 0.0
         self.named_rows: dict[int, Hashable] = {}
         self._entries: Terms = []
@@ -75,6 +78,7 @@ class Programme:
         self.unit.append(unit)
         self.integer.append(integer)
         self.names.append(name)
+        self.period.append(self.now)
         return len(self.cost) - 1
 
     def constant(self, value: float) -> int:
@@ -103,14 +107,15 @@ class Programme:
 
     def row(
         self, terms: Terms, least: float = -inf, most: float = 0.0, name: Hashable = None
-    ) -> None:
-        """Keep `terms` between two numbers. A row with a name is never dropped."""
+    ) -> int:
+        """Keep `terms` between two numbers, and return the row. A named one is never dropped."""
         if name is not None:
             self.named_rows[len(self._lengths)] = name
         self._entries += terms
         self._lengths.append(len(terms))
         self._least.append(least)
         self._most.append(most)
+        return len(self._lengths) - 1
 
     def matrix(self) -> Matrix:
         """Move the constants to the rows' sides, and bring each row's entries near to 1."""
@@ -138,6 +143,7 @@ class Programme:
             lower=(lower / unit)[free],
             upper=(upper / unit)[free],
             integer=np.array(self.integer)[free],
+            period=np.array(self.period)[free],
             offset=self.offset + float(cost[~free] @ lower[~free]),
             rows=np.flatnonzero(needed),
             row_unit=scale[needed],
@@ -157,41 +163,20 @@ class InScip:
     ) -> None:
         self.programme = programme
         self.model: Model = new_model()
-        self.variables: dict[int, Variable] = {}
-        self.named: list[tuple[Any, Constraint, float]] = []
-        """Each named row, with what one unit of it is in the user's units."""
         matrix = programme.matrix()
-        self._add_columns(matrix, integral, checkpoint)
-        self._add_rows(matrix, checkpoint)
-        self.model.addObjoffset(matrix.offset)
-
-    def _add_columns(self, matrix: Matrix, integral: bool, checkpoint: Callable[[], None]) -> None:
-        arrays = (matrix.columns, matrix.cost, matrix.lower, matrix.upper, matrix.integer)
-        for column, cost, lower, upper, whole in zip(*(a.tolist() for a in arrays), strict=True):
-            if column % _ROWS_BETWEEN_CHECKS == 0:
-                checkpoint()
-            if whole and upper < inf:
-                upper = float(int(upper + 1e-9))
-            kind = "C" if not (whole and integral) else "B" if upper <= 1 else "I"
-            name = self.programme.names[column]
-            name = name if "_" in name else f"{name}_{column}"
-            self.variables[column] = self.model.addVar(
-                name, kind, lower, None if upper == inf else upper, cost
-            )
-
-    def _add_rows(self, matrix: Matrix, checkpoint: Callable[[], None]) -> None:
-        variables = list(self.variables.values())
-        entries = list(zip(matrix.indices.tolist(), matrix.values.tolist(), strict=True))
-        starts = matrix.starts.tolist()
-        sides = zip(matrix.rows.tolist(), matrix.least.tolist(), matrix.most.tolist(), strict=True)
-        for at, (row, least, most) in enumerate(sides):
-            if at % _ROWS_BETWEEN_CHECKS == 0:
-                checkpoint()
-            total = quicksum(v * variables[j] for j, v in entries[starts[at] : starts[at + 1]])
-            bounded = total == most if least == most else total <= most
-            constraint = self.model.addCons(total >= least if most == inf else bounded)
-            if (name := self.programme.named_rows.get(row)) is not None:
-                self.named.append((name, constraint, float(matrix.row_unit[at])))
+        if not integral:
+            matrix = evolve(matrix, integer=np.zeros_like(matrix.integer))
+        columns = matrix.columns.tolist()
+        names = [n if "_" in (n := programme.names[c]) else f"{n}_{c}" for c in columns]
+        variables, constraints = add_matrix(self.model, matrix, checkpoint, names)
+        self.variables = dict(zip(columns, variables, strict=True))
+        rows = zip(matrix.rows.tolist(), constraints, matrix.row_unit.tolist(), strict=True)
+        self.named: list[tuple[Any, Constraint, float]] = [
+            (programme.named_rows[row], constraint, unit)
+            for row, constraint, unit in rows
+            if row in programme.named_rows
+        ]
+        """Each named row, with what one unit of it is in the user's units."""
 
     def expression(self, terms: Sequence[tuple[int, float]]) -> Any:
         """`terms` in the user's units: a SCIP expression, or a number if all of it is fixed."""
@@ -213,3 +198,33 @@ class InScip:
             return min(max(value, programme.lower[column]), programme.upper[column])
 
         return read
+
+
+def add_matrix(
+    model: Model, matrix: Matrix, checkpoint: Callable[[], None], names: Sequence[str] = ()
+) -> tuple[list[Variable], list[Constraint]]:
+    """Put the columns and rows of `matrix` into `model`, and return them."""
+    variables: list[Variable] = []
+    arrays = (matrix.cost, matrix.lower, matrix.upper, matrix.integer)
+    for at, (cost, lower, upper, whole) in enumerate(
+        zip(*(a.tolist() for a in arrays), strict=True)
+    ):
+        if at % _ROWS_BETWEEN_CHECKS == 0:
+            checkpoint()
+        if whole and upper < inf:
+            upper = float(int(upper + 1e-9))
+        kind = "C" if not whole else "B" if upper <= 1 else "I"
+        name = names[at] if names else ""
+        variables.append(model.addVar(name, kind, lower, None if upper == inf else upper, cost))
+    entries = list(zip(matrix.indices.tolist(), matrix.values.tolist(), strict=True))
+    starts, constraints = matrix.starts.tolist(), []
+    for at, (least, most) in enumerate(
+        zip(matrix.least.tolist(), matrix.most.tolist(), strict=True)
+    ):
+        if at % _ROWS_BETWEEN_CHECKS == 0:
+            checkpoint()
+        total = quicksum(v * variables[j] for j, v in entries[starts[at] : starts[at + 1]])
+        bounded = total == most if least == most else total <= most
+        constraints.append(model.addCons(total >= least if most == inf else bounded))
+    model.addObjoffset(matrix.offset)
+    return variables, constraints

@@ -8,7 +8,7 @@ rising penalty, the wall, is put on each overload that lasts, and in the end no 
 import math
 
 from lotwright.core import compiled, kernel
-from lotwright.plugins.lot_sizing.instance import instance_of
+from lotwright.plugins.lot_sizing.instance import Floats, instance_of
 from lotwright.plugins.lot_sizing.problem import Item, LotSizing, Period, Settings
 from lotwright.plugins.lot_sizing.search.edits import chance, keep_if_below, pass_on, stock_cost
 from lotwright.plugins.lot_sizing.search.moves import add_or_remove, pick_lot, reorder, shift, trade
@@ -25,22 +25,29 @@ _MOST_ITEMS_REPLANNED = 200
 _LAST_HEAT = 0.015
 # When, as a share of the cooling, walls begin to rise, overloads are banned, and prices end.
 _WALLS_FROM, STRICT_FROM, _UNPRICED_FROM = 0.6, 0.88, 0.96
-_WALL_PACE, _PRICE_PACE = 30.0, 0.3
+_WALL_PACE = 30.0
+_PACE_FROM_NOTHING, _PACE_FROM_DUALS = 0.3, 0.015
+"""Prices that begin at zero must move quickly, and then swing. The relaxation's need not."""
 _FIRMING = 13.0
 """How many times firmer the quadratic penalty is at the end than at the start."""
 _LEAST_PRICE_SCALE = 5.0
 """A price moves as if it were at least this many set-ups' worth for a whole period."""
 
 
-def begin_cooling(state: State, moves: int, heat: float, firmness: float = 3.0) -> None:
+def begin_cooling(
+    state: State, moves: int, heat: float, firmness: float = 3.0, prices: Floats | None = None
+) -> None:
     """Prepare `moves` moves, the first of which readily accepts `heat` set-ups' worth of cost.
 
     At first, overloading a line by the share 1 / `firmness` doubles the price of its time.
+    `prices` are those to begin with, by line and period.
     """
     search = state.search[0]
     search.block = max(_LEAST_BLOCK, state.lots.size // 2)
     search.done, search.moves, search.best = 0, moves, math.inf
     search.first_heat, search.firmness = heat, firmness
+    search.price_pace = _PACE_FROM_NOTHING if prices is None else _PACE_FROM_DUALS
+    state.cells.price = 0.0 if prices is None else prices
 
 
 @kernel
@@ -184,7 +191,8 @@ def _adjust_prices(s: State) -> None:
                 search.overloaded += 1
             if not search.is_strict:
                 cell.stiffness = firmness * scale / length
-                cell.price = min(max(0.0, cell.price + _PRICE_PACE * scale * excess), dearest)
+                price = cell.price + search.price_pace * scale * excess
+                cell.price = min(max(0.0, price), dearest)
             elif progress > _UNPRICED_FROM and cell.stiffness > 1e-300:
                 cell.wall, cell.price, cell.stiffness = cell.wall + 2 * scale, 0.0, 1e-300
 

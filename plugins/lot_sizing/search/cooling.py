@@ -5,7 +5,7 @@ from math import inf
 from lotwright.core import Context, KernelSwitch
 from lotwright.core.scip import optimise
 from lotwright.plugins.lot_sizing.evaluate import evaluate
-from lotwright.plugins.lot_sizing.instance import Instance, Schedule
+from lotwright.plugins.lot_sizing.instance import Floats, Instance, Schedule
 from lotwright.plugins.lot_sizing.model.scope import Baseline
 from lotwright.plugins.lot_sizing.problem import Plan
 from lotwright.plugins.lot_sizing.search.annealing import STRICT_FROM, anneal, begin_cooling
@@ -39,10 +39,12 @@ def cool(
     number: int,
     *,
     reheats: bool = False,
+    prices: Floats | None = None,
 ) -> None:
     """Anneal from `start` within the context's time, and announce what comes of it.
 
-    Each `number` gives another cooling. One that only `reheats` keeps most of `start`.
+    Each `number` gives another cooling. One that only `reheats` keeps most of `start`. `prices`
+    are what the relaxation pays for each line's time in each period.
     """
     instance = restrictions.instance
     cost = Baseline(instance, start).cost + float(instance.holding_cost.max(axis=1) @ instance.unit)
@@ -54,7 +56,7 @@ def cool(
         return
     load_schedule(state, start)
     heat, firmness = _REHEAT if reheats else _HEAT, _FIRMNESS[number % len(_FIRMNESS)]
-    begin_cooling(state, _MOVES_PER_LOT * state.lots.size, heat, firmness)
+    begin_cooling(state, _MOVES_PER_LOT * state.lots.size, heat, firmness, prices)
     for has_ended in switch.slices(context, anneal, state):
         if has_ended:
             break

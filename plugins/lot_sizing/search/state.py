@@ -51,7 +51,7 @@ _JOURNAL = "source period product line line_period member overloaded", "amount a
 _SEARCH = (
     "carry trades random done moves block until_block is_strict overloaded "
     "edits passed_on items cells spreads keeps_slack mirrors",
-    "delta best progress heat first_heat firmness least_worth forbidden",
+    "delta best progress heat first_heat firmness price_pace least_worth forbidden",
 )
 
 

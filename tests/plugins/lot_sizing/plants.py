@@ -2,6 +2,9 @@
 
 from random import Random
 
+from lotwright.core import Method, Registry, hookimpl, solve
+from lotwright.plugins.lot_sizing.instance import instance_of
+
 FEATURES = [
     "bill",
     "lead_times",
@@ -152,3 +155,17 @@ def random_plant(seed, on=None, periods=3):
         ],
         demand=[row for name in sold for row in demand(name, *(pick(0, 16) / 2 for _ in names))],
     )
+
+
+def inside_a_run(document, work):
+    """Call `work(instance, context)` as a method, and return the result."""
+
+    class Plugin:
+        @hookimpl
+        def lotwright_methods(self):
+            def method(data, options, context):
+                work(instance_of(data), context)
+
+            yield Method(name="trial", problem="lot-sizing", description="", solve=method)
+
+    return solve(document, "trial", registry=Registry(Plugin()), threads=1)

@@ -1,38 +1,20 @@
-"""The constructed plan, the restricted models, the annealing and the first-order bound."""
+"""The constructed plan, the restricted models and the annealing."""
 
-import math
-from itertools import islice
 from random import Random
 
 import pytest
 
-from lotwright.core import KernelSwitch, Method, Registry, generate, hookimpl, load, solve
+from lotwright.core import generate, load, solve
 from lotwright.core.scip import optimise
-from lotwright.plugins.lot_sizing.bounds import first_order
-from lotwright.plugins.lot_sizing.bounds.relaxation import relaxation
 from lotwright.plugins.lot_sizing.evaluate import evaluate
 from lotwright.plugins.lot_sizing.instance import instance_of
 from lotwright.plugins.lot_sizing.search.annealing import anneal, begin_cooling
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 from lotwright.plugins.lot_sizing.search.state import BEST, load_schedule, schedule_in, state_of
-from tests.plugins.lot_sizing.plants import FEATURES, demand, plant, random_plant
+from tests.plugins.lot_sizing.plants import FEATURES, demand, inside_a_run, plant, random_plant
 
 SHAPES = ("steady", "lumpy", "overloaded", "batch", "plant")
-
-
-def inside_a_run(document, work):
-    """Call `work(instance, context)` as a method, and return the result."""
-
-    class Plugin:
-        @hookimpl
-        def lotwright_methods(self):
-            def method(data, options, context):
-                work(instance_of(data), context)
-
-            yield Method(name="trial", problem="lot-sizing", description="", solve=method)
-
-    return solve(document, "trial", registry=Registry(Plugin()), threads=1)
 
 
 def made(result):
@@ -105,35 +87,6 @@ def test_the_annealing_prices_its_plans_as_evaluate_does(seed):
     found = evaluate(instance.plant, instance.plan_of(schedule_in(state, instance, BEST)))
     assert not found.violations
     assert found.objective <= state.search.best[0] + 1e-6 < cost
-
-
-def bounds_of(document, count):
-    found = []
-
-    def work(instance, context):
-        switch = KernelSwitch(first_order.warm_up, allocates=False, plain_seconds=math.inf)
-        steps = first_order.estimates(relaxation(instance, 100, context), switch, context)
-        found.extend(estimate.bound for estimate in islice(steps, count))
-
-    inside_a_run(document, work)
-    return found
-
-
-def test_the_first_order_bound_is_always_true_and_ends_close():
-    document = plant(
-        {"carry_setups": False},
-        4,
-        lines=[{"line": "L", "time": 99}],
-        changeovers=[{"to": "A", "cost": 12}],
-        demand=demand("A", 3, 8, 2, 9),
-    )
-    best = solve(document).objective
-    assert 0.99 * best < max(bounds_of(document, 4)) <= best
-
-
-def test_the_first_order_method_proves_that_time_is_lacking():
-    assert math.inf in bounds_of(plant(demand=demand("A", 9, 13)), 3)
-    assert math.inf not in bounds_of(plant(demand=demand("A", 9, 11)), 3)
 
 
 @pytest.mark.slow

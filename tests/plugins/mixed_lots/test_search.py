@@ -132,7 +132,7 @@ def test_annealing_repairs_a_plan_that_is_late_or_breaks_a_rule(registry):
 def test_a_packing_line_gets_a_good_plan_and_a_useful_bound(registry, threads):
     document = generated(registry, shape="plant", parts=4, periods=8)
     first = inside_a_run(document, lambda *given: first_plans(given[0], [], given[1]))
-    arguments = {"gap": 0.25, "time_limit": 600, "threads": threads, "registry": registry}
+    arguments = {"time_limit": 600, "threads": threads, "registry": registry}
     result = solve(document, options={"max_width": 1}, **arguments)
-    assert result.gap <= 0.25
+    assert result.gap <= 0.08
     assert result.objective < first.objective

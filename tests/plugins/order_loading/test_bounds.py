@@ -133,7 +133,7 @@ def test_only_the_bound_with_slots_sees_what_the_rule_costs(registry):
     orders = order("A", release=12, due=24), order("B", 10, due=25, product="cog")
     problem = load(works(*orders, routes=[route(), route("cog")]), registry=registry)
     start = solve(problem)
-    assert solve(problem, "any-order", start=start).bound >= 100
+    assert solve(problem, "any-order", start=start).bound == pytest.approx(100)
     assert start.objective <= solve(problem, "in-order", start=start).bound < 80
 
 
