@@ -11,7 +11,12 @@ import time
 
 from lotwright.core import Registry
 
-LINES = ("--help", *(f"solve --example {kind.name}" for kind in Registry().problems()))
+# job-shop's example is too large to prove, so `auto` would run to its time limit.
+FLAGS = {"job-shop": " -m dispatch"}
+LINES = (
+    "--help",
+    *(f"solve --example {kind.name}{FLAGS.get(kind.name, '')}" for kind in Registry().problems()),
+)
 RUNS = 5
 
 
@@ -22,7 +27,7 @@ def measure(line):
     )
     printed = command.stdout.read()
     *_, usage = os.wait4(command.pid, 0)
-    assert printed.startswith(("Optimal plan", "Usage")), printed
+    assert printed.startswith(("Feasible" if "-m" in line.split() else "Optimal", "Usage")), printed
     return time.monotonic() - began, usage.ru_maxrss / 1024
 
 

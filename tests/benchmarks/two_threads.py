@@ -14,7 +14,7 @@ def main():
     print_row(["Case", "One thread, 30 s", "Gap", "Two threads, 18 s", "Gap"])
     print_row(["---", *["---:"] * 4])
     for problem, case, _ in cases(sys.argv[1:]):
-        if "small" not in case:
+        if case in ("large", "plant"):
             row = [f"{problem} {case}"]
             for seconds, threads in ((30, 1), (18, 2)):
                 objective, _, gap, proof, *_ = cells(

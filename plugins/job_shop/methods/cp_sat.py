@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from lotwright.core import Context, InputError
-from lotwright.plugins.job_shop.model.windows import windows_of
+from lotwright.plugins.job_shop.model.windows import windows_up_to
 from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.opening import Opening
 from lotwright.plugins.job_shop.search.timing import like_plan, offer
@@ -28,8 +28,7 @@ def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
     if context.stopped:
         return
     instance = opening.instance
-    windows = windows_of(instance, context.objective)
-    if windows.size(instance) > _LARGEST_MODEL:
+    if (windows := windows_up_to(instance, context.objective, _LARGEST_MODEL)) is None:
         context.warn(
             "The shop is too large for CP-SAT's model, so only rules were tried. Use auto."
         )

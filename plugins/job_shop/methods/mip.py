@@ -4,7 +4,7 @@ from lotwright.core import Context
 from lotwright.core.scip import optimise
 from lotwright.plugins.job_shop.instance import Instance
 from lotwright.plugins.job_shop.model.whole import LARGEST_MODEL, ShopModel
-from lotwright.plugins.job_shop.model.windows import windows_of
+from lotwright.plugins.job_shop.model.windows import windows_up_to
 from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.opening import Opening
 
@@ -21,10 +21,7 @@ def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
 
 def solve_model(instance: Instance, largest: int, context: Context[Plan]) -> bool:
     """Solve the model if it has at most about `largest` binaries, and return whether it had."""
-    if sum(len(modes) ** 2 for modes in instance.modes_on) > 8 * largest:
-        return False
-    windows = windows_of(instance, context.objective)
-    if windows.size(instance) > largest:
+    if (windows := windows_up_to(instance, context.objective, largest)) is None:
         return False
     optimise(ShopModel(instance, windows, context).built(), context)
     return True

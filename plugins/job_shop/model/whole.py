@@ -18,7 +18,7 @@ from lotwright.core.scip import ScipModel, Values, new_model
 from lotwright.plugins.job_shop.decisions import modes_of_decisions
 from lotwright.plugins.job_shop.instance import Instance, instance_of
 from lotwright.plugins.job_shop.model.calendars import SLACK
-from lotwright.plugins.job_shop.model.windows import Windows, windows_of
+from lotwright.plugins.job_shop.model.windows import Windows, windows_up_to
 from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.timing import Wish, by_priority, like_plan
 
@@ -29,8 +29,7 @@ LARGEST_MODEL = 150_000
 def whole_model(problem: JobShop, context: Context[Plan]) -> ScipModel[Plan]:
     """Return the model of a whole problem. It leaves out plans dearer than the context's best."""
     instance = instance_of(problem)
-    windows = windows_of(instance, context.objective)
-    if windows.size(instance) > LARGEST_MODEL:
+    if (windows := windows_up_to(instance, context.objective, LARGEST_MODEL)) is None:
         raise InputError(
             f"The exact model of this shop would have over {LARGEST_MODEL:,} binary variables. "
             "Take fewer jobs, or give them deadlines."

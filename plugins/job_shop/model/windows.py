@@ -54,6 +54,15 @@ class Windows:
         return 10**9 if _MOST_STRETCHES in stretches else pairs + 2 * sum(stretches)
 
 
+def windows_up_to(instance: Instance, best: float | None, largest: int) -> Windows | None:
+    """Return `windows_of`, or None if a model would have over about `largest` binary variables."""
+    # Finding the windows of a shop that is far too large would itself take seconds.
+    if sum(len(modes) ** 2 for modes in instance.modes_on) > 8 * largest:
+        return None
+    windows = windows_of(instance, best)
+    return windows if windows.size(instance) <= largest else None
+
+
 def windows_of(instance: Instance, best: float | None) -> Windows:
     """Return windows that hold every plan without needless delays that costs at most `best`."""
     soonest = alone(instance)

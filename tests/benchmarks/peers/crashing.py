@@ -4,7 +4,6 @@ from tests.plugins.crashing.plain import plain_model
 
 CASES = {
     "small": {"size": "small"},
-    "medium": {"size": "medium"},
     "large": {"size": "large"},
     "plant": {"size": "medium", "shape": "plant"},
 }

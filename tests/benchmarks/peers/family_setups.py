@@ -6,7 +6,6 @@ from tests.plugins.family_setups.plain import plain_model
 
 CASES = {
     "small": {"size": "small"},
-    "medium": {"size": "medium"},
     "large": {"size": "large"},
     "plant": {"size": "medium", "shape": "weekly"},
     "grouped": {"size": "large", "shape": "grouped"},

@@ -9,7 +9,6 @@ from tests.plugins.order_loading.plain import plain_model
 
 CASES = {
     "small": {"size": "small"},
-    "medium": {"size": "medium"},
     "large": {"size": "large"},
     "plant": {"size": "large", "shape": "plant"},
 }

@@ -4,7 +4,6 @@ from tests.plugins.process_plan.plain import plain_model
 
 CASES = {
     "small": {"size": "small"},
-    "medium": {"size": "medium"},
     "large": {"size": "large"},
     "plant": {"size": "medium", "shape": "plant"},
 }

@@ -91,34 +91,35 @@ class Annealer:
         instance, size = self.instance, len(self.instance.steps)
         limits = limits_of(instance, context)
         shop = shop_of(instance, limits, self.start, context.seed)
+        offers = _Offers(instance, shop, context)
         for number in count() if moves is None else (0,):
             share, heat = _CYCLES[number % len(_CYCLES)]
             if moves is not None or size > _MOST_STEPS_FOR_CYCLES:
                 share = 1.0
-            if context.stopped:
+            if context.stopped or context.seconds_left < offers.seconds_to_end:
                 return
             if context.plan is not None:
                 load(shop, instance, limits, like_plan(instance, context.plan).order)
             most = moves or 150 * size**2 * (1 + number // len(_CYCLES))
-            self._cycle(shop, most, share * context.seconds_left, heat, context)
+            self._cycle(offers, most, share * context.seconds_left, heat, context)
 
     def _cycle(
-        self, shop: Shop, moves: int, seconds: float, heat: float, context: Context[Plan]
+        self, offers: "_Offers", moves: int, seconds: float, heat: float, context: Context[Plan]
     ) -> None:
         """Cool in levels, each of which ends with its share of the moves or of the time."""
+        shop = offers.shop
         state, size = shop.state[0], len(shop.slots)
         # A plan of many steps cannot afford to melt: there would be no time to mend it.
         affordable = min(moves, seconds / (2e-6 + 1.2e-8 * size))
         hottest = heat * min(0.1, max(0.01, 0.002 * math.sqrt(affordable / size)))
         began, first = time.monotonic(), int(state["moves"])
-        offers = _Offers(self.instance, shop, context)
         for level in range(_LEVELS):
             state["acceptance"] = hottest * _COOLING ** (-level / (_LEVELS - 1))
             state["adaptation"] = 0.01 if level else 0.05
             share = (level + 1) / _LEVELS
             for is_done in self.switch.slices(context, anneal, shop, first + int(share * moves)):
                 offers.make(is_urgent=False)
-                if is_done or time.monotonic() > began + share * seconds - offers.seconds:
+                if is_done or time.monotonic() > began + share * seconds - offers.seconds_to_end:
                     break
         offers.make(is_urgent=True)
 
@@ -129,13 +130,13 @@ class _Offers:
     def __init__(self, instance: Instance, shop: Shop, context: Context[Plan]) -> None:
         self.instance, self.shop, self.context = instance, shop, context
         self.offered, self.next_time = math.inf, 0.0
-        self.seconds = 0.0
-        """How long the last offer took."""
+        self.seconds_to_end = 0.0
+        """About how long the last offers and the report will take, judging by the latest offer."""
 
     def make(self, *, is_urgent: bool) -> None:
         best, began = float(self.shop.state[0]["best"]), time.monotonic()
         known = math.inf if self.context.objective is None else self.context.objective
         if best < min(self.offered, known * (1 - 1e-10)) and (is_urgent or began > self.next_time):
             offer(timed(self.instance, best_order(self.shop)), self.context)
-            self.offered, self.seconds = best, time.monotonic() - began
-            self.next_time = began + 25 * self.seconds
+            self.offered, seconds = best, time.monotonic() - began
+            self.next_time, self.seconds_to_end = began + 25 * seconds, 3 * seconds
