@@ -61,7 +61,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
         report=lazy(f"{__name__}.report:report"),
         figures=lazy(f"{__name__}.report:figures"),
         decisions=DECISIONS,
-        model_names=("mip", "neighbourhood", "quantities", "stretch"),
+        model_names=("mip", "neighbourhood", "quantities", "forward", "stretch"),
         features=(
             "a bill of materials",
             "several machines or lines",

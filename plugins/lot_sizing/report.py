@@ -72,7 +72,7 @@ def _use(shifts: Sequence[Shift]) -> float:
 
 
 def _shortages(plant: LotSizing, outcome: Outcome) -> Table:
-    causes, rows = _Causes(plant, outcome), list[_Row]()
+    causes, rows, costs = _Causes(plant, outcome), list[_Row](), list[float]()
     for t, period in enumerate(plant.period_names):
         for item, balances in outcome.balances.items():
             balance, noise = balances[t], TOLERANCE * max(1.0, balances[t].demand)
@@ -85,13 +85,20 @@ def _shortages(plant: LotSizing, outcome: Outcome) -> Table:
                         "owed": balance.backlog,
                         "lost": balance.lost,
                         "below_safety_stock": below,
-                        "cause": causes.of(item, t) or "supplying it in time would cost more",
+                        "cause": causes.of(item, t) or "no limit; the plan chooses to pay for it",
                     }
+                )
+                terms = balance.terms
+                costs.append(
+                    balance.backlog * (terms.backlog_cost or 0.0)
+                    + balance.lost * (terms.lost_sale_cost or 0.0)
+                    + below * (terms.safety_cost or 0.0)
                 )
     return Table(
         "shortages",
-        rows,
+        [rows[at] for at in sorted(range(len(rows)), key=lambda at: -costs[at])],
         title="What is short, and why",
+        note="The dearest come first.",
         columns=("item", "period", "owed", "lost", "below_safety_stock", "cause"),
     )
 

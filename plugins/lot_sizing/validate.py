@@ -6,22 +6,16 @@ from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from math import ceil, floor, inf
 
-from attrs import fields
-
 from lotwright.core import TOLERANCE, Mistake, exceeds, listed
 from lotwright.core import format_number as number
 from lotwright.plugins.lot_sizing.evaluate import in_force
 from lotwright.plugins.lot_sizing.problem import LotSizing, Route
 
-_LARGEST_NUMBER = 1e15
 _LARGEST_COST = 1e19
 
 
 def validate(plant: LotSizing) -> Iterator[Mistake]:
     """Yield each mistake in `plant`, and a warning for each thing that is probably one."""
-    if too_large := list(_huge_numbers(plant)):
-        yield from too_large
-        return
     yield from _cycles(plant) or _huge_cost(plant)
     yield from _family_names(plant)
     yield from _lots(plant)
@@ -38,22 +32,6 @@ def lot_sizes(route: Route, whole_units: bool) -> tuple[float, float, float]:
         return route.min_lot, most, 0.0
     least = step * max(1, ceil(route.min_lot / step - 1e-9))
     return least, most if most == inf else step * floor(most / step + 1e-9), step
-
-
-def _huge_numbers(plant: LotSizing) -> Iterator[Mistake]:
-    for table in ("items", "components", "lines", "routes", "changeovers", "receipts", "demand"):
-        rows = getattr(plant, table)
-        for column in [each.name for each in fields(type(rows[0]))] if rows else ():
-            for index, row in enumerate(rows):
-                value = getattr(row, column)
-                if isinstance(value, float) and value > _LARGEST_NUMBER:
-                    yield Mistake(
-                        f"{value:g} is too large to plan with. Use a larger unit, or for a limit "
-                        "or a price that should never apply, leave the cell blank.",
-                        table=table,
-                        row=index,
-                        column=column,
-                    )
 
 
 def _huge_cost(plant: LotSizing) -> list[Mistake]:

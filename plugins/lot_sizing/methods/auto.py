@@ -16,6 +16,7 @@ from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search import annealing
 from lotwright.plugins.lot_sizing.search.cooling import cool, is_polished
 from lotwright.plugins.lot_sizing.search.first_plan import first_plan
+from lotwright.plugins.lot_sizing.search.forward import go_forward, suits_going_forward
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 
 # Sizes are those of `model_size`.
@@ -23,8 +24,8 @@ _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
 _PROVABLE_GAP = 0.02
 _MODEL_SECONDS = 1.5
 _COOLINGS = 4
-_STRETCHES = 0.5
-"""The most that they take of the proof's time."""
+_FORWARD, _STRETCHES = 0.6, 0.5
+"""The most that these take of the search's time, and of the proof's."""
 _SHARES_IF_MODEST, _MOST_SHARES = 12_000, 250_000
 
 
@@ -53,7 +54,8 @@ class _Run:
         self._annealing = KernelSwitch(annealing.warm_up, allocates=False)
         self._bounding = KernelSwitch(first_order.warm_up, allocates=False)
         self._relaxed: Relaxed | None = None
-        self._has_cooled = False
+        self._is_done_cooling = False
+        self._may_go_forward = suits_going_forward(self._instance)
         self._first = first_plan(self._instance, context)
         self._restrictions = Restrictions(self._instance, context.unconstrained())
         if context.requirements:
@@ -77,10 +79,11 @@ class _Run:
             self._relaxed = relaxed
 
     def search(self, context: Context[Plan]) -> None:
+        self._try_going_forward(context)
         # Where small models pay, they get most of the time; elsewhere one long cooling does.
         is_modest = is_polished(self._instance)
         cooling = 0.3 if is_modest or context.requirements else 0.95 if self._has_threads else 1.0
-        if is_modest and self._has_cooled:
+        if is_modest and self._is_done_cooling:
             cooling = 0.0
         context.in_turn(
             Stage("until the kernels are compiled", self._await_kernels, 100),
@@ -114,6 +117,16 @@ class _Run:
         optimise(built, context)
         built.model.free()
 
+    def _try_going_forward(self, context: Context[Plan]) -> None:
+        """Do it once. If it beats the first cooling, more coolings are unlikely to pay."""
+        is_due, self._may_go_forward = self._may_go_forward, False
+        if is_due:
+            plain = context.unconstrained()
+            before = plain.objective
+            with plain.stage("going forward", _FORWARD) as stage:
+                go_forward(self._instance, stage)
+            self._is_done_cooling = plain.objective != before
+
     def _await_kernels(self, context: Context[Plan]) -> None:
         while not context.stopped and not self._annealing.ready(context):
             with context.within(3 * _MODEL_SECONDS) as meanwhile:
@@ -139,7 +152,7 @@ class _Run:
         for number in range(_COOLINGS):
             with context.within(context.seconds_left / (_COOLINGS - number)) as stage:
                 self._cool(stage, number + 1)
-        self._has_cooled = True
+        self._is_done_cooling = True
 
     def _improve(self, context: Context[Plan]) -> None:
         number = _COOLINGS
