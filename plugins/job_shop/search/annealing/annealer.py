@@ -20,6 +20,7 @@ from lotwright.plugins.job_shop.search.annealing.shop import Shop, best_order, l
 from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance, uniform
 from lotwright.plugins.job_shop.search.timing import Timeline, like_plan, offer, timed
 
+_OFFERS_TO_END = 3
 _LEVELS = 40
 _COOLING = 12.0
 """How many times fewer of the worse moves are taken at the end of a cycle than at its start."""
@@ -89,9 +90,11 @@ class Annealer:
     def run(self, context: Context[Plan], moves: int | None = None) -> None:
         """Anneal once for so many `moves`, or without them, again and again until time is up."""
         instance, size = self.instance, len(self.instance.steps)
-        limits = limits_of(instance, context)
+        began, limits = time.monotonic(), limits_of(instance, context)
         shop = shop_of(instance, limits, self.start, context.seed)
         offers = _Offers(instance, shop, context)
+        # Until there has been an offer, setting up is the best measure of the shop's size.
+        offers.seconds_to_end = _OFFERS_TO_END * (time.monotonic() - began)
         for number in count() if moves is None else (0,):
             share, heat = _CYCLES[number % len(_CYCLES)]
             if moves is not None or size > _MOST_STEPS_FOR_CYCLES:
@@ -139,4 +142,4 @@ class _Offers:
         if best < min(self.offered, known * (1 - 1e-10)) and (is_urgent or began > self.next_time):
             offer(timed(self.instance, best_order(self.shop)), self.context)
             self.offered, seconds = best, time.monotonic() - began
-            self.next_time, self.seconds_to_end = began + 25 * seconds, 3 * seconds
+            self.next_time, self.seconds_to_end = began + 25 * seconds, _OFFERS_TO_END * seconds
