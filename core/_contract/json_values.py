@@ -18,7 +18,7 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
     if isinstance(value, dict | Mapping):
-        return {str(k): v if type(v) is str else to_plain(v) for k, v in value.items()}
+        return {str(name): to_plain(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
         return [to_plain(each) for each in value]
     if isinstance(value, datetime):

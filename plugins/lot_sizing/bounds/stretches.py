@@ -10,14 +10,13 @@ from math import inf
 
 import numpy as np
 from attrs import evolve
-from pyscipopt import SCIP_PARAMSETTING
 
 from lotwright.core import Context
 from lotwright.core.scip import ScipModel, new_model, optimise
 from lotwright.plugins.lot_sizing.bounds.relaxation import Relaxed
 from lotwright.plugins.lot_sizing.instance import Floats, Instance
 from lotwright.plugins.lot_sizing.model.programme import Matrix, add_matrix
-from lotwright.plugins.lot_sizing.model.whole import LIGHT
+from lotwright.plugins.lot_sizing.model.whole import lighten
 from lotwright.plugins.lot_sizing.problem import Plan
 
 _MOST_COLUMNS = 5000
@@ -95,10 +94,7 @@ def _solve(instance: Instance, matrix: Matrix, context: Context[Plan]) -> float:
     """Return SCIP's bound on one stretch, or minus infinity if it has none."""
     model = new_model()
     add_matrix(model, matrix, context.checkpoint)
-    model.setPresolve(SCIP_PARAMSETTING.FAST)
-    model.setSeparating(SCIP_PARAMSETTING.FAST)
-    model.setHeuristics(SCIP_PARAMSETTING.OFF)
-    model.setParams(LIGHT)
+    lighten(model, heuristics=False)
     built: ScipModel[Plan] = ScipModel(model, lambda _: None, name="stretch")
     bound = optimise(built, context.apart(instance.plant), proves=False).bound
     model.free()

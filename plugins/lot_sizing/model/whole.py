@@ -4,7 +4,7 @@ from math import ceil, inf
 from typing import Literal
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING
+from pyscipopt import SCIP_PARAMSETTING, Model
 
 from lotwright.core import Context, InputError
 from lotwright.core.scip import ScipModel
@@ -18,7 +18,7 @@ from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 
 MOST_CHOICES = 150_000
 """The largest `model_size` that fits in memory."""
-LIGHT = {
+_LIGHT = {
     "branching/relpscost/inititer": 25,
     "branching/relpscost/maxreliable": 1.0,
     "conflict/enable": False,
@@ -55,8 +55,17 @@ def exact_model(instance: Instance, context: Context[Plan]) -> ScipModel[Plan]:
     add_facility_rows(formulation, reach, range(instance.horizon), context.checkpoint)
     built = scip_model(formulation, context, "mip")
     built.model.setHeuristics(SCIP_PARAMSETTING.FAST)
-    built.model.setParams(LIGHT | {"heuristics/rins/freq": 20, "separating/maxroundsroot": 4})
+    built.model.setParams(_LIGHT | {"heuristics/rins/freq": 20, "separating/maxroundsroot": 4})
     return built
+
+
+def lighten(model: Model, *, cuts: bool = True, heuristics: bool = True) -> None:
+    """Set SCIP up for a model that is one of many, each of which has little time."""
+    fast, off = SCIP_PARAMSETTING.FAST, SCIP_PARAMSETTING.OFF
+    model.setPresolve(fast)
+    model.setHeuristics(fast if heuristics else off)
+    model.setSeparating(fast if cuts else off)
+    model.setParams(_LIGHT)
 
 
 def changeovers_for(context: Context[Plan]) -> Literal["exact", "paths"]:

@@ -3,8 +3,6 @@
 There the annealing is weak, as a set-up pays only if the quantities on every level change with it.
 """
 
-from pyscipopt import SCIP_PARAMSETTING
-
 from lotwright.core import Context
 from lotwright.core.scip import relax_and_fix
 from lotwright.plugins.lot_sizing.instance import Instance
@@ -12,7 +10,7 @@ from lotwright.plugins.lot_sizing.model.ceilings import ceilings_of
 from lotwright.plugins.lot_sizing.model.formulation import Formulation
 from lotwright.plugins.lot_sizing.model.scope import everything
 from lotwright.plugins.lot_sizing.model.solutions import scip_model
-from lotwright.plugins.lot_sizing.model.whole import LIGHT, model_size
+from lotwright.plugins.lot_sizing.model.whole import lighten, model_size
 from lotwright.plugins.lot_sizing.problem import Plan
 
 _MOST_WORK = 60_000
@@ -36,9 +34,7 @@ def go_forward(instance: Instance, context: Context[Plan]) -> None:
         instance, everything(instance), ceilings_of(instance), context.checkpoint
     )
     built = scip_model(formulation, context, "forward")
-    built.model.setPresolve(SCIP_PARAMSETTING.FAST)
-    built.model.setHeuristics(SCIP_PARAMSETTING.FAST)
-    built.model.setSeparating(SCIP_PARAMSETTING.OFF)
-    built.model.setParams(LIGHT | {"limits/gap": _GAP})
+    lighten(built.model, cuts=False)
+    built.model.setParam("limits/gap", _GAP)
     relax_and_fix(built, context, window=1, proves=False)
     built.model.free()

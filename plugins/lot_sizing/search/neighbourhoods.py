@@ -10,7 +10,6 @@ from typing import TypeAlias
 
 import numpy as np
 from attrs import evolve
-from pyscipopt import SCIP_PARAMSETTING
 
 from lotwright.core import Context
 from lotwright.core.scip import Neighbourhood, ScipModel
@@ -20,7 +19,7 @@ from lotwright.plugins.lot_sizing.model.formulation import Formulation
 from lotwright.plugins.lot_sizing.model.scope import Baseline, Scope
 from lotwright.plugins.lot_sizing.model.setups import Choice
 from lotwright.plugins.lot_sizing.model.solutions import scip_model
-from lotwright.plugins.lot_sizing.model.whole import LIGHT, changeovers_for, has_setup
+from lotwright.plugins.lot_sizing.model.whole import changeovers_for, has_setup, lighten
 from lotwright.plugins.lot_sizing.problem import Plan
 from lotwright.plugins.lot_sizing.search.sequences import detours
 
@@ -221,8 +220,6 @@ class Restrictions:
             instance, scope, ceilings, context.checkpoint, changeovers=changeovers_for(context)
         )
         built = scip_model(formulation, context, name)
-        built.model.setPresolve(SCIP_PARAMSETTING.FAST)
-        built.model.setHeuristics(SCIP_PARAMSETTING.FAST)
-        built.model.setSeparating(SCIP_PARAMSETTING.FAST)
-        built.model.setParams(LIGHT | {"limits/gap": _GAP})
+        lighten(built.model)
+        built.model.setParam("limits/gap", _GAP)
         return evolve(built, encode=None)
