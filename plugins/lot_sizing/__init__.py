@@ -61,7 +61,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
         report=lazy(f"{__name__}.report:report"),
         figures=lazy(f"{__name__}.report:figures"),
         decisions=DECISIONS,
-        model_names=("mip", "neighbourhood", "quantities", "forward", "stretch"),
+        model_names=("mip", "neighbourhood", "quantities", "stretch"),
         features=(
             "a bill of materials",
             "several machines or lines",
@@ -104,6 +104,7 @@ def lotwright_methods() -> Iterator[Method]:
         takes_constraints=True,
         warm_ups=[
             f"{__name__}.search.annealing:warm_up",
+            f"{__name__}.search.setups.annealing:warm_up",
             f"{__name__}.bounds.first_order:warm_up",
         ],
     )

@@ -6,7 +6,8 @@ and Kim 1987). The stretches' optima then add up to at least the relaxation's va
 two stretches can only raise the sum.
 """
 
-from math import inf
+from itertools import pairwise
+from math import inf, sqrt
 
 import numpy as np
 from attrs import evolve
@@ -21,29 +22,51 @@ from lotwright.plugins.lot_sizing.problem import Plan
 
 _MOST_COLUMNS = 5000
 """SCIP gets no further than the relaxation in a larger stretch."""
-_GROWTH = 1.5
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 3.0
+_WORTH_GOING_ON = 0.15
+"""The share of the gap that one length must close, for the next to be tried."""
 _ROUNDING = 1e-7
 
 
 def bound_by_stretches(instance: Instance, relaxed: Relaxed, context: Context[Plan]) -> None:
-    """Announce bounds from stretches of 2 periods, then of 4, and so on while time is enough."""
-    parts, horizon = _Parts(relaxed), instance.horizon
-    length, bounds = 2, parts.relaxed_bounds(horizon)
+    """Announce bounds from stretches of 2 periods, and from longer ones while that pays."""
+    parts, horizon, length = _Parts(relaxed), instance.horizon, 2
+    bounds = parts.relaxed_bounds(horizon)
+    floor = relaxed.matrix.offset + bounds.sum() - _ROUNDING * np.abs(bounds).sum()
+    gains: dict[tuple[int, int], float] = {}
     while not context.stopped and len(relaxed.matrix.cost) * length <= _MOST_COLUMNS * horizon:
-        began_with, firsts = context.seconds_left, range(0, horizon, length)
-        for number, first in enumerate(firsts):
-            periods = slice(first, first + length)
-            with context.within(context.seconds_left / (len(firsts) - number)) as stage:
-                known = bounds[periods].sum()
-                bounds[first] += max(0.0, _solve(instance, parts.matrix(periods), stage) - known)
-            total = relaxed.matrix.offset + bounds.sum()
-            context.announce(bound=float(total - _ROUNDING * np.abs(bounds).sum()))
+        began_with, before = context.seconds_left, _best_sum(gains, horizon)
+        # The first pass counts from the horizon's start, and the second from its end.
+        for shift in dict.fromkeys((0, -horizon % length) if gains else (0,)):
+            cuts = [max(0, t) for t in range(-shift, horizon, length)]
+            stretches = [each for each in pairwise([*cuts, horizon]) if each not in gains]
+            for number, (first, end) in enumerate(stretches):
+                with context.within(_time_for(context, len(stretches) - number)) as stage:
+                    found = _solve(instance, parts.matrix(slice(first, end)), stage)
+                    gains[first, end] = found - _ROUNDING * abs(found) - bounds[first:end].sum()
+                context.announce(bound=float(floor + _best_sum(gains, horizon)))
+                if length > 2 and stage.stopped and gains[first, end] < before * length / horizon:
+                    return
+        gap = (context.objective or floor) - floor - before
         # Longer stretches take far longer, and those that SCIP cannot finish add little.
-        if length >= horizon or context.seconds_left < _GROWTH * (
-            began_with - context.seconds_left
-        ):
+        growth = min(_MOST_GROWTH, sqrt(context.seconds_left / (began_with - context.seconds_left)))
+        has_paid = _best_sum(gains, horizon) - before >= _WORTH_GOING_ON * gap
+        if length >= horizon or growth < sqrt(_LEAST_GROWTH) or not has_paid:
             return
-        length *= 2
+        length = min(horizon, round(length * max(growth, _LEAST_GROWTH)))
+
+
+def _time_for(context: Context[Plan], stretches: int) -> float:
+    """Most stretches end early, so each may have somewhat more than its even share."""
+    return context.seconds_left * min(1.0, 1.5 / stretches)
+
+
+def _best_sum(gains: dict[tuple[int, int], float], horizon: int) -> float:
+    """Return the most that stretches which do not overlap add to the relaxation's bound."""
+    best = np.zeros(horizon + 1)
+    for (first, end), gain in sorted(gains.items()):
+        best[end:] = np.maximum(best[end:], best[first] + gain)
+    return float(best[horizon])
 
 
 class _Parts:

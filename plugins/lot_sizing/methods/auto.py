@@ -1,5 +1,8 @@
 """The tuned path: a plan at once, then local search and small models, beside a bound."""
 
+from collections.abc import Callable
+from itertools import count
+
 from lotwright.core import Context, KernelSwitch, Stage
 from lotwright.core.scip import fix_and_optimise, optimise
 from lotwright.plugins.lot_sizing.bounds import first_order
@@ -16,52 +19,78 @@ from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search import annealing
 from lotwright.plugins.lot_sizing.search.cooling import cool, is_polished
 from lotwright.plugins.lot_sizing.search.first_plan import first_plan
-from lotwright.plugins.lot_sizing.search.forward import go_forward, suits_going_forward
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
+from lotwright.plugins.lot_sizing.search.setups import annealing as setup_annealing
+from lotwright.plugins.lot_sizing.search.setups.cooling import cool_setups, suits_annealing_setups
 
 # Sizes are those of `model_size`.
 _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
 _PROVABLE_GAP = 0.02
 _MODEL_SECONDS = 1.5
-_COOLINGS = 4
-_FORWARD, _STRETCHES = 0.6, 0.5
-"""The most that these take of the search's time, and of the proof's."""
-_SHARES_IF_MODEST, _MOST_SHARES = 12_000, 250_000
+_MOST_COOLINGS, _MOST_RESCUES = 4, 12
+_COLUMNS_IF_MODEST, _MOST_COLUMNS = 12_000, 250_000
+"""For the relaxation's facility-location form."""
 
 
 def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
     """Construct a plan, and run the stages below. Coolings and the bound ignore a plant's rules."""
     run = _Run(plant, context)
     # What a stage leaves of its share goes to those after it.
+    search: tuple[Stage, ...]
+    if run.anneals_setups:
+        search = (
+            Stage("cooling of set-ups", run.cool_setups, 0.55),
+            Stage("second cooling of set-ups", run.cool_setups, 0.37),
+            Stage("fix-and-optimise", run.improve, 0.08),
+        )
+    elif context.requirements:
+        search = Stage("cooling", run.cool, 0.3), Stage("fix-and-optimise", run.improve, 0.7)
+    elif run.is_modest:
+        search = (
+            Stage("coolings", run.cool_repeatedly, 0.6),
+            Stage("fix-and-optimise", run.improve, 0.4),
+        )
+    else:
+        search = (
+            Stage("long cooling", run.cool, 0.95),
+            Stage("fix-and-optimise", run.improve, 0.05),
+        )
     together = (
         Stage("relaxation", run.relax, 0.2),
-        Stage("search", run.search, 0.55, copies=True),
+        Stage("search", run.once_compiled(*search), 0.55, copies=True),
         Stage("proof or stretches", run.prove, 0.25),
     )
+    # With one thread, these take up what the proof leaves. With more, copies of the search do.
+    closing = Stage("reheating", run.reheat, 0.007), Stage("last models", run.improve, 0.003)
     context.in_turn(
         Stage("proof of a small problem", run.open_with_proof, 0.25, at_most=5),
         Stage("first cooling", run.cool_once, 0.06),
         Stage("search and bound", lambda stage: stage.side_by_side(*together), 0.69),
+        *(closing if context.threads == 1 else ()),
     )
 
 
 class _Run:
+    """The work of each stage, and what the stages hand on to each other."""
+
     def __init__(self, plant: LotSizing, context: Context[Plan]) -> None:
-        context.announce(bound=0.0)
         self._instance = instance_of(plant)
         self._size = model_size(self._instance, changeovers_for(context) == "paths")
-        self._has_threads = context.threads > 1
         self._annealing = KernelSwitch(annealing.warm_up, allocates=False)
+        self._setup_annealing = KernelSwitch(setup_annealing.warm_up, allocates=False)
         self._bounding = KernelSwitch(first_order.warm_up, allocates=False)
         self._relaxed: Relaxed | None = None
-        self._is_done_cooling = False
-        self._may_go_forward = suits_going_forward(self._instance)
+        self._numbers = count()
+        self._has_cooled = False
         self._first = first_plan(self._instance, context)
         self._restrictions = Restrictions(self._instance, context.unconstrained())
         if context.requirements:
             self._neighbourhoods = Restrictions(self._instance, context).neighbourhoods()
         else:
             self._neighbourhoods = self._restrictions.neighbourhoods()
+        self.is_modest = is_polished(self._instance)
+        """Whether small models pay. Where they do not, one long cooling gets the time."""
+        self.anneals_setups = not context.requirements and suits_annealing_setups(self._instance)
 
     def open_with_proof(self, context: Context[Plan]) -> None:
         if self._size <= _SMALL:
@@ -70,26 +99,28 @@ class _Run:
     def cool_once(self, context: Context[Plan]) -> None:
         """Find a good plan early. Its lots tell the bound how far to look."""
         self._bounding.ready(context)
+        if self.anneals_setups:
+            self._setup_annealing.ready(context)
         if self._annealing.ready(context):
-            context.side_by_side(Stage("cooling", self._cool, copies=True))
+            context.side_by_side(Stage("cooling", self.cool, copies=True))
 
     def relax(self, context: Context[Plan]) -> None:
-        shares = _SHARES_IF_MODEST if is_polished(self._instance) else _MOST_SHARES
-        for relaxed in raise_bound(self._instance, self._bounding, shares, context.unconstrained()):
+        most = _COLUMNS_IF_MODEST if self.is_modest else _MOST_COLUMNS
+        for relaxed in raise_bound(self._instance, self._bounding, most, context.unconstrained()):
             self._relaxed = relaxed
 
-    def search(self, context: Context[Plan]) -> None:
-        self._try_going_forward(context)
-        # Where small models pay, they get most of the time; elsewhere one long cooling does.
-        is_modest = is_polished(self._instance)
-        cooling = 0.3 if is_modest or context.requirements else 0.95 if self._has_threads else 1.0
-        if is_modest and self._is_done_cooling:
-            cooling = 0.0
-        context.in_turn(
-            Stage("until the kernels are compiled", self._await_kernels, 100),
-            Stage("coolings", self._cool_often if is_modest else self._cool, cooling),
-            Stage("fix-and-optimise", self._improve, 1 - cooling),
-        )
+    def once_compiled(self, *stages: Stage) -> Callable[[Context[Plan]], None]:
+        """Return work that runs `stages` in turn, after small models until they are compiled."""
+        switch = self._setup_annealing if self.anneals_setups else self._annealing
+
+        def work(context: Context[Plan]) -> None:
+            while not context.stopped and not switch.ready(context):
+                with context.within(3 * _MODEL_SECONDS) as meanwhile:
+                    self.improve(meanwhile)
+                    switch.ready(meanwhile, wait=True)
+            context.in_turn(*stages)
+
+        return work
 
     def prove(self, context: Context[Plan]) -> None:
         """Solve the whole model if that may succeed, or if there is no plan; or else stretches."""
@@ -102,63 +133,55 @@ class _Run:
             largest = _MODERATE
         if self._size <= largest:
             self._solve_whole(context)
-            return
-        if self._relaxed is not None:
-            with context.stage("stretches", _STRETCHES) as stage:
-                bound_by_stretches(self._instance, self._relaxed, stage.unconstrained())
-        if not self._has_threads:
-            if not is_polished(self._instance) and not context.requirements:
-                with context.stage("reheating", 0.7) as stage:
-                    self._cool(stage, 3, reheats=True)
-            self._improve(context)
+        elif self._relaxed is not None:
+            bound_by_stretches(self._instance, self._relaxed, context.unconstrained())
 
     def _solve_whole(self, context: Context[Plan]) -> None:
         built = exact_model(self._instance, context)
         optimise(built, context)
         built.model.free()
 
-    def _try_going_forward(self, context: Context[Plan]) -> None:
-        """Do it once. If it beats the first cooling, more coolings are unlikely to pay."""
-        is_due, self._may_go_forward = self._may_go_forward, False
-        if is_due:
-            plain = context.unconstrained()
-            before = plain.objective
-            with plain.stage("going forward", _FORWARD) as stage:
-                go_forward(self._instance, stage)
-            self._is_done_cooling = plain.objective != before
-
-    def _await_kernels(self, context: Context[Plan]) -> None:
-        while not context.stopped and not self._annealing.ready(context):
-            with context.within(3 * _MODEL_SECONDS) as meanwhile:
-                self._improve(meanwhile)
-                self._annealing.ready(meanwhile, wait=True)
-
-    def _cool(self, context: Context[Plan], number: int = 0, *, reheats: bool = False) -> None:
+    def cool(self, context: Context[Plan], *, reheats: bool = False) -> None:
         plain = context.unconstrained()
         if self._annealing.ready(context):
             start = self._first if plain.plan is None else self._instance.schedule_of(plain.plan)
-            prices = None if self._relaxed is None else self._relaxed.time_prices
             cool(
                 self._restrictions,
                 start,
                 self._annealing,
                 plain,
-                number,
+                next(self._numbers),
                 reheats=reheats,
-                prices=prices,
+                prices=lambda: None if self._relaxed is None else self._relaxed.time_prices,
             )
 
-    def _cool_often(self, context: Context[Plan]) -> None:
-        for number in range(_COOLINGS):
-            with context.within(context.seconds_left / (_COOLINGS - number)) as stage:
-                self._cool(stage, number + 1)
-        self._is_done_cooling = True
+    def cool_repeatedly(self, context: Context[Plan]) -> None:
+        """Cool while there is time for a whole cooling. A later copy leaves this to the models."""
+        for _ in range(0 if self._has_cooled else _MOST_COOLINGS):
+            before = context.seconds_left
+            self.cool(context)
+            if context.stopped or context.seconds_left < before - context.seconds_left:
+                break
+        self._has_cooled = True
 
-    def _improve(self, context: Context[Plan]) -> None:
-        number = _COOLINGS
-        while context.unconstrained().plan is None and not context.stopped:
-            if not self._annealing.ready(context) or (number := number + 1) > 4 * _COOLINGS:
-                return
-            with context.within(context.seconds_left / 2) as stage:
-                self._cool(stage, number)
-        fix_and_optimise(context, self._neighbourhoods, seconds=_MODEL_SECONDS)
+    def reheat(self, context: Context[Plan]) -> None:
+        if self.anneals_setups:
+            self.cool_setups(context)
+        elif not self.is_modest and not context.requirements:
+            self.cool(context, reheats=True)
+
+    def cool_setups(self, context: Context[Plan]) -> None:
+        if context.plan is None:
+            self.cool(context)
+        elif self._setup_annealing.ready(context):
+            start, number = self._instance.schedule_of(context.plan), next(self._numbers)
+            cool_setups(self._restrictions, start, self._setup_annealing, context, number)
+
+    def improve(self, context: Context[Plan]) -> None:
+        """Fix and optimise, after more coolings if there is no plan to begin with."""
+        for _ in range(_MOST_RESCUES):
+            if context.unconstrained().plan is None and not context.stopped:
+                with context.within(context.seconds_left / 2) as stage:
+                    self.cool(stage)
+        if context.unconstrained().plan is not None:
+            fix_and_optimise(context, self._neighbourhoods, seconds=_MODEL_SECONDS)

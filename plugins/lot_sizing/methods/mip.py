@@ -11,6 +11,5 @@ from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
     """Solve the whole model, from a constructed plan if there is one."""
     instance = instance_of(plant)
-    context.announce(bound=0.0)
     first_plan(instance, context)
     optimise(exact_model(instance, context), context)

@@ -12,7 +12,6 @@ from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 def solve(plant: LotSizing, options: RelaxAndFixOptions, context: Context[Plan]) -> None:
     """Go through the periods once. A constructed plan stands if time runs out before the last."""
     instance = instance_of(plant)
-    context.announce(bound=0.0)
     first_plan(instance, context)
     built = exact_model(instance, context)
     relax_and_fix(built, context, window=options.window, step=options.step)

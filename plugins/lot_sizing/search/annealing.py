@@ -34,20 +34,21 @@ _LEAST_PRICE_SCALE = 5.0
 """A price moves as if it were at least this many set-ups' worth for a whole period."""
 
 
-def begin_cooling(
-    state: State, moves: int, heat: float, firmness: float = 3.0, prices: Floats | None = None
-) -> None:
+def begin_cooling(state: State, moves: int, heat: float, firmness: float = 3.0) -> None:
     """Prepare `moves` moves, the first of which readily accepts `heat` set-ups' worth of cost.
 
     At first, overloading a line by the share 1 / `firmness` doubles the price of its time.
-    `prices` are those to begin with, by line and period.
     """
     search = state.search[0]
     search.block = max(_LEAST_BLOCK, state.lots.size // 2)
     search.done, search.moves, search.best = 0, moves, math.inf
     search.first_heat, search.firmness = heat, firmness
-    search.price_pace = _PACE_FROM_NOTHING if prices is None else _PACE_FROM_DUALS
-    state.cells.price = 0.0 if prices is None else prices
+    search.price_pace, state.cells.price = _PACE_FROM_NOTHING, 0.0
+
+
+def take_prices(state: State, prices: Floats) -> None:
+    """Go on from the relaxation's `prices` of time, by line and period."""
+    state.search.price_pace, state.cells.price = _PACE_FROM_DUALS, prices
 
 
 @kernel
@@ -144,11 +145,11 @@ def _take_stock(s: State) -> None:
             )
     if is_valid and cost < search.best:
         search.best = cost
-        _keep_as_best(s)
+        keep_as_best(s)
 
 
 @kernel
-def _keep_as_best(s: State) -> None:
+def keep_as_best(s: State) -> None:
     for t in range(s.stocks.shape[1]):
         for source in range(len(s.sources)):
             s.lots[source, t].best = s.lots[source, t].amount

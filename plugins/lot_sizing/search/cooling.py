@@ -1,14 +1,19 @@
 """Running the annealing: one cooling, and then the best quantities for its set-ups."""
 
+from collections.abc import Callable
 from math import inf
 
 from lotwright.core import Context, KernelSwitch
-from lotwright.core.scip import optimise
 from lotwright.plugins.lot_sizing.evaluate import evaluate
 from lotwright.plugins.lot_sizing.instance import Floats, Instance, Schedule
 from lotwright.plugins.lot_sizing.model.scope import Baseline
 from lotwright.plugins.lot_sizing.problem import Plan
-from lotwright.plugins.lot_sizing.search.annealing import STRICT_FROM, anneal, begin_cooling
+from lotwright.plugins.lot_sizing.search.annealing import (
+    STRICT_FROM,
+    anneal,
+    begin_cooling,
+    take_prices,
+)
 from lotwright.plugins.lot_sizing.search.construction import relieve_lines
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 from lotwright.plugins.lot_sizing.search.state import (
@@ -22,8 +27,9 @@ from lotwright.plugins.lot_sizing.search.state import (
 _MOVES_PER_LOT = 10_000
 _LARGEST_POLISHED = 4000
 _HEAT, _REHEAT = 0.7, 0.08
+_PRICES_TAKEN_UNTIL = 0.3
 _FIRMNESS = (3.0, 1.5, 6.0)
-_SECONDS_TO_CHECK_A_LOT = 2e-5
+_SECONDS_TO_CHECK_A_LOT, _SECONDS_TO_POLISH = 2e-5, 2.0
 
 
 def is_polished(instance: Instance) -> bool:
@@ -39,27 +45,32 @@ def cool(
     number: int,
     *,
     reheats: bool = False,
-    prices: Floats | None = None,
+    prices: Callable[[], Floats | None] = lambda: None,
 ) -> None:
     """Anneal from `start` within the context's time, and announce what comes of it.
 
     Each `number` gives another cooling. One that only `reheats` keeps most of `start`. `prices`
-    are what the relaxation pays for each line's time in each period.
+    gives what the relaxation pays for each line's time in each period, as far as it has got.
     """
     instance = restrictions.instance
     cost = Baseline(instance, start).cost + float(instance.holding_cost.max(axis=1) @ instance.unit)
     state = state_of(instance, cost if 0 < cost < inf else 1.0, context.seed + 7919 * number)
     polishes, search, overloaded = is_polished(instance), state.search[0], None
     # What is left of the time is for the quantities' models, or for checking the plan.
-    kept = 0.2 * context.seconds_left if polishes else _SECONDS_TO_CHECK_A_LOT * state.lots.size
+    kept = _SECONDS_TO_CHECK_A_LOT * state.lots.size
+    kept = min(0.2 * context.seconds_left, _SECONDS_TO_POLISH) if polishes else kept
     if (seconds := context.seconds_left - kept) <= 0 or not len(state.sources):
         return
     load_schedule(state, start)
     heat, firmness = _REHEAT if reheats else _HEAT, _FIRMNESS[number % len(_FIRMNESS)]
-    begin_cooling(state, _MOVES_PER_LOT * state.lots.size, heat, firmness, prices)
+    begin_cooling(state, _MOVES_PER_LOT * state.lots.size, heat, firmness)
+    taken = None
     for has_ended in switch.slices(context, anneal, state):
         if has_ended:
             break
+        latest = prices() if search.progress < _PRICES_TAKEN_UNTIL else None
+        if latest is not None and latest is not taken:
+            take_prices(state, taken := latest)
         # A cooling that is too long for its time skips ahead.
         spent = min(1.0, 1 - (context.seconds_left - kept) / seconds)
         search.done = max(search.done, int(spent * search.moves))
@@ -71,11 +82,9 @@ def cool(
     if search.overloaded:
         _offer(instance, relieve_lines(instance, last, context.checkpoint), context)
     for share, schedule in ((0.6, last), (1.0, overloaded)) if polishes else ():
-        with context.within(share * context.seconds_left) as stage:
+        with context.within(share * min(context.seconds_left, _SECONDS_TO_POLISH)) as stage:
             if schedule is not None and not stage.stopped:
-                built = restrictions.quantities(schedule, stage)
-                optimise(built, stage, proves=False)
-                built.model.free()
+                restrictions.settle_quantities(schedule, stage)
 
 
 def _offer(instance: Instance, schedule: Schedule, context: Context[Plan]) -> None:

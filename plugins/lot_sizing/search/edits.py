@@ -243,7 +243,13 @@ def keep_if_below(s: State, threshold: float) -> None:
             share = 1.0
         if search.is_strict and load > max(before, cell.limit * (1 + 1e-10)):
             delta = math.inf
-    is_undone = not delta < share * threshold
+    end_edits(s, not delta < share * threshold)
+
+
+@kernel
+def end_edits(s: State, is_undone: bool) -> None:
+    """Keep a move's changes or take them back, and clear the way for the next move."""
+    search, horizon = s.search[0], s.stocks.shape[1]
     for at in range(search.items):
         index = s.journal[at].product
         item = s.items[index]

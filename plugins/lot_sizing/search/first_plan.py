@@ -10,7 +10,11 @@ _COVERS = (1, 2, 4)
 
 
 def first_plan(instance: Instance, context: Context[Plan]) -> Schedule:
-    """Announce lot for lot, and longer lots while they pay. Return the best, even if invalid."""
+    """Announce lot for lot, and longer lots while they pay. Return the best, even if invalid.
+
+    The first bound is announced too: no cost is negative.
+    """
+    context.announce(bound=0.0)
     tried: list[tuple[int, float, Schedule]] = []
     for cover in _COVERS:
         schedule = plan_requirements(instance, context.checkpoint, cover)

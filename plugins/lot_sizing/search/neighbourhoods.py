@@ -12,7 +12,7 @@ import numpy as np
 from attrs import evolve
 
 from lotwright.core import Context
-from lotwright.core.scip import Neighbourhood, ScipModel
+from lotwright.core.scip import Neighbourhood, ScipModel, optimise
 from lotwright.plugins.lot_sizing.instance import Flags, Instance, Schedule
 from lotwright.plugins.lot_sizing.model.ceilings import Ceilings, ceilings_of
 from lotwright.plugins.lot_sizing.model.formulation import Formulation
@@ -52,13 +52,15 @@ class Restrictions:
         kinds = {"periods": self._of_periods, "lines": self._of_lines, "bill": self._of_bill}
         return [Neighbourhood(name, partial(self._build, how), size) for name, how in kinds.items()]
 
-    def quantities(self, schedule: Schedule, context: Context[Plan]) -> ScipModel[Plan]:
-        """The model of the quantities for the set-ups of `schedule`, which may be overloaded."""
+    def settle_quantities(self, schedule: Schedule, context: Context[Plan]) -> None:
+        """Announce the best quantities for the set-ups of `schedule`, which may be overloaded."""
         baseline = Baseline(self.instance, schedule)
         runs = self._may_run(schedule, range(len(self._in_lots)), range(self.instance.horizon))
         items = np.ones(len(self.instance.items), dtype=np.bool_)
         choices = self._choices(baseline, dict.fromkeys(self._always, range(self.instance.horizon)))
-        return self._model(Scope(baseline, runs, items, choices), context, "quantities")
+        built = self._model(Scope(baseline, runs, items, choices), context, "quantities")
+        optimise(built, context, proves=False)
+        built.model.free()
 
     def _build(
         self,

@@ -75,7 +75,8 @@ class State(NamedTuple):
     search: Any
 
 
-def _records(shape: int | tuple[int, int], names: tuple[str, str]) -> Any:
+def records(shape: int | tuple[int, int], names: tuple[str, str]) -> Any:
+    """An array of zeroed records, given the `names` of their whole fields and their real ones."""
     fields = [
         (name, kind) for own, kind in zip(names, ("i8", "f8"), strict=True) for name in own.split()
     ]
@@ -97,17 +98,17 @@ def state_of(instance: Instance, cost: float, seed: int) -> State:
     widest = max((len(setups.routes) for setups in instance.setups), default=0)
     sources, steps = sum(map(len, own)), max(MOST_EDITS, count, lines * horizon, len(instance.step))
     state = State(
-        items=_records(count + 1, _ITEM),
-        stocks=_records((count, horizon), _STOCK),
-        parts=_records(sum(map(len, instance.components)), _PART),
-        sources=_records(sources, _SOURCE),
-        lots=_records((sources, horizon), _LOT),
-        lines=_records(lines, _LINE),
-        cells=_records((lines, horizon), _CELL),
+        items=records(count + 1, _ITEM),
+        stocks=records((count, horizon), _STOCK),
+        parts=records(sum(map(len, instance.components)), _PART),
+        sources=records(sources, _SOURCE),
+        lots=records((sources, horizon), _LOT),
+        lines=records(lines, _LINE),
+        cells=records((lines, horizon), _CELL),
         orders=np.zeros((3, lines, horizon, widest + 1), dtype=np.int32),
-        changes=_records(sum(len(s.time) * len(s.routes) for s in instance.setups), _CHANGE),
-        journal=_records(steps, _JOURNAL),
-        search=_records(1, _SEARCH),
+        changes=records(sum(len(s.time) * len(s.routes) for s in instance.setups), _CHANGE),
+        journal=records(steps, _JOURNAL),
+        search=records(1, _SEARCH),
     )
     _fill_items(state, instance, most_owed, cost)
     _fill_sources(state, instance, own, most_lost)
@@ -226,9 +227,12 @@ def schedule_in(state: State, instance: Instance, copy: int) -> Schedule:
     schedule.made[routes[routes >= 0]] = amounts[routes >= 0]
     schedule.bought[items[routes == BOUGHT]] = amounts[routes == BOUGHT]
     schedule.lost[items[routes == LOST]] = amounts[routes == LOST]
-    schedule.orders = [
-        [order[1 : order[0] + 1] for order in line] for line in state.orders[copy].tolist()
-    ]
+    schedule.orders = orders_in(state, copy)
     drop_idle_setups(instance, schedule, range(len(instance.lines)))
     owe_the_rest(instance, schedule, state.stocks.target, state.stocks.most_owed)
     return schedule
+
+
+def orders_in(state: State, copy: int) -> list[list[list[int]]]:
+    """The families that each line runs in each period, in the `CURRENT` or `BEST` plan."""
+    return [[order[1 : order[0] + 1] for order in line] for line in state.orders[copy].tolist()]

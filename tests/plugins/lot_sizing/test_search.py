@@ -10,7 +10,6 @@ from lotwright.plugins.lot_sizing.evaluate import evaluate
 from lotwright.plugins.lot_sizing.instance import instance_of
 from lotwright.plugins.lot_sizing.search.annealing import anneal, begin_cooling
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
-from lotwright.plugins.lot_sizing.search.forward import go_forward, suits_going_forward
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 from lotwright.plugins.lot_sizing.search.state import BEST, load_schedule, schedule_in, state_of
 from tests.plugins.lot_sizing.plants import FEATURES, demand, inside_a_run, plant, random_plant
@@ -96,11 +95,3 @@ def test_auto_beats_mrp_and_bounds_a_plant_too_large_to_prove():
     result = solve(problem, gap=0.06, time_limit=300, threads=2)
     assert result.gap <= 0.06
     assert result.objective < solve(problem, "mrp").objective
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_going_forward_gives_a_plan_near_the_best(seed):
-    document = random_plant(seed, {"bill", "no_carry", "backlog", "lost_sales", "buying"})
-    assert suits_going_forward(instance_of(load(document).data))
-    best = solve(document, "mip").objective
-    assert best - 1e-6 <= inside_a_run(document, go_forward).objective <= 1.25 * best
