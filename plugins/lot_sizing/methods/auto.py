@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import count
+from math import inf
 
 from lotwright.core import Context, KernelSwitch, Stage
 from lotwright.core.scip import fix_and_optimise, optimise
@@ -25,7 +26,7 @@ from lotwright.plugins.lot_sizing.search.setups.cooling import cool_setups, suit
 
 # Sizes are those of `model_size`.
 _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
-_PROVABLE_GAP = 0.02
+_PROVABLE_GAP, _CLEAR_GAIN = 0.02, 0.03
 _MODEL_SECONDS = 1.5
 _MOST_COOLINGS, _MOST_RESCUES = 4, 12
 _COLUMNS_IF_MODEST, _MOST_COLUMNS = 12_000, 250_000
@@ -39,9 +40,10 @@ def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
     search: tuple[Stage, ...]
     if run.anneals_setups:
         search = (
-            Stage("cooling of set-ups", run.cool_setups, 0.55),
-            Stage("second cooling of set-ups", run.cool_setups, 0.37),
-            Stage("fix-and-optimise", run.improve, 0.08),
+            Stage("cooling of set-ups", run.try_cooling_setups, 0.45),
+            Stage("cooling of set-ups again, if it paid", run.cool_setups_again, 0.4),
+            Stage("coolings, if not", run.cool_repeatedly, 0.06),
+            Stage("fix-and-optimise", run.improve, 0.09),
         )
     elif context.requirements:
         search = Stage("cooling", run.cool, 0.3), Stage("fix-and-optimise", run.improve, 0.7)
@@ -81,7 +83,7 @@ class _Run:
         self._bounding = KernelSwitch(first_order.warm_up, allocates=False)
         self._relaxed: Relaxed | None = None
         self._numbers = count()
-        self._has_cooled = False
+        self._has_cooled = self._have_setups_paid = False
         self._first = first_plan(self._instance, context)
         self._restrictions = Restrictions(self._instance, context.unconstrained())
         if context.requirements:
@@ -165,12 +167,22 @@ class _Run:
         self._has_cooled = True
 
     def reheat(self, context: Context[Plan]) -> None:
-        if self.anneals_setups:
-            self.cool_setups(context)
+        if self._have_setups_paid:
+            self._cool_setups(context)
         elif not self.is_modest and not context.requirements:
             self.cool(context, reheats=True)
 
-    def cool_setups(self, context: Context[Plan]) -> None:
+    def try_cooling_setups(self, context: Context[Plan]) -> None:
+        before = context.objective or inf
+        self._cool_setups(context)
+        if (context.objective or inf) < (1 - _CLEAR_GAIN) * before:
+            self._have_setups_paid = self._has_cooled = True
+
+    def cool_setups_again(self, context: Context[Plan]) -> None:
+        if self._have_setups_paid:
+            self._cool_setups(context)
+
+    def _cool_setups(self, context: Context[Plan]) -> None:
         if context.plan is None:
             self.cool(context)
         elif self._setup_annealing.ready(context):

@@ -38,8 +38,13 @@ def whole_model(plant: LotSizing, context: Context[Plan]) -> ScipModel[Plan]:
     return exact_model(instance_of(plant), context)
 
 
-def exact_model(instance: Instance, context: Context[Plan]) -> ScipModel[Plan]:
-    """Build the model of all of `instance`, with as strong a relaxation as its size allows."""
+def exact_model(
+    instance: Instance, context: Context[Plan], *, is_strong: bool = True
+) -> ScipModel[Plan]:
+    """Build the model of all of `instance`, with as strong a relaxation as its size allows.
+
+    Unless it `is_strong`, it has no facility-location form, and is set up to be solved many times.
+    """
     changeovers = changeovers_for(context)
     if (size := model_size(instance, changeovers == "paths")) > MOST_CHOICES:
         raise InputError(
@@ -50,6 +55,10 @@ def exact_model(instance: Instance, context: Context[Plan]) -> ScipModel[Plan]:
     formulation = Formulation(
         instance, everything(instance), ceilings, context.checkpoint, changeovers=changeovers
     )
+    if not is_strong:
+        built = scip_model(formulation, context, "mip")
+        lighten(built.model, cuts=False)
+        return built
     guide = None if context.plan is None else instance.schedule_of(context.plan)
     reach = reach_of(instance, guide, _MOST_SHARES)
     add_facility_rows(formulation, reach, range(instance.horizon), context.checkpoint)

@@ -28,6 +28,7 @@ def stock_cost(stock: Any, net: float, item: Any) -> float:
     held = net + owed
     cost = owed * stock.owing + held * stock.holding
     cost += max(0.0, stock.safety - held) * stock.safety_cost
+    cost += item.trifle_cost * (item.noise < owed < item.trifle)
     breach = max(stock.floor - net, held - stock.most)
     return float(cost + item.penalty * breach if breach > item.noise else cost)
 
@@ -165,13 +166,13 @@ def resize(s: State, index: int, t: int, wanted: float, round_up: bool) -> float
     Only the item's own stock follows at once. `pass_on` sees to its line and its components.
     """
     source, lot, search = s.sources[index], s.lots[index, t], s.search[0]
-    noise = s.items[source.product].noise
+    item = s.items[source.product]
     if source.step > 0:
         steps = wanted / source.step
         wanted = source.step * (math.ceil(steps - 1e-7) if round_up else math.floor(steps + 1e-7))
-    if wanted <= noise:
+    if wanted <= item.noise:
         wanted = 0.0
-    elif wanted < source.least - noise:
+    elif wanted < source.least - item.noise:
         wanted = source.least if round_up else 0.0
     added = min(wanted, lot.most) - lot.amount
     if added == 0 or search.edits == MOST_EDITS:
@@ -180,7 +181,8 @@ def resize(s: State, index: int, t: int, wanted: float, round_up: bool) -> float
     entry.source, entry.period, entry.amount, entry.added = index, t, lot.amount, added
     search.edits += 1
     lot.amount = min(wanted, lot.most)
-    search.delta += added * lot.cost
+    trifles = int(0 < lot.amount < item.trifle) - int(0 < entry.amount < item.trifle)
+    search.delta += added * lot.cost + trifles * item.trifle_cost
     add_stock(s, source.product, t + source.lead, added)
     return float(added)
 

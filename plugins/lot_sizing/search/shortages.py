@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotwright.core import TOLERANCE
 from lotwright.plugins.lot_sizing.instance import Floats, Instance, Schedule
 
 
@@ -24,8 +25,9 @@ def give_up(instance: Instance, schedule: Schedule) -> None:
 def owe_the_rest(instance: Instance, schedule: Schedule, kept: Floats, most: Floats) -> None:
     """Owe the least, up to `most`, that leaves `kept` in stock and borrows no component."""
     owed = np.clip(kept - instance.net_stock(schedule), 0.0, most)
-    owed[owed < 1e-10 * instance.unit[:, None]] = 0.0
     waiting = instance.due - schedule.lost
     for t in range(instance.horizon - 1, 0, -1):
         owed[:, t - 1] = np.maximum(owed[:, t - 1], owed[:, t] - waiting[:, t])
+    # What rounding leaves would be listed as a shortage.
+    owed[owed < np.maximum(0.1 * TOLERANCE, 1e-10 * instance.unit[:, None])] = 0.0
     schedule.backlog = np.minimum(owed, instance.most_owed)

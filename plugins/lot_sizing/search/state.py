@@ -19,15 +19,18 @@ BOUGHT, LOST = -1, -2
 """The lines of the sources that have none."""
 MOST_EDITS = 2000
 """The most changes of quantity in one move."""
+_TRIFLE, _TRIFLE_COST = 0.02, 0.2
+"""Shares of an item's flow in a period, and of what it costs to hold that."""
 
 
 # Each kind of record has its whole fields, and then its real ones.
 # An item's sources, components and parents run from its `first_` ones to the next item's. A move
-# has changed its stock between `low` and `high`, and may suggest a new lot in `opening`.
+# has changed its stock between `low` and `high`, and may suggest a new lot in `opening`. A lot or
+# a backlog below `trifle` is a nuisance to a planner, so the search counts `trifle_cost` for it.
 _ITEM = (
     "first_source first_part first_parent lead has_others is_scarce "
     "is_touched is_pending low high opening",
-    "noise penalty",
+    "noise penalty trifle trifle_cost",
 )
 # Below the target, customers wait. Below the floor, a rule is broken.
 _STOCK = "", "net saved target floor holding owing most_owed safety safety_cost most given"
@@ -138,6 +141,8 @@ def _fill_items(state: State, instance: Instance, most_owed: Floats, cost: float
     items.first_part[1:] = np.cumsum([len(parts) for parts in instance.components])
     items.lead[:-1], items.opening = instance.lead, -1
     items.noise[:-1], items.penalty[:-1] = 1e-9 * instance.unit, 100 * cost / instance.unit
+    items.trifle[:-1] = _TRIFLE * instance.unit
+    items.trifle_cost[:-1] = _TRIFLE_COST * instance.unit * instance.holding_cost.mean(axis=1)
     state.parts.component = [item for parts in instance.components for item, _ in parts]
     state.parts.quantity = [quantity for parts in instance.components for _, quantity in parts]
     items.first_parent[1:] = np.cumsum([len(parents) for parents in instance.parents])

@@ -10,7 +10,7 @@ from attrs import evolve
 from lotwright.core import KernelSwitch, solve
 from lotwright.plugins.lot_sizing.bounds import first_order
 from lotwright.plugins.lot_sizing.bounds.relaxation import raise_bound, relaxation
-from lotwright.plugins.lot_sizing.bounds.stretches import bound_by_stretches
+from lotwright.plugins.lot_sizing.bounds.stretches import _best_sum, bound_by_stretches
 from tests.plugins.lot_sizing.plain import optimum
 from tests.plugins.lot_sizing.plants import demand, inside_a_run, plant, random_plant
 
@@ -103,8 +103,9 @@ def test_stretches_see_the_setups_that_the_relaxation_shares_out():
 
 @pytest.mark.parametrize("seed", range(50, 70))
 def test_the_bound_by_stretches_is_true_whatever_the_duals(seed, monkeypatch):
-    monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._GROWTH", math.inf)
-    document, bounds = random_plant(seed), []
+    monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._WORTH_GOING_ON", -1.0)
+    monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._MOST_GROWTH", 1.5)
+    document, bounds = random_plant(seed, periods=3 if seed % 4 else 5), []
 
     def work(instance, context):
         for found in islice(raise_bound(instance, PlainSwitch(), 1000, context), 1):
@@ -117,3 +118,8 @@ def test_the_bound_by_stretches_is_true_whatever_the_duals(seed, monkeypatch):
     inside_a_run(document, work)
     best = optimum(document)
     assert best is None or (len(bounds) == 2 and max(bounds) <= best + 1e-6)
+
+
+def test_stretches_that_overlap_do_not_add_up():
+    gains = {(0, 2): 1.0, (2, 4): 2.0, (0, 3): 4.0, (3, 5): 0.5, (1, 5): 4.2, (4, 5): -1.0}
+    assert _best_sum(gains, 5) == 4.5

@@ -56,7 +56,7 @@ def changeover_cost(instance, orders):
 def test_the_programme_follows_the_moves_and_agrees_with_scip(seed):
     document = late_plant(seed)
     instance = instance_of(load(document).data)
-    start = instance.schedule_of(solve(document, "mip").plan)
+    start = instance.schedule_of(solve(document, "mrp").plan or solve(document, "mip").plan)
     cooling, seen = annealing.cooling_of(instance, start, seed), set()
     for _ in range(3):
         assert not annealing.anneal_setups(*cooling, 25)
