@@ -1,5 +1,6 @@
 """Lotwright's public names. SCIP helpers are in `lotwright.core.scip`."""
 
+from lotwright.core._contract.clock import Clock
 from lotwright.core._contract.constraints import (
     Constraint,
     Decision,
@@ -40,6 +41,7 @@ from lotwright.core._contract.words import listed
 from lotwright.core._io.sheets.writing import csv_bytes, workbook_bytes
 from lotwright.core._kernels.background import compile_kernels, precompile
 from lotwright.core._kernels.compiling import compiled, kernel
+from lotwright.core._kernels.randomness import uniform
 from lotwright.core._kernels.switch import KernelSwitch
 from lotwright.core._registry.describe import describe
 from lotwright.core._registry.loading import example, generate, load
@@ -65,6 +67,7 @@ __all__ = [
     "Bar",
     "Cell",
     "Changeovers",
+    "Clock",
     "Column",
     "Constraint",
     "Context",
@@ -133,6 +136,7 @@ __all__ = [
     "solve",
     "sweep",
     "text_table",
+    "uniform",
     "verdict",
     "workbook_bytes",
 ]

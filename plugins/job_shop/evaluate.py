@@ -2,43 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define
 
-from lotwright.core import Changeovers, Evaluation, exceeds, format_number
+from lotwright.core import Changeovers, Evaluation, exceeds
 from lotwright.plugins.job_shop.model.calendars import Calendar, calendars_of
 from lotwright.plugins.job_shop.model.routes import Route, routes_of
-from lotwright.plugins.job_shop.problem import Changeover, JobShop, Operation, Plan, ShopJob
-
-
-@frozen
-class Clock:
-    """Shows the times of a problem as its planner reads them."""
-
-    problem: JobShop
-
-    def shown(self, time: float) -> float | datetime:
-        """Return a date, to the minute or the second, where the problem has a start."""
-        start, unit = self.problem.settings.start, self.problem.unit
-        grain = timedelta(minutes=1) if unit > timedelta(minutes=1) else timedelta(seconds=1)
-        try:
-            return round(time, 9) if start is None else start + grain * round(time * (unit / grain))
-        except (OverflowError, ValueError):
-            return time
-
-    def words(self, time: float) -> str:
-        """Return a moment for a sentence."""
-        shown = self.shown(time)
-        if isinstance(shown, datetime):
-            return shown.isoformat(" ", "seconds" if shown.second else "minutes")
-        return format_number(shown)
-
-    def length(self, time: float) -> str:
-        """Return a length of time for a sentence, with its unit where the problem has a start."""
-        settings, number = self.problem.settings, format_number(time)
-        unit = settings.time_unit[:-1] if number == "1" else settings.time_unit
-        return number if settings.start is None else f"{number} {unit}"
+from lotwright.plugins.job_shop.problem import (
+    Changeover,
+    JobShop,
+    Operation,
+    Plan,
+    ShopJob,
+    clock_of,
+)
 
 
 @define
@@ -164,7 +141,7 @@ def _time_on_machine(table: Timetable, step: TimedStep, family: str | None) -> I
     step.work_start = calendar.start_at(worked + step.setup)
     step.end = calendar.end_at(worked + step.setup + step.work)
     if previous and exceeds(previous.end, step.start):
-        clock = Clock(table.problem)
+        clock = clock_of(table.problem)
         yield (
             f"{machine} starts {step.name} at {clock.words(step.start)}, "
             f"but is busy with {previous.name} until {clock.words(previous.end)}."
@@ -177,7 +154,7 @@ def _time_on_machine(table: Timetable, step: TimedStep, family: str | None) -> I
     if not step.row.may_pause:
         _, stop = next(calendar.stretches(step.start))
         if exceeds(step.start + step.setup + step.work, stop):
-            when = Clock(table.problem).words(stop)
+            when = clock_of(table.problem).words(stop)
             yield f"{machine} stops at {when} during {step.name}, which may not pause."
         else:
             step.end = step.start + step.setup + step.work
@@ -192,7 +169,7 @@ def _time_in_job(table: Timetable, step: TimedStep) -> Iterator[str]:
     early = problem.settings.early_changeovers
     begins = step.work_start if early else step.start
     if exceeds(step.ready, begins):
-        clock = Clock(problem)
+        clock = clock_of(problem)
         cause = "the job is released"
         if step.awaited:
             waits = " and its wait is over" if step.awaited.row.wait else ""
@@ -204,7 +181,7 @@ def _time_in_job(table: Timetable, step: TimedStep) -> Iterator[str]:
 
 
 def _job_faults(table: Timetable) -> Iterator[str]:
-    problem, clock = table.problem, Clock(table.problem)
+    problem, clock = table.problem, clock_of(table.problem)
     for job in problem.jobs:
         if job.job not in table.ends:
             if job.reject_cost is None:

@@ -7,10 +7,10 @@ from attrs import evolve
 
 from lotwright.core import Context, exceeds, listed
 from lotwright.plugins.job_shop.bounds.alone import Alone, alone, overloaded_machine
-from lotwright.plugins.job_shop.evaluate import Clock, timetable
+from lotwright.plugins.job_shop.evaluate import timetable
 from lotwright.plugins.job_shop.instance import Instance, instance_of
 from lotwright.plugins.job_shop.model.routes import routes_of
-from lotwright.plugins.job_shop.problem import JobShop, Plan
+from lotwright.plugins.job_shop.problem import JobShop, Plan, clock_of
 
 _MOST_NAMED = 10
 
@@ -18,7 +18,7 @@ _MOST_NAMED = 10
 def explain(problem: JobShop, context: Context[Plan]) -> Iterator[str]:
     """Yield what is plain at once, and then the least change that gives a plan."""
     instance = instance_of(problem)
-    soonest, clock = alone(instance), Clock(problem)
+    soonest, clock = alone(instance), clock_of(problem)
     past = timetable(problem, problem.kept)
     for row in problem.jobs:
         if exceeds(end := past.ends.get(row.job, -inf), problem.time(row.deadline)):
@@ -45,7 +45,7 @@ def explain(problem: JobShop, context: Context[Plan]) -> Iterator[str]:
 
 def why_never(instance: Instance, soonest: Alone, number: int) -> str:
     """Return a sentence on why a job cannot be made, even with the shop to itself."""
-    job, clock, end = instance.jobs[number], Clock(instance.problem), soonest.job_ends[number]
+    job, clock, end = instance.jobs[number], clock_of(instance.problem), soonest.job_ends[number]
     if end < inf:
         return (
             f"Even with the shop to itself it ends at {clock.words(end)} at the soonest, "
@@ -104,7 +104,7 @@ def _deadlines_to_move(problem: JobShop, context: Context[Plan]) -> Iterator[str
     plan, is_least = _solved(eased, context, 0.9)
     if plan is None:
         return
-    table, clock = timetable(eased, plan), Clock(problem)
+    table, clock = timetable(eased, plan), clock_of(problem)
     late = {
         j.job: table.lateness(j) for j in jobs if j.job in table.ends and table.lateness(j) > 1e-9
     }

@@ -6,12 +6,11 @@ from typing import Annotated, Any, Literal
 
 from attrs import field, frozen
 
-from lotwright.core import Column, InputError, Rows
+from lotwright.core import Clock, Column, Rows
 
 _PRODUCTS = "operations.product"
 _MACHINES = "operations.machine"
 _FAMILIES = ("operations.family", "operations.product")
-NEEDS_START = "a date needs the setting start, the date of time 0. Set it, or give a number."
 
 
 @frozen(kw_only=True)
@@ -216,7 +215,7 @@ class JobShop:
     @property
     def unit(self) -> timedelta:
         """The length of one unit of time."""
-        return timedelta(**{self.settings.time_unit: 1})
+        return clock_of(self).unit
 
     def time(self, moment: float | datetime | None) -> float:
         """Return a moment from any table as units of time since the start.
@@ -225,8 +224,9 @@ class JobShop:
         """
         if moment is None:
             return float("inf")
-        if not isinstance(moment, datetime):
-            return moment
-        if self.settings.start is None:
-            raise InputError(f"{moment:%Y-%m-%d %H:%M}: {NEEDS_START}")
-        return (moment - self.settings.start) / self.unit
+        return clock_of(self).time(moment) if isinstance(moment, datetime) else moment
+
+
+def clock_of(problem: JobShop) -> Clock:
+    """Return the clock that turns the problem's dates into times, and back."""
+    return Clock(problem.settings.start, problem.settings.time_unit)

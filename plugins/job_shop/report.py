@@ -9,10 +9,10 @@ from typing import TypeAlias
 
 from lotwright.core import Bar, Cell, Figure, Gantt, Loads, Section, Table, exceeds, format_number
 from lotwright.plugins.job_shop.bounds.alone import alone
-from lotwright.plugins.job_shop.evaluate import Clock, TimedStep, Timetable, timetable
+from lotwright.plugins.job_shop.evaluate import TimedStep, Timetable, timetable
 from lotwright.plugins.job_shop.explain import why_never
 from lotwright.plugins.job_shop.instance import instance_of
-from lotwright.plugins.job_shop.problem import JobShop, Plan, ShopJob
+from lotwright.plugins.job_shop.problem import JobShop, Plan, ShopJob, clock_of
 
 Row: TypeAlias = dict[str, Cell]
 
@@ -45,7 +45,9 @@ def figures(problem: JobShop, plan: Plan) -> Iterator[Figure]:
         "bottleneck load", load / 100 if isinstance(load, float) else 0.0, unit="%", detail=name
     )
     last = max(table.ends.values(), default=0.0)
-    yield Figure("makespan", last, unit=unit, detail=unit and f"until {Clock(problem).words(last)}")
+    yield Figure(
+        "makespan", last, unit=unit, detail=unit and f"until {clock_of(problem).words(last)}"
+    )
 
 
 def report(problem: JobShop, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
@@ -89,7 +91,7 @@ def _status(table: Timetable, job: ShopJob) -> str:
 
 
 def _job_row(table: Timetable, job: ShopJob) -> Row:
-    problem, clock, steps = table.problem, Clock(table.problem), table.jobs.get(job.job)
+    problem, clock, steps = table.problem, clock_of(table.problem), table.jobs.get(job.job)
     row: Row = {"job": job.job, "product": job.makes, "quantity": job.quantity}
     row["status"] = _status(table, job)
     for name in _MOMENTS:
@@ -125,7 +127,7 @@ def _queueing(table: Timetable, step: TimedStep) -> float:
 
 def _waits(table: Timetable, job: ShopJob) -> str:
     """Say where the time went, along the chain of steps that ends the job."""
-    clock, lost = Clock(table.problem), dict[str, float]()
+    clock, lost = clock_of(table.problem), dict[str, float]()
     step: TimedStep | None = max(table.jobs[job.job].values(), key=lambda each: each.end)
     work = 0.0
     while step:
@@ -148,7 +150,7 @@ def _waits(table: Timetable, job: ShopJob) -> str:
 
 
 def _why_rejected(table: Timetable) -> dict[str, str]:
-    problem, clock = table.problem, Clock(table.problem)
+    problem, clock = table.problem, clock_of(table.problem)
     if len(table.ends) == len(problem.jobs):
         return {}
     instance = instance_of(problem)
@@ -221,7 +223,7 @@ def _machine_rows(table: Timetable) -> list[Row]:
 
 
 def _work_rows(table: Timetable) -> Iterator[Row]:
-    clock = Clock(table.problem)
+    clock = clock_of(table.problem)
     for machine in table.calendars:
         for step in table.machines.get(machine, ()):
             job, row, start, end = (
@@ -253,7 +255,7 @@ def _gantt(table: Timetable) -> Gantt:
         gaps = ((one[1], other[0]) for one, other in pairwise([(0.0, 0.0), *spans, *closing]))
         if machine in table.machines:
             breaks[machine] = [(begin, end) for begin, end in gaps if end > begin + 1e-9]
-    is_dated = not isinstance(Clock(table.problem).shown(last), float | int)
+    is_dated = not isinstance(clock_of(table.problem).shown(last), float | int)
     unit, origin = (settings.time_unit, settings.start) if is_dated else ("time", None)
     return Gantt("Schedule", bars, unit=unit, origin=origin, breaks=breaks)
 

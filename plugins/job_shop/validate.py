@@ -7,12 +7,11 @@ from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from lotwright.core import TOLERANCE, Mistake, format_number, listed
-from lotwright.plugins.job_shop.evaluate import Clock
+from lotwright.core import TOLERANCE, Clock, Mistake, format_number, listed
 from lotwright.plugins.job_shop.model.calendars import calendars_of
 from lotwright.plugins.job_shop.model.routes import routes_of
 from lotwright.plugins.job_shop.model.shifts import days_of, seconds_of, spans_of
-from lotwright.plugins.job_shop.problem import NEEDS_START, JobShop
+from lotwright.plugins.job_shop.problem import JobShop, clock_of
 
 _MOMENTS = {
     "jobs": ("release", "due", "deadline"),
@@ -31,7 +30,7 @@ def validate(problem: JobShop) -> Iterator[Mistake]:
     mistakes = [*_dates(problem), *_shifts(problem), *_work(problem), *_precedences(problem)]
     yield from mistakes
     yield from _families(problem)
-    if not any(mistake.text == NEEDS_START for mistake in mistakes):
+    if not any(mistake.text == Clock.NEEDS_START for mistake in mistakes):
         yield from _order_of_moments(problem)
     if not mistakes:
         yield from _calendars(problem)
@@ -43,7 +42,9 @@ def _dates(problem: JobShop) -> Iterator[Mistake]:
         for column in columns:
             for index, row in enumerate(getattr(problem, table)):
                 if isinstance(getattr(row, column), datetime):
-                    yield Mistake(NEEDS_START, table=table, row=index, column=column.rstrip("_"))
+                    yield Mistake(
+                        Clock.NEEDS_START, table=table, row=index, column=column.rstrip("_")
+                    )
                     break
 
 
@@ -154,7 +155,7 @@ def _hint(name: str, known: Iterable[str]) -> str:
 
 
 def _order_of_moments(problem: JobShop) -> Iterator[Mistake]:
-    clock = Clock(problem)
+    clock = clock_of(problem)
     for index, stop in enumerate(problem.downtime):
         begin, end = problem.time(stop.from_), problem.time(stop.to)
         if end <= begin:
@@ -209,7 +210,7 @@ def _never_works(problem: JobShop, machine: str, first: float, is_needed: bool) 
     _, table, index, column = max(causes)
     outcome = "and some steps have no other machine" if is_needed else "so others take its steps"
     text = (
-        f"{machine} never works, or not before {Clock(problem).words(first)}, {outcome}. "
+        f"{machine} never works, or not before {clock_of(problem).words(first)}, {outcome}. "
         "Give an earlier moment, or take the machine out of operations."
     )
     return Mistake(text, table=table, row=index, column=column, warning=not is_needed)

@@ -6,14 +6,14 @@ from itertools import pairwise
 
 from attrs import Factory, define, frozen
 
-from lotwright.core import Evaluation, RowIndex, exceeds, format_number
+from lotwright.core import Clock, Evaluation, RowIndex, exceeds, format_number
 from lotwright.plugins.order_loading.problem import (
-    Clock,
     Order,
     OrderLoading,
     Plan,
     Route,
     Shipment,
+    clock_of,
     slot_order,
 )
 
@@ -108,7 +108,7 @@ def timetable(problem: OrderLoading, plan: Plan) -> Timetable:
 class _Tracer:
     def __init__(self, problem: OrderLoading) -> None:
         self.table = Timetable()
-        self.clock = Clock.of(problem.settings)
+        self.clock = clock_of(problem)
         self._has_lanes = problem.has_lanes
         self._orders = {order.order: order for order in problem.orders}
         self._routes = RowIndex(problem.routes)
@@ -205,7 +205,7 @@ def _order_faults(problem: OrderLoading, delivered: Mapping[str, float]) -> Iter
 def _workstation_faults(
     problem: OrderLoading, plan: Plan, batches: Sequence[TimedBatch]
 ) -> Iterator[str]:
-    clock = Clock.of(problem.settings)
+    clock = clock_of(problem)
     batches_at = defaultdict(list)
     for batch in batches:
         batches_at[batch.route.workstation].append(batch)

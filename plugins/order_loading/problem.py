@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
 from typing import Annotated, Any, Literal, TypeAlias
 
 from attrs import field, frozen
 
-from lotwright.core import Column, InputError, Job, Rule, format_number
+from lotwright.core import Clock, Column, Job, Rule
 from lotwright.plugins.order_loading.search.slots import fill_slots
 
 _WORKSTATIONS = ("routes.workstation", "workstations")
@@ -166,7 +166,7 @@ class OrderLoading:
 
     def time(self, moment: float | datetime) -> float:
         """Return a `moment` (a number or a date) as units of time from the start."""
-        return Clock.of(self.settings).time(moment) if isinstance(moment, datetime) else moment
+        return clock_of(self).time(moment) if isinstance(moment, datetime) else moment
 
     def due(self, order: Order) -> float:
         """Return the time by which `order` must have reached its customer."""
@@ -228,45 +228,6 @@ class Plan:
     slots: tuple[Slot, ...] = ()
 
 
-NEEDS_START = "a date needs the setting start, the date of time 0. Set it, or give a number."
-
-
-@frozen
-class Clock:
-    """Converts between dates and units of time."""
-
-    start: datetime | None
-    unit: timedelta
-
-    @classmethod
-    def of(cls, settings: Settings) -> "Clock":
-        return cls(settings.start, timedelta(**{settings.time_unit: 1}))
-
-    def time(self, moment: float | datetime) -> float:
-        """Return the units of time from the start, which are negative for a date before it."""
-        if not isinstance(moment, datetime):
-            return moment
-        if self.start is None:
-            raise InputError(f"{moment:%Y-%m-%d %H:%M}: {NEEDS_START}")
-        return (moment - self.start) / self.unit
-
-    def shown(self, time: float) -> float | datetime:
-        """Return a time for a report: where there is a start, a date to the minute or second."""
-        if self.start is None:
-            return time
-        grain = timedelta(minutes=1) if self.unit > timedelta(minutes=1) else timedelta(seconds=1)
-        try:
-            return self.start + grain * round(time * (self.unit / grain))
-        except (OverflowError, ValueError):
-            return time
-
-    def words(self, time: float) -> str:
-        shown = self.shown(time)
-        if isinstance(shown, datetime):
-            return shown.isoformat(" ", "seconds" if shown.second else "minutes")
-        return format_number(shown)
-
-
 def slot_order(problem: OrderLoading, plan: Plan) -> SlotOrder:
     """Return the slots as the plan records them, and by the rule where it leaves them out."""
     recorded = defaultdict(list)
@@ -315,3 +276,8 @@ def jobs_by_workstation(problem: OrderLoading) -> dict[str, list[Job]]:
             )
             jobs[route.workstation].append(job)
     return jobs
+
+
+def clock_of(problem: OrderLoading) -> Clock:
+    """Return the clock that turns the problem's dates into times, and back."""
+    return Clock(problem.settings.start, problem.settings.time_unit)

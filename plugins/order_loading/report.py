@@ -10,6 +10,7 @@ from itertools import pairwise
 from lotwright.core import (
     Bar,
     Cell,
+    Clock,
     Figure,
     Gantt,
     Loads,
@@ -26,7 +27,7 @@ from lotwright.plugins.order_loading.evaluate import (
     is_whole,
     timetable,
 )
-from lotwright.plugins.order_loading.problem import Clock, OrderLoading, Plan
+from lotwright.plugins.order_loading.problem import OrderLoading, Plan, clock_of
 from lotwright.plugins.order_loading.search.rejections import rejections
 from lotwright.plugins.order_loading.search.slots import slots_per_ranking
 
@@ -75,7 +76,7 @@ def figures(problem: OrderLoading, plan: Plan) -> Iterator[Figure]:
 
 def report(problem: OrderLoading, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     """Yield the report's sections, with the rejected orders first."""
-    clock, table = Clock.of(problem.settings), timetable(problem, plan)
+    clock, table = clock_of(problem), timetable(problem, plan)
     stations, unit = _by_workstation(problem, table), problem.settings.time_unit
     batches = [batch for own in stations.values() for batch in own]
     yield rejections(problem, plan, table)
@@ -261,7 +262,7 @@ def _journey(batch: TimedBatch, delivery: Delivery) -> Iterator[Bar]:
 
 
 def _loads(problem: OrderLoading, stations: _Stations) -> Loads:
-    edges, names = _stretches(Clock.of(problem.settings), _last_end(stations))
+    edges, names = _stretches(clock_of(problem), _last_end(stations))
 
     def spread(spans: Sequence[tuple[float, float]]) -> list[float]:
         return [

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from lotwright.core import Mistake, exceeds
-from lotwright.plugins.order_loading.problem import NEEDS_START, OrderLoading
+from lotwright.core import Clock, Mistake, exceeds
+from lotwright.plugins.order_loading.problem import OrderLoading
 
 _LARGEST = 1e15
 """Sums of many such numbers stay below 1e20, which SCIP takes for infinity."""
@@ -26,7 +26,7 @@ def _dates(problem: OrderLoading) -> Iterator[Mistake]:
     for table, column in columns:
         for index, row in enumerate(getattr(problem, table)):
             if isinstance(getattr(row, column), datetime):
-                yield Mistake(NEEDS_START, table=table, row=index, column=column)
+                yield Mistake(Clock.NEEDS_START, table=table, row=index, column=column)
                 break
 
 

@@ -15,6 +15,15 @@ from lotwright.plugins.crashing.search.opening import opening_draft
 from lotwright.plugins.crashing.search.ordering import Orderer
 from lotwright.plugins.crashing.search.stretches import StretchSearch
 
+# The opening stages, in order, with each one's share of the time that is left when it begins.
+_SMALL_JOB_SHOP = 0.1
+_ORDERING = 0.5
+_FIRST_SEARCH, _SEARCH_FOR_A_PLAN = 0.3, 0.5
+_SMALL_PROOF = 0.85
+# Then one of these two pairs runs side by side.
+_PROOF, _SEARCH = 0.3, 0.7
+_BOUND, _STRETCHES, _SECONDS_FOR_THE_BOUND = 0.15, 0.85, 8.0
+
 # The sizes of problems, in pairs of steps that share a machine in a period.
 _PAIRS_LIKELY_PROVEN = 150
 _PAIRS_WORTH_TRYING = 1_500
@@ -26,6 +35,7 @@ _OPENING_ROUNDS = 3
 
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
+    """Draft a plan, and then take the way that suits the problem's kind and size."""
     instance = instance_of(problem, context.requirements)
     opening = opening_draft(instance, context)
     if context.stopped:
@@ -39,7 +49,7 @@ def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
 
 
 def _solve_job_shop(solver: JobShopSolver, context: Context[Plan]) -> None:
-    with context.stage("prove a small job shop", 0.1) as stage:
+    with context.stage("prove a small job shop", _SMALL_JOB_SHOP) as stage:
         solver.search_and_prove(stage, rounds=_OPENING_ROUNDS)
     context.side_by_side(
         Stage("search and prove", solver.search_and_prove),
@@ -49,22 +59,22 @@ def _solve_job_shop(solver: JobShopSolver, context: Context[Plan]) -> None:
 
 def _search_and_prove(instance: Instance, opening: Draft, context: Context[Plan]) -> None:
     pairs, orderer = instance.pair_count, Orderer(instance)
-    with context.stage("order each period", 0.5) as stage:
+    with context.stage("order each period", _ORDERING) as stage:
         opening = orderer.all_periods(opening, stage)
-    search = Stage("search", partial(_search, orderer, opening), share=0.7, copies=True)
-    proof = Stage("prove", partial(prove, instance), share=0.3)
+    search = Stage("search", partial(_search, orderer, opening), _SEARCH, copies=True)
+    proof = Stage("prove", partial(prove, instance), _PROOF)
     large = len(instance.operations) * len(instance.periods) > _STEPS_SEARCHED_AT_ONCE
     if pairs <= _PAIRS_WORTH_TRYING and not large:
-        with context.stage("first search", 0.3) as stage:
+        with context.stage("first search", _FIRST_SEARCH) as stage:
             first = opening if context.start is None else draft_of(instance, context.start)
             patience = min(2 + pairs // 4, _MOST_PATIENCE)
             Search(orderer, stage).run(first, Hold.NOTHING, patience=patience)
     elif context.plan is None:
-        with context.stage("search for a plan", 0.5) as stage:
+        with context.stage("search for a plan", _SEARCH_FOR_A_PLAN) as stage:
             Search(orderer, stage).run(opening, Hold.NOTHING, patience=2)
 
     if pairs <= _PAIRS_LIKELY_PROVEN:
-        with context.stage("prove a small problem", 0.85 if pairs else 1.0) as stage:
+        with context.stage("prove a small problem", _SMALL_PROOF if pairs else 1.0) as stage:
             prove(instance, stage)
         context.side_by_side(search)
     elif context.plan is None or (pairs <= _PAIRS_WORTH_TRYING and not large):
@@ -72,8 +82,13 @@ def _search_and_prove(instance: Instance, opening: Draft, context: Context[Plan]
     elif large:
         stretches = StretchSearch(orderer, draft_of(instance, context.plan))
         context.side_by_side(
-            Stage("raise the bound", partial(raise_bound, instance), share=0.15, at_most=8.0),
-            Stage("search by stretches", stretches.run, share=0.85, copies=stretches.suits_threads),
+            Stage(
+                "raise the bound",
+                partial(raise_bound, instance),
+                _BOUND,
+                at_most=_SECONDS_FOR_THE_BOUND,
+            ),
+            Stage("search by stretches", stretches.run, _STRETCHES, copies=stretches.suits_threads),
         )
     else:
         context.side_by_side(search)

@@ -29,23 +29,23 @@ _WIDE_RUNS, _PERIODS_PER_FAMILY = 300, 10
 
 def solve(plant: FamilySetups, options: object, context: Context[Plan]) -> None:
     """Announce plans and bounds until the best is proven or time is up."""
-    work = _Work(instance_of(plant), context)
+    run = _Run(instance_of(plant), context)
     with context.stage("first plans", _FIRST_PLANS) as stage:
-        work.start(stage)
-    if work.is_small and not context.stopped:
+        run.start(stage)
+    if run.is_small and not context.stopped:
         with context.stage("proof", _PROOF) as stage:
-            work.prove(stage)
+            run.prove(stage)
     context.side_by_side(
-        Stage("quick search", work.search_quickly, _QUICK_SEARCH),
-        Stage("bound", work.bound, _BOUND),
-        Stage("search", work.search, _SEARCH, copies=True),
+        Stage("quick search", run.search_quickly, _QUICK_SEARCH),
+        Stage("bound", run.bound, _BOUND),
+        Stage("search", run.search, _SEARCH, copies=True),
     )
     # Time is left only if the search could not start.
     if context.plan is None:
-        context.in_turn(Stage("integrated model", work.prove))
+        context.in_turn(Stage("integrated model", run.prove))
 
 
-class _Work:
+class _Run:
     """What the stages do, and what they share."""
 
     def __init__(self, instance: Instance, context: Context[Plan]) -> None:

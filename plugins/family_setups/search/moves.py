@@ -1,11 +1,10 @@
 """Random changes to the sequences: of the order in a period, and of which families run when."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from lotwright.core import kernel
+from lotwright.core import kernel, uniform
 from lotwright.plugins.family_setups.instance import Flags, Floats, Integers
 
-_MODULUS = 2**31 - 1
 _FAR = 6
 """The most periods over which a run is moved."""
 
@@ -31,14 +30,8 @@ class Orders(NamedTuple):
     """Only the periods from `first`, and before `stop`, may change."""
     batch: Integers
     """The families that are being moved."""
-    seed: Integers
-
-
-@kernel
-def draw(seed: Integers) -> float:
-    """A random number between 0 and 1 (Park and Miller's generator)."""
-    seed[0] = seed[0] * 48271 % _MODULUS
-    return float(seed[0] / _MODULUS)
+    generator: Any
+    """One record, for `uniform`."""
 
 
 @kernel
@@ -100,7 +93,7 @@ def _add(orders: Orders, period: int, family: int) -> None:
     best, least, before = 0, 1e300, len(orders.type_of)
     for place in range(-1, orders.counts[period] + 1):
         after = _at(orders, period, place)
-        added = _detour(orders.length, before, family, after) + 1e-9 * draw(orders.seed)
+        added = _detour(orders.length, before, family, after) + 1e-9 * uniform(orders.generator[0])
         if added < least and place >= 0:
             best, least = place, added
         before = after
@@ -110,7 +103,7 @@ def _add(orders: Orders, period: int, family: int) -> None:
 @kernel
 def _pick(orders: Orders, period: int, family: int) -> int:
     """Fill the batch with a family, its whole type or a stretch around it. Gives the size."""
-    chance, size, order = draw(orders.seed), 0, orders.order[period]
+    chance, size, order = uniform(orders.generator[0]), 0, orders.order[period]
     start = _place(orders.order, orders.counts, period, family)
     if chance < (0.8 if orders.together[family] else 0.03):
         for other in range(len(orders.type_of)):
@@ -121,7 +114,7 @@ def _pick(orders: Orders, period: int, family: int) -> int:
     if chance < 0.8 or start < 0:
         orders.batch[0] = family
         return 1
-    stop = start + 1 + int(draw(orders.seed) * (orders.counts[period] - start))
+    stop = start + 1 + int(uniform(orders.generator[0]) * (orders.counts[period] - start))
     if chance > 0.9:
         # All the runs that short changeovers join to it.
         stop = start + 1
@@ -137,11 +130,11 @@ def _pick(orders: Orders, period: int, family: int) -> int:
 
 
 @kernel
-def _reorder(order: Integers, count: int, seed: Integers) -> None:
+def _reorder(order: Integers, count: int, generator: Any) -> None:
     """Turn a stretch round, or exchange two neighbouring stretches, one perhaps turned round."""
-    one, two = int(draw(seed) * (count + 1)), int(draw(seed) * (count + 1))
+    one, two = (int(uniform(generator) * (count + 1)), int(uniform(generator) * (count + 1)))
     start, stop = min(one, two), max(one, two)
-    middle, chance = start + int(draw(seed) * (stop - start)), draw(seed)
+    middle, chance = start + int(uniform(generator) * (stop - start)), uniform(generator)
     for turn in range(3):
         low, high = middle if turn == 1 else start, middle if turn == 0 else stop
         if turn == 2 or chance > 0.45 or int(chance / 0.15) == turn:
@@ -174,10 +167,10 @@ def _best_to_carry(orders: Orders, period: int) -> int:
 @kernel
 def _change_runs(orders: Orders, period: int, family: int) -> tuple[int, int]:
     """Add, drop, move, split, merge or exchange runs. Gives the first and last period changed."""
-    order, count, seed = orders.order, orders.counts, orders.seed
-    chance, distance = draw(seed), 1 + int(_FAR * draw(seed) ** 5)
+    order, count, generator = orders.order, orders.counts, orders.generator[0]
+    chance, distance = uniform(generator), 1 + int(_FAR * uniform(generator) ** 5)
     earlier, later = max(period - distance, orders.first), min(period + distance, orders.stop - 1)
-    other = later if draw(seed) < 0.5 else earlier
+    other = later if uniform(generator) < 0.5 else earlier
     # A period of -1 is none. In exchange, a run may leave `giver` for `taker`.
     drop, also_drop, add, also_add, giver, taker = period, -1, other, -1, -1, -1
     if _place(order, count, period, family) < 0:
@@ -189,12 +182,14 @@ def _change_runs(orders: Orders, period: int, family: int) -> tuple[int, int]:
         also_drop = min(period + 1, orders.stop - 1)
         while also_drop < orders.stop - 1 and _place(order, count, also_drop, family) < 0:
             also_drop += 1
-        add = period + int(draw(seed) * (also_drop - period + 1))
+        add = period + int(uniform(generator) * (also_drop - period + 1))
     elif chance < 0.5:
         add, also_add = earlier, later
     elif chance < 0.75:
         giver, taker = other, period
-    partner = order[giver, int(draw(seed) * count[giver])] if giver >= 0 and count[giver] else -1
+    partner = (
+        order[giver, int(uniform(generator) * count[giver])] if giver >= 0 and count[giver] else -1
+    )
     first, last, source = period, period, period
     while family >= 0:
         size = _pick(orders, source, family)
@@ -213,26 +208,26 @@ def _change_runs(orders: Orders, period: int, family: int) -> tuple[int, int]:
 @kernel
 def propose(orders: Orders) -> tuple[int, int]:
     """Change the sequences at random. Gives the first and last period that may have changed."""
-    order, count, seed, free = orders.order, orders.counts, orders.seed, orders.free
-    period = orders.first + int(draw(seed) * (orders.stop - orders.first))
+    order, count, generator, free = orders.order, orders.counts, orders.generator[0], orders.free
+    period = orders.first + int(uniform(generator) * (orders.stop - orders.first))
     first, last, carried = period, period, -1
-    chance = draw(seed) * (1.0 if len(free) else 0.3)
+    chance = uniform(generator) * (1.0 if len(free) else 0.3)
     if chance < 0.24 and count[period] > 1:
-        _reorder(order[period], count[period], seed)
+        _reorder(order[period], count[period], generator)
     elif chance < 0.3:
         last = min(period + 1, orders.stop - 1)
-        source = period if draw(seed) < 0.5 else last
+        source = period if uniform(generator) < 0.5 else last
         if count[source]:
-            carried = order[source, int(draw(seed) * count[source])]
+            carried = order[source, int(uniform(generator) * count[source])]
     else:
         # Where runs are few, one draw from all families would nearly always be of one to add.
         family = 0
         for _ in range(3):
-            family = free[int(draw(seed) * len(free))]
-            if _place(order, count, period, family) >= 0 or draw(seed) < 0.3:
+            family = free[int(uniform(generator) * len(free))]
+            if _place(order, count, period, family) >= 0 or uniform(generator) < 0.3:
                 break
         first, last = _change_runs(orders, period, family)
-    if carried < 0 and draw(seed) < 0.25:
+    if carried < 0 and uniform(generator) < 0.25:
         return first, last
     first, last = max(first - 1, orders.first), min(last + 1, orders.stop - 1)
     for each in range(first, last):

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from lotwright.core import kernel
+from lotwright.core import kernel, uniform
 from lotwright.plugins.family_setups.instance import Floats, Integers
-from lotwright.plugins.family_setups.search.moves import Orders, carried_into, draw, propose
+from lotwright.plugins.family_setups.search.moves import Orders, carried_into, propose
 from lotwright.plugins.family_setups.search.tableau import (
     Tableau,
     accept,
@@ -148,7 +148,7 @@ def anneal(lp: Tableau, orders: Orders, links: Links, temperature: float, trials
         while following < len(orders.counts) - 1 and orders.counts[following] == 0:
             following += 1
         links.changed[-1] = 0
-        allowed = 1e-9 - temperature * math.log(draw(orders.seed))
+        allowed = 1e-9 - temperature * math.log(uniform(orders.generator[0]))
         for period in range(first, following + 1):
             allowed -= _note_period(orders, links, period)
         source, target = (links.order, links.counts), (orders.order, orders.counts)

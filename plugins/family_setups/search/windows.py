@@ -187,7 +187,9 @@ class Windows:
             first=periods.start,
             stop=periods.stop,
             batch=np.zeros(len(linear.type_of), dtype=np.int64),
-            seed=self._random.integers(1, 2**31 - 1, size=1),
+            generator=self._random.integers(2**31, size=1).view(
+                [("random", np.int64)], np.recarray
+            ),
         )
 
     def _links(self, rows: Flags, columns: Flags) -> Links:

@@ -132,19 +132,6 @@ def sample_instance() -> Instance:
     )
 
 
-def first_random(seed: int) -> int:
-    """Return the state with which `uniform` begins for a seed."""
-    return int(np.random.default_rng(seed).integers(2**33, 2**61))
-
-
-@kernel
-def uniform(state: Any) -> float:
-    """Return a number from 0 up to 1, by Marsaglia's multiply-with-carry on `state["random"]`."""
-    state["random"] = 2083801278 * (state["random"] & 0xFFFFFFFF) + (state["random"] >> 32)
-    number: float = (state["random"] & 0xFFFFFFFF) * 2.0**-32
-    return number
-
-
 @kernel
 def change_at(before: Any, after: Any) -> int:
     """Return where the changeover between two modes stands. The one at 0 is free."""

@@ -7,10 +7,10 @@ rising penalty, the wall, is put on each overload that lasts, and in the end no 
 
 import math
 
-from lotwright.core import compiled, kernel
+from lotwright.core import compiled, kernel, uniform
 from lotwright.plugins.lot_sizing.instance import Floats, instance_of
 from lotwright.plugins.lot_sizing.problem import Item, LotSizing, Period, Settings
-from lotwright.plugins.lot_sizing.search.edits import chance, keep_if_below, pass_on, stock_cost
+from lotwright.plugins.lot_sizing.search.edits import keep_if_below, pass_on, stock_cost
 from lotwright.plugins.lot_sizing.search.moves import add_or_remove, pick_lot, reorder, shift, trade
 from lotwright.plugins.lot_sizing.search.replanning import (
     any_source,
@@ -18,7 +18,7 @@ from lotwright.plugins.lot_sizing.search.replanning import (
     next_pending,
     replan,
 )
-from lotwright.plugins.lot_sizing.search.state import BEST, CURRENT, State, state_of
+from lotwright.plugins.lot_sizing.search.state import BEST, CURRENT, SearchState, state_of
 
 _LEAST_BLOCK = 100
 _MOST_ITEMS_REPLANNED = 200
@@ -34,7 +34,7 @@ _LEAST_PRICE_SCALE = 5.0
 """A price moves as if it were at least this many set-ups' worth for a whole period."""
 
 
-def begin_cooling(state: State, moves: int, heat: float, firmness: float = 3.0) -> None:
+def begin_cooling(state: SearchState, moves: int, heat: float, firmness: float = 3.0) -> None:
     """Prepare `moves` moves, the first of which readily accepts `heat` set-ups' worth of cost.
 
     At first, overloading a line by the share 1 / `firmness` doubles the price of its time.
@@ -46,13 +46,13 @@ def begin_cooling(state: State, moves: int, heat: float, firmness: float = 3.0) 
     search.price_pace, state.cells.price = _PACE_FROM_NOTHING, 0.0
 
 
-def take_prices(state: State, prices: Floats) -> None:
+def take_prices(state: SearchState, prices: Floats) -> None:
     """Go on from the relaxation's `prices` of time, by line and period."""
     state.search.price_pace, state.cells.price = _PACE_FROM_DUALS, prices
 
 
 @kernel
-def anneal(s: State, rounds: int) -> bool:
+def anneal(s: SearchState, rounds: int) -> bool:
     """Make up to `rounds` moves, and say whether the cooling has ended."""
     search, horizon = s.search[0], s.stocks.shape[1]
     for _ in range(rounds):
@@ -63,9 +63,9 @@ def anneal(s: State, rounds: int) -> bool:
             _adjust_prices(s)
             search.until_block = search.block
         source, t = pick_lot(s)
-        kind, item, line = chance(search), s.sources[source].product, s.sources[source].line
-        search.keeps_slack, search.spreads = chance(search) < 0.6, chance(search) < 0.3
-        search.mirrors = 50 * int(3 * chance(search))
+        kind, item, line = uniform(search), s.sources[source].product, s.sources[source].line
+        search.keeps_slack, search.spreads = uniform(search) < 0.6, uniform(search) < 0.3
+        search.mirrors = 50 * int(3 * uniform(search))
         if kind < 0.2 and line >= 0:
             reorder(s, source, t)
         else:
@@ -79,7 +79,7 @@ def anneal(s: State, rounds: int) -> bool:
                 trade(s, source, t)
             else:
                 shift(s, source, t, kind < 0.32, 0.32 <= kind < 0.42)
-        if s.items[item].has_others and s.items[item].is_touched and chance(search) < 0.5:
+        if s.items[item].has_others and s.items[item].is_touched and uniform(search) < 0.5:
             other = any_source(s, item)
             if s.sources[other].line < 0 and other != source:
                 buy_or_lose(s, item, other)
@@ -90,13 +90,13 @@ def anneal(s: State, rounds: int) -> bool:
                 break
             replan(s, item)
         heat = s.lines[line].heat if line >= 0 else search.heat
-        keep_if_below(s, -heat * math.log(chance(search)))
+        keep_if_below(s, -heat * math.log(uniform(search)))
         search.done, search.until_block = search.done + 1, search.until_block - 1
     return False
 
 
 @kernel
-def _take_stock(s: State) -> None:
+def _take_stock(s: SearchState) -> None:
     """Work out stock and loads afresh, against drift, and keep the plan if it is the best."""
     search, (count, horizon) = s.search[0], s.stocks.shape
     cost, is_valid = 0.0, True
@@ -149,7 +149,7 @@ def _take_stock(s: State) -> None:
 
 
 @kernel
-def keep_as_best(s: State) -> None:
+def keep_as_best(s: SearchState) -> None:
     for t in range(s.stocks.shape[1]):
         for source in range(len(s.sources)):
             s.lots[source, t].best = s.lots[source, t].amount
@@ -159,7 +159,7 @@ def keep_as_best(s: State) -> None:
 
 
 @kernel
-def _adjust_prices(s: State) -> None:
+def _adjust_prices(s: SearchState) -> None:
     """Let each cell's price follow its load, and each line's heat the worth of its set-ups."""
     search, horizon = s.search[0], s.stocks.shape[1]
     progress = search.done / search.moves

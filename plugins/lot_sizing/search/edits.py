@@ -3,22 +3,11 @@
 import math
 from typing import Any
 
-from lotwright.core import kernel
-from lotwright.plugins.lot_sizing.search.state import CURRENT, MOST_EDITS, SAVED, State
+from lotwright.core import kernel, uniform
+from lotwright.plugins.lot_sizing.search.state import CURRENT, MOST_EDITS, SAVED, SearchState
 
 _CALM = 0.4
 """The share of the heat that a move gets if it changes no set-up."""
-
-
-@kernel
-def chance(search: Any) -> float:
-    """A random number from 0 up to 1, by Marsaglia's xorshift."""
-    bits = int(search.random)
-    bits ^= (bits << 13) & 0xFFFFFFFF
-    bits ^= bits >> 17
-    bits ^= (bits << 5) & 0xFFFFFFFF
-    search.random = bits
-    return bits / 4294967296.0
 
 
 @kernel
@@ -43,7 +32,7 @@ def load_cost(cell: Any, load: float) -> float:
 
 
 @kernel
-def add_stock(s: State, index: int, first: int, amount: float) -> None:
+def add_stock(s: SearchState, index: int, first: int, amount: float) -> None:
     """Change an item's net stock from a period on, having saved it if a move has not yet."""
     item, search, t = s.items[index], s.search[0], min(first, s.stocks.shape[1] - 1)
     if not item.is_touched:
@@ -58,7 +47,7 @@ def add_stock(s: State, index: int, first: int, amount: float) -> None:
 
 
 @kernel
-def touch_cell(s: State, line: int, t: int) -> None:
+def touch_cell(s: SearchState, line: int, t: int) -> None:
     """Save a cell before a move first changes it."""
     cell, search = s.cells[line, t], s.search[0]
     if not cell.is_touched:
@@ -80,7 +69,7 @@ def place_of(orders: Any, line: int, t: int, family: int) -> int:
 
 
 @kernel
-def neighbours(s: State, line: int, t: int) -> tuple[int, int]:
+def neighbours(s: SearchState, line: int, t: int) -> tuple[int, int]:
     """The state in which a cell begins, and the next period that starts from its end, or -1."""
     state, later = s.lines[line].start, -1
     if s.search[0].carry:
@@ -96,7 +85,7 @@ def neighbours(s: State, line: int, t: int) -> tuple[int, int]:
 
 
 @kernel
-def price_order(s: State, line: int, t: int) -> None:
+def price_order(s: SearchState, line: int, t: int) -> None:
     """Add up the changeovers of a cell whose order has changed, and of the next one."""
     state, later = neighbours(s, line, t)
     first, width = s.lines[line].first_change, s.lines[line].families
@@ -127,7 +116,7 @@ def put_in(orders: Any, line: int, t: int, place: int, family: int) -> None:
 
 
 @kernel
-def put_in_cheaply(s: State, line: int, t: int, family: int) -> None:
+def put_in_cheaply(s: SearchState, line: int, t: int, family: int) -> None:
     """Add a family to a cell, where it adds the least cost and time."""
     state, later = neighbours(s, line, t)
     first, width, cell = s.lines[line].first_change, s.lines[line].families, s.cells[line, t]
@@ -149,7 +138,7 @@ def put_in_cheaply(s: State, line: int, t: int, family: int) -> None:
 
 
 @kernel
-def makes_nothing(s: State, source: int, t: int) -> bool:
+def makes_nothing(s: SearchState, source: int, t: int) -> bool:
     """Whether no item of a source's family is made on its line in a period."""
     sibling = source
     while s.lots[sibling, t].amount == 0:
@@ -160,7 +149,7 @@ def makes_nothing(s: State, source: int, t: int) -> bool:
 
 
 @kernel
-def resize(s: State, index: int, t: int, wanted: float, round_up: bool) -> float:
+def resize(s: SearchState, index: int, t: int, wanted: float, round_up: bool) -> float:
     """Set a source's amount to the lot nearest to `wanted`, and return what that adds.
 
     Only the item's own stock follows at once. `pass_on` sees to its line and its components.
@@ -188,7 +177,7 @@ def resize(s: State, index: int, t: int, wanted: float, round_up: bool) -> float
 
 
 @kernel
-def pass_on(s: State) -> None:
+def pass_on(s: SearchState) -> None:
     """Let components, loads and set-ups follow the latest changes of amounts."""
     search = s.search[0]
     for edit in range(search.passed_on, search.edits):
@@ -200,7 +189,7 @@ def pass_on(s: State) -> None:
             component = s.parts[at].component
             add_stock(s, component, t, -entry.added * s.parts[at].quantity)
             s.items[component].is_pending = 1
-            if entry.amount == 0 and chance(search) * 100 < search.mirrors:
+            if entry.amount == 0 and uniform(search) * 100 < search.mirrors:
                 s.items[component].opening = t
         touch_cell(s, source.line, t)
         s.cells[source.line, t].work += entry.added * source.unit_time
@@ -223,7 +212,7 @@ def pass_on(s: State) -> None:
 
 
 @kernel
-def keep_if_below(s: State, threshold: float) -> None:
+def keep_if_below(s: SearchState, threshold: float) -> None:
     """End a move. Take it back unless it adds less than `threshold` to the cost."""
     search, horizon = s.search[0], s.stocks.shape[1]
     delta, share = search.delta, _CALM
@@ -249,7 +238,7 @@ def keep_if_below(s: State, threshold: float) -> None:
 
 
 @kernel
-def end_edits(s: State, is_undone: bool) -> None:
+def end_edits(s: SearchState, is_undone: bool) -> None:
     """Keep a move's changes or take them back, and clear the way for the next move."""
     search, horizon = s.search[0], s.stocks.shape[1]
     for at in range(search.items):

@@ -2,15 +2,15 @@
 
 import math
 
-from lotwright.core import kernel
-from lotwright.plugins.lot_sizing.search.edits import chance, place_of, resize
-from lotwright.plugins.lot_sizing.search.state import LOST, State
+from lotwright.core import kernel, uniform
+from lotwright.plugins.lot_sizing.search.edits import place_of, resize
+from lotwright.plugins.lot_sizing.search.state import LOST, SearchState
 
 _MOST_SPILLS = 6
 
 
 @kernel
-def source_at(s: State, item: int, arrival: int) -> int:
+def source_at(s: SearchState, item: int, arrival: int) -> int:
     """A source that supplies an item in a period, or could without a new set-up; or else -1."""
     t, found = arrival - s.items[item].lead, -1
     for index in range(s.items[item].first_source, s.items[item + 1].first_source if t >= 0 else 0):
@@ -30,14 +30,14 @@ def source_at(s: State, item: int, arrival: int) -> int:
 
 
 @kernel
-def any_source(s: State, item: int) -> int:
+def any_source(s: SearchState, item: int) -> int:
     """One of an item's sources, at random. It must have one."""
     first = s.items[item].first_source
-    return int(first + int(chance(s.search[0]) * (s.items[item + 1].first_source - first)))
+    return int(first + int(uniform(s.search[0]) * (s.items[item + 1].first_source - first)))
 
 
 @kernel
-def next_pending(s: State) -> int:
+def next_pending(s: SearchState) -> int:
     """The first item that waits to be replanned, so parents before components; or else -1."""
     first = len(s.items)
     for at in range(s.search[0].items):
@@ -47,7 +47,7 @@ def next_pending(s: State) -> int:
 
 
 @kernel
-def replan(s: State, index: int) -> None:
+def replan(s: SearchState, index: int) -> None:
     """Size each lot near the change to last until the next, leaving customers no worse off."""
     item, horizon = s.items[index], s.stocks.shape[1]
     item.is_pending, t = 0, max(0, item.low - 1)
@@ -84,7 +84,7 @@ def replan(s: State, index: int) -> None:
 
 
 @kernel
-def _supply(s: State, item: int, arrival: int, amount: float) -> None:
+def _supply(s: SearchState, item: int, arrival: int, amount: float) -> None:
     """Have more of an item by a period. What one lot cannot hold goes into earlier ones."""
     for period in range(arrival, max(-1, arrival - _MOST_SPILLS), -1):
         source = source_at(s, item, period)
@@ -97,7 +97,7 @@ def _supply(s: State, item: int, arrival: int, amount: float) -> None:
 
 
 @kernel
-def buy_or_lose(s: State, index: int, source: int) -> None:
+def buy_or_lose(s: SearchState, index: int, source: int) -> None:
     """Let a source without a line take up, period by period, what a move left short or spare."""
     item, lead = s.items[index], s.sources[source].lead
     for t in range(max(item.low, lead), s.stocks.shape[1]):

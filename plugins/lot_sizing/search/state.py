@@ -58,7 +58,7 @@ _SEARCH = (
 )
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     """Everything that the kernels read and write."""
 
     items: Any
@@ -86,7 +86,7 @@ def records(shape: int | tuple[int, int], names: tuple[str, str]) -> Any:
     return np.zeros(shape, dtype=np.dtype(fields, align=True)).view(np.recarray)
 
 
-def state_of(instance: Instance, cost: float, seed: int) -> State:
+def state_of(instance: Instance, cost: float, seed: int) -> SearchState:
     """The arrays of `instance` with an empty plan. `cost` is about what a poor plan costs."""
     count, horizon, lines = len(instance.items), instance.horizon, len(instance.lines)
     most_owed, most_lost = _shortages(instance)
@@ -100,7 +100,7 @@ def state_of(instance: Instance, cost: float, seed: int) -> State:
     ]
     widest = max((len(setups.routes) for setups in instance.setups), default=0)
     sources, steps = sum(map(len, own)), max(MOST_EDITS, count, lines * horizon, len(instance.step))
-    state = State(
+    state = SearchState(
         items=records(count + 1, _ITEM),
         stocks=records((count, horizon), _STOCK),
         parts=records(sum(map(len, instance.components)), _PART),
@@ -116,7 +116,7 @@ def state_of(instance: Instance, cost: float, seed: int) -> State:
     _fill_items(state, instance, most_owed, cost)
     _fill_sources(state, instance, own, most_lost)
     _fill_lines(state, instance, 1e4 * cost)
-    state.search.carry, state.search.random = instance.carry, 1 + (seed * 2654435761) % (2**32 - 1)
+    state.search.carry, state.search.random = instance.carry, seed
     # Where set-ups are free, the heat is measured by what it costs to hold a period's flow.
     holding = float(np.mean(instance.holding_cost.mean(axis=1) * instance.unit))
     state.search.least_worth = 0.05 * holding + 1e-4 * cost / instance.demand.size
@@ -136,7 +136,7 @@ def _shortages(instance: Instance) -> tuple[Floats, Floats]:
     return most_owed, most_lost
 
 
-def _fill_items(state: State, instance: Instance, most_owed: Floats, cost: float) -> None:
+def _fill_items(state: SearchState, instance: Instance, most_owed: Floats, cost: float) -> None:
     items, stocks = state.items, state.stocks
     items.first_part[1:] = np.cumsum([len(parts) for parts in instance.components])
     items.lead[:-1], items.opening = instance.lead, -1
@@ -171,7 +171,7 @@ def _fill_items(state: State, instance: Instance, most_owed: Floats, cost: float
 
 
 def _fill_sources(
-    state: State, instance: Instance, own: list[list[int]], most_lost: Floats
+    state: SearchState, instance: Instance, own: list[list[int]], most_lost: Floats
 ) -> None:
     sources, lots = state.sources.view(np.ndarray), state.lots.view(np.ndarray)
     state.items.first_source[1:] = np.cumsum([len(each) for each in own])
@@ -200,7 +200,7 @@ def _fill_sources(
     state.journal.member[: len(instance.step)] = [source for each in on_line for source in each]
 
 
-def _fill_lines(state: State, instance: Instance, forbidden: float) -> None:
+def _fill_lines(state: SearchState, instance: Instance, forbidden: float) -> None:
     lines, cells, first = state.lines, state.cells, 0
     for line, setups in enumerate(instance.setups):
         time, cost = np.ravel(setups.time), np.ravel(setups.cost)
@@ -213,7 +213,7 @@ def _fill_lines(state: State, instance: Instance, forbidden: float) -> None:
     cells.overtime_cost, state.search.forbidden = instance.overtime_cost, forbidden
 
 
-def load_schedule(state: State, schedule: Schedule) -> None:
+def load_schedule(state: SearchState, schedule: Schedule) -> None:
     """Make `schedule` the search's current plan."""
     items, routes = state.sources.product, state.sources.route
     amounts = state.lots.amount
@@ -225,7 +225,7 @@ def load_schedule(state: State, schedule: Schedule) -> None:
             state.orders[CURRENT, line, t, : len(order) + 1] = len(order), *order
 
 
-def schedule_in(state: State, instance: Instance, copy: int) -> Schedule:
+def schedule_in(state: SearchState, instance: Instance, copy: int) -> Schedule:
     """The search's `CURRENT` or `BEST` plan."""
     schedule, items, routes = instance.empty_schedule(), state.sources.product, state.sources.route
     amounts = state.lots.best if copy == BEST else state.lots.amount
@@ -238,6 +238,6 @@ def schedule_in(state: State, instance: Instance, copy: int) -> Schedule:
     return schedule
 
 
-def orders_in(state: State, copy: int) -> list[list[list[int]]]:
+def orders_in(state: SearchState, copy: int) -> list[list[list[int]]]:
     """The families that each line runs in each period, in the `CURRENT` or `BEST` plan."""
     return [[order[1 : order[0] + 1] for order in line] for line in state.orders[copy].tolist()]

@@ -1,4 +1,4 @@
-"""The default method. `_Search.run` and the two methods after it are its plan of attack."""
+"""The default method. `_Run.attack` and the two methods after it are its plan of attack."""
 
 from functools import cached_property, partial
 
@@ -29,10 +29,10 @@ _FEW_ARCS, _MOST_ARCS = 2000, 30_000
 def solve(problem: MixedLots, options: AutoOptions, context: Context[Plan]) -> None:
     """Search until the best plan is proven or the time is up."""
     if instance := begin(problem, context):
-        _Search(instance, options.max_width).run(context)
+        _Run(instance, options.max_width).attack(context)
 
 
-class _Search:
+class _Run:
     """The stages of one run, and what they hand on to each other."""
 
     def __init__(self, instance: Instance, max_width: int | None) -> None:
@@ -49,7 +49,7 @@ class _Search:
         self._first_plans = [instance.least_plan()]
         self._guided = GuidedBeams(instance, clock, max_width)
 
-    def run(self, context: Context[Plan]) -> None:
+    def attack(self, context: Context[Plan]) -> None:
         """Try to prove a small problem at once. Then bound and search side by side."""
         context.in_turn(
             Stage("first plans", self._rule_of_thumb, 0.2),

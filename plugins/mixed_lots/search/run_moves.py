@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lotwright.core import kernel
+from lotwright.core import kernel, uniform
 from lotwright.plugins.mixed_lots.search.run_tables import DRAFT_START
 
 # A move is drawn from 0 to 99, and is the first whose number is above the draw.
@@ -11,18 +11,12 @@ _RESIZE, _SHIFT, _REPLACE, _ADD = 91, 96, 98, 100
 _FURTHEST = 100
 _NEAR_ROOM, _FAR_ROOM = 6, 40
 """On a full line, a move can shift every run before it. That is slow to price, and seldom pays."""
-_MASK = 2**32 - 1
 
 
 @kernel
 def draw(line: Any, count: int) -> Any:
-    """Give a random whole number from 0 to below `count` (Marsaglia's xorshift)."""
-    state = line.random
-    state ^= (state << 13) & _MASK
-    state ^= state >> 17
-    state ^= (state << 5) & _MASK
-    line.random = state
-    return (state * count) >> 32
+    """Give a random whole number from 0 to below `count`."""
+    return int(uniform(line) * count)
 
 
 @kernel

@@ -1,12 +1,9 @@
 """The method `auto`: greedy plans, then search, bounds and the exact model as size allows."""
 
-import math
 import time
-from collections.abc import Callable
-from functools import partial
 from itertools import count
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from lotwright.core import Context, Stage
 from lotwright.plugins.order_loading.bounds import lagrangian
@@ -38,6 +35,12 @@ _LIKELY_PROOF = _Shares(bound=0.15, search=0.1, model=0.75)
 _POSSIBLE_PROOF = _Shares(bound=0.7, search=0.2, model=0.1)
 _FEW_ORDERS = _Shares(bound=0.6, search=0.4)
 _MANY_ORDERS = _Shares(bound=0.3, search=0.7)
+_STRETCHES, _JOINING = 0.85, 0.15
+"""With many orders and threads, these two take the place of the main stages."""
+_ANNEALING, _RESPLITTING, _SECONDS_FOR_RESPLITTING = 0.94, 0.9, 5.0
+"""Of what is left of the search's time."""
+_REPORT = 0.09
+"""The most that is kept back for it."""
 
 # Sizes of the model, in possible shipments.
 _MOST_FOR_A_LIKELY_PROOF = 350
@@ -47,7 +50,6 @@ _QUICK_MOVES_PER_ORDER = 2000
 _MOST_ORDERS_TO_RESTART = 3000
 """With more, setting a search up takes so long that there is only one."""
 _REPORT_PER_SETTING_UP = 3.0
-_MOST_SHARE_FOR_THE_REPORT = 0.09
 
 
 def solve(problem: OrderLoading, options: object, context: Context[Plan]) -> None:
@@ -63,51 +65,118 @@ def solve(problem: OrderLoading, options: object, context: Context[Plan]) -> Non
     # The report of a large problem takes seconds, in step with the time that setting up took.
     for_report = min(
         _REPORT_PER_SETTING_UP * (time.monotonic() - began),
-        _MOST_SHARE_FOR_THE_REPORT * context.seconds_left,
+        _REPORT * context.seconds_left,
     )
     announce_first_plans(instance, context)
     with context.within(context.seconds_left - for_report) as rest:
-        _attack(instance, rest)
+        _attack(_Run(instance, rest), rest)
 
 
-def _attack(instance: Instance, context: Context[Plan]) -> None:
-    windows = all_windows(instance, context, _MOST_FOR_A_POSSIBLE_PROOF)
-    shares, orders = _shares_for(instance, windows), len(instance.candidates)
-    model = partial(solve_model, instance, windows or {})
-
-    def step(name: str, work: Callable[[Context[Plan]], None], share: float, most: float) -> None:
+def _attack(run: "_Run", context: Context[Plan]) -> None:
+    # Each of these gets its share of the time that is left. One that does not apply ends at once.
+    for stage in (
+        Stage("short search", run.search_before_proof, 0.05),
+        Stage("first try at a proof", run.try_proof, 0.3, at_most=3.0),
+        Stage("time prices", run.bound_while_compiling, 0.15, at_most=5.0),
+        Stage("plain search", run.search_until_compiled, 0.9),
+        Stage("quick search", run.search_quickly, 0.1, at_most=3.0),
+        Stage("overload", run.look_for_overload, 0.3),
+        Stage("any plan", run.find_any_plan, 0.4),
+    ):
         if not context.stopped:
-            with context.stage(name, share, at_most=most) as stage:
-                work(stage)
+            with context.stage(stage.name, stage.share, at_most=stage.at_most) as own:
+                stage.work(own)
+    shares = run.shares
+    bound = Stage("Lagrangian bound", run.bound, shares.bound)
+    if (stretches := run.stretches(context)) is not None:
+        together = (evolve(bound, share=1.0), *stretches.stages())
+        context.in_turn(
+            Stage("stretches", lambda stage: stage.side_by_side(*together), _STRETCHES),
+            Stage("joining the stretches", stretches.join, _JOINING),
+        )
+    else:
+        context.side_by_side(
+            bound,
+            *([Stage("exact model", run.prove, shares.model)] if shares.model else []),
+            Stage("search", run.search, shares.search, copies=run.may_restart),
+        )
 
-    # The opening. Each step has a share of the time that is left, up to so many seconds.
-    if shares is _LIKELY_PROOF or (shares.model and not instance.problem.settings.collapse_setups):
-        moves = min(annealer.MOST_PLAIN_MOVES, _PLAIN_MOVES_PER_ORDER * orders)
-        step("short search", partial(annealer.anneal, instance, moves=moves), 0.05, math.inf)
-        step("first try at a proof", model, 0.3, 3.0)
-    step("time prices", partial(_bound_while_compiling, instance), 0.15, 5.0)
-    step("plain search", partial(annealer.improve_until_compiled, instance), 0.9, math.inf)
-    if orders <= _MOST_ORDERS_TO_RESTART or context.plan is None:
-        moves = _QUICK_MOVES_PER_ORDER * orders
-        step("quick search", partial(annealer.anneal, instance, moves=moves), 0.1, 3.0)
-    if context.plan is None:
-        step("overload", partial(_look_for_overload, instance), 0.3, math.inf)
-        step("any plan", partial(_find_any_plan, instance), 0.4, math.inf)
 
-    bound = partial(lagrangian.announce_lagrangian_bounds, instance)
-    parts = 1 if context.requirements else stretches_for(instance, context.threads - 1)
-    if parts > 1 and context.plan is not None and annealer.KERNELS.ready(context):
-        stretches = Stretches(instance, context, parts)
-        with context.stage("stretches", 0.85) as stage:
-            stage.side_by_side(Stage("Lagrangian bound", bound), *stretches.stages())
-        step("joining the stretches", stretches.join, 1.0, math.inf)
-        return
-    search = partial(_search_again_and_again, instance)
-    context.side_by_side(
-        Stage("Lagrangian bound", bound, shares.bound),
-        *([Stage("exact model", model, shares.model)] if shares.model else []),
-        Stage("search", search, shares.search, copies=orders <= _MOST_ORDERS_TO_RESTART),
-    )
+class _Run:
+    """The work of each stage."""
+
+    def __init__(self, instance: Instance, context: Context[Plan]) -> None:
+        self._instance, self._orders = instance, len(instance.candidates)
+        self._windows = all_windows(instance, context, _MOST_FOR_A_POSSIBLE_PROOF)
+        self.shares = _shares_for(instance, self._windows)
+        self.may_restart = self._orders <= _MOST_ORDERS_TO_RESTART
+        self._opens_with_proof = self.shares is _LIKELY_PROOF or (
+            self.shares is _POSSIBLE_PROOF and not instance.problem.settings.collapse_setups
+        )
+
+    def search_before_proof(self, context: Context[Plan]) -> None:
+        if self._opens_with_proof:
+            moves = min(annealer.MOST_PLAIN_MOVES, _PLAIN_MOVES_PER_ORDER * self._orders)
+            annealer.anneal(self._instance, context, moves)
+
+    def try_proof(self, context: Context[Plan]) -> None:
+        if self._opens_with_proof:
+            self.prove(context)
+
+    def prove(self, context: Context[Plan]) -> None:
+        solve_model(self._instance, self._windows or {}, context)
+
+    def bound_while_compiling(self, context: Context[Plan]) -> None:
+        """Ask for the kernels, the search's first, and meanwhile find the bound that needs none."""
+        annealer.KERNELS.ready(context)
+        lagrangian.KERNELS.ready(context)
+        announce_time_price_bounds(self._instance, context)
+
+    def search_until_compiled(self, context: Context[Plan]) -> None:
+        annealer.improve_until_compiled(self._instance, context)
+
+    def search_quickly(self, context: Context[Plan]) -> None:
+        if self.may_restart or context.plan is None:
+            annealer.anneal(self._instance, context, _QUICK_MOVES_PER_ORDER * self._orders)
+
+    def look_for_overload(self, context: Context[Plan]) -> None:
+        """Without a plan, try to show that the required orders alone are too many."""
+        orders = required.required_orders(self._instance) if context.plan is None else None
+        is_ready = orders and lagrangian.KERNELS.ready(context)
+        if orders and is_ready and is_overloaded(required.only(self._instance, orders), context):
+            context.unconstrained().announce_infeasible()
+
+    def find_any_plan(self, context: Context[Plan]) -> None:
+        if context.unconstrained().plan is None and required.required_orders(self._instance):
+            required.settle_required_orders(self._instance, context.unconstrained())
+        if context.requirements and context.plan is None and not context.stopped:
+            required.settle_requirements(self._instance, context)
+
+    def bound(self, context: Context[Plan]) -> None:
+        lagrangian.announce_lagrangian_bounds(self._instance, context)
+
+    def stretches(self, context: Context[Plan]) -> Stretches | None:
+        """Divide a long plan among the threads that the bound leaves, if there are several."""
+        parts = 1 if context.requirements else stretches_for(self._instance, context.threads - 1)
+        if parts > 1 and context.plan is not None and annealer.KERNELS.ready(context):
+            return Stretches(self._instance, context, parts)
+        return None
+
+    def search(self, context: Context[Plan]) -> None:
+        """Anneal and resplit. A large problem has time for one cooling, a small one for many."""
+        instance = self._instance
+        moves = max(annealer.usual_moves(instance), annealer.MOST_PLAIN_MOVES)
+        for attempt in count(1):
+            if context.stopped or not instance.candidates:
+                return
+            before, share = context.objective, _ANNEALING if can_resplit(context.plan) else 1.0
+            with context.stage("annealing", share) as stage:
+                annealer.anneal(instance, stage, moves, attempt)
+            if attempt == 1 or context.objective != before:
+                with context.stage(
+                    "resplitting", _RESPLITTING, at_most=_SECONDS_FOR_RESPLITTING
+                ) as stage:
+                    resplit(instance, stage)
 
 
 def _shares_for(instance: Instance, windows: Windows | None) -> _Shares:
@@ -115,38 +184,3 @@ def _shares_for(instance: Instance, windows: Windows | None) -> _Shares:
         return _FEW_ORDERS if lagrangian.may_branch(instance) else _MANY_ORDERS
     shipments = sum(len(window.ways) for own in windows.values() for window in own)
     return _LIKELY_PROOF if shipments <= _MOST_FOR_A_LIKELY_PROOF else _POSSIBLE_PROOF
-
-
-def _bound_while_compiling(instance: Instance, context: Context[Plan]) -> None:
-    """Ask for the kernels, the search's first, and meanwhile find the bound that needs none."""
-    annealer.KERNELS.ready(context)
-    lagrangian.KERNELS.ready(context)
-    announce_time_price_bounds(instance, context)
-
-
-def _look_for_overload(instance: Instance, context: Context[Plan]) -> None:
-    orders = required.required_orders(instance)
-    is_ready = orders and lagrangian.KERNELS.ready(context)
-    if is_ready and is_overloaded(required.only(instance, orders), context):
-        context.unconstrained().announce_infeasible()
-
-
-def _find_any_plan(instance: Instance, context: Context[Plan]) -> None:
-    if required.required_orders(instance) and context.unconstrained().plan is None:
-        required.settle_required_orders(instance, context.unconstrained())
-    if context.requirements and context.plan is None and not context.stopped:
-        required.settle_requirements(instance, context)
-
-
-def _search_again_and_again(instance: Instance, context: Context[Plan]) -> None:
-    """Anneal and resplit. A large problem has time for one cooling, and a small one for many."""
-    moves = max(annealer.usual_moves(instance), annealer.MOST_PLAIN_MOVES)
-    for attempt in count(1):
-        if context.stopped or not instance.candidates:
-            return
-        before = context.objective
-        with context.stage("annealing", 0.94 if can_resplit(context.plan) else 1.0) as stage:
-            annealer.anneal(instance, stage, moves, attempt)
-        if attempt == 1 or context.objective != before:
-            with context.stage("resplitting", 0.9, at_most=5.0) as stage:
-                resplit(instance, stage)

@@ -2,8 +2,8 @@
 
 import math
 
-from lotwright.core import kernel
-from lotwright.plugins.order_loading.search.changes import draw, keep_as_best, undo
+from lotwright.core import kernel, uniform
+from lotwright.plugins.order_loading.search.changes import keep_as_best, undo
 from lotwright.plugins.order_loading.search.limits import adjust_weights
 from lotwright.plugins.order_loading.search.moves import make_move, whereabouts
 from lotwright.plugins.order_loading.search.records import NONE, SearchState, Tally
@@ -51,7 +51,7 @@ def _anneals(tally: Tally, profit: float, missing: int) -> bool:
     tally.temperature *= tally.cooling
     if tally.missing != missing:
         return tally.missing < missing
-    return tally.profit >= profit + tally.temperature * math.log(draw(tally))
+    return tally.profit >= profit + tally.temperature * math.log(uniform(tally))
 
 
 @kernel
@@ -93,5 +93,5 @@ def _make_tabu(state: SearchState) -> None:
     for index in range(tally.waiting):
         waiting = state.pool[index]
         if whereabouts(state, waiting.order) != waiting.was_at:
-            steps = 1 + int(_TENURE * draw(tally))
+            steps = 1 + int(_TENURE * uniform(tally))
             state.orders[waiting.order].tabu_until = tally.move + _CANDIDATES * steps

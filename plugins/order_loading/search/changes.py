@@ -11,18 +11,10 @@ from lotwright.plugins.order_loading.search.records import (
     REROUTED,
     BatchState,
     SearchState,
-    Tally,
     WayState,
 )
 
-MODULUS = 2**31 - 1
-
-
-@kernel
-def draw(tally: Tally) -> float:
-    """Return a number between 0 and 1 by Lehmer's generator, the same whether compiled or not."""
-    tally.random = tally.random * 48271 % MODULUS
-    return tally.random / MODULUS
+_BEYOND_ALL_POSITIONS = 2**31 - 1
 
 
 @kernel
@@ -182,7 +174,7 @@ def keep_as_best(state: SearchState) -> None:
 def _sum_up(state: SearchState, batch: BatchState) -> None:
     family = state.ways[batch.way]
     batch.units = batch.release = batch.holding_rate = 0.0
-    batch.deadline, batch.last_position = math.inf, MODULUS
+    batch.deadline, batch.last_position = math.inf, _BEYOND_ALL_POSITIONS
     index = batch.first_part
     while index != NONE:
         part = state.parts[index]

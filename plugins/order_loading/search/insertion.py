@@ -2,10 +2,9 @@
 
 import math
 
-from lotwright.core import kernel
+from lotwright.core import kernel, uniform
 from lotwright.plugins.order_loading.search.changes import (
     add_part,
-    draw,
     note,
     set_way,
     slot_index_after,
@@ -207,7 +206,7 @@ def _weigh(
     else:
         score += batch.holding_rate * (batch.latest_start + batch.duration - end)
         start = end - time - batch.duration
-    score += _cost_of_pushing(state, place, start) + tally.noise * draw(tally)
+    score += _cost_of_pushing(state, place, start) + tally.noise * uniform(tally)
     offer = state.offers[0]
     if room < units:
         # A small part is seldom worth its set-up, unless a requirement calls for it.

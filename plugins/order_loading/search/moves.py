@@ -2,12 +2,8 @@
 
 import math
 
-from lotwright.core import kernel
-from lotwright.plugins.order_loading.search.changes import (
-    draw,
-    reject,
-    slot_index_after,
-)
+from lotwright.core import kernel, uniform
+from lotwright.plugins.order_loading.search.changes import reject, slot_index_after
 from lotwright.plugins.order_loading.search.insertion import cheapen, hasten, load_order
 from lotwright.plugins.order_loading.search.records import NONE, SearchState, WayState
 
@@ -26,31 +22,31 @@ def make_move(state: SearchState) -> None:
     """Make one random move. The pool then lists the orders touched, and the journal the changes."""
     tally = state.tally[0]
     tally.changes = tally.waiting = 0
-    way = state.ways[int(draw(tally) * len(state.ways))]
+    way = state.ways[int(uniform(tally) * len(state.ways))]
     for _ in range(_TRIES_TO_FOCUS):
         if tally.focus_from <= way.latest_end <= tally.focus_until:
             break
-        way = state.ways[int(draw(tally) * len(state.ways))]
+        way = state.ways[int(uniform(tally) * len(state.ways))]
     order = state.orders[way.order]
-    tally.time_price = tally.time_value * draw(tally)
-    tally.noise = 0.5 * draw(tally) ** 3 * (way.batch_cost + tally.time_price * way.setup_time)
+    tally.time_price = tally.time_value * uniform(tally)
+    tally.noise = 0.5 * uniform(tally) ** 3 * (way.batch_cost + tally.time_price * way.setup_time)
     tally.noise += 0.01 * tally.temperature
-    tally.hurry, tally.splits_gladly = draw(tally) < 0.4, draw(tally) < 0.3
+    tally.hurry, tally.splits_gladly = uniform(tally) < 0.4, uniform(tally) < 0.3
     if len(state.limits) > 0:
-        tally.heed = int(3 * draw(tally))
-    leads = order.parts == 0 and draw(tally) < 0.5
+        tally.heed = int(3 * uniform(tally))
+    leads = order.parts == 0 and uniform(tally) < 0.5
 
-    time = way.release + draw(tally) * (way.latest_end - way.release)
+    time = way.release + uniform(tally) * (way.latest_end - way.release)
     if order.parts > 0:
         time = state.batches[state.parts[order.first_part].batch].earliest_end
     _enlist(state, way.order)
     reject(state, way.order)
-    if draw(tally) < 0.25:
+    if uniform(tally) < 0.25:
         _reject_kin(state, way)
-    for _ in range(1 + int(3 * draw(tally))):
+    for _ in range(1 + int(3 * uniform(tally))):
         _clear_around(state, way, time)
-        other = state.orders[state.pool[int(draw(tally) * tally.waiting)].order]
-        way = state.ways[other.first_way + int(draw(tally) * (other.end_way - other.first_way))]
+        other = state.orders[state.pool[int(uniform(tally) * tally.waiting)].order]
+        way = state.ways[other.first_way + int(uniform(tally) * (other.end_way - other.first_way))]
     _prioritise(state, leads)
     _reload(state)
 
@@ -98,8 +94,8 @@ def _clear_around(state: SearchState, way: WayState, time: float) -> None:
             place = middle + 1
         else:
             last = middle
-    length = 1 + int(3 * draw(tally) ** 2)
-    place = max(station.head + 1, place - int(draw(tally) * (length + 0.5)))
+    length = 1 + int(3 * uniform(tally) ** 2)
+    place = max(station.head + 1, place - int(uniform(tally) * (length + 0.5)))
     position = way.position
     if place < station.tail:
         position = state.batches[state.sequence[place]].last_position
@@ -108,7 +104,10 @@ def _clear_around(state: SearchState, way: WayState, time: float) -> None:
         index = state.batches[state.sequence[each]].first_part
         while index != NONE:
             size += 1
-            if draw(tally) * size < _MOST_REJECTED / 2 and tally.waiting - first < _MOST_REJECTED:
+            if (
+                uniform(tally) * size < _MOST_REJECTED / 2
+                and tally.waiting - first < _MOST_REJECTED
+            ):
                 _enlist(state, state.ways[state.parts[index].way].order)
             index = state.parts[index].next
     for waiting in range(first, tally.waiting):
@@ -129,14 +128,14 @@ def _invite(state: SearchState, number: int, position: int, time: float) -> None
     tally, station = state.tally[0], state.stations[number]
     enough = tally.waiting + _MOST_INVITED
     for _ in range(_INVITATIONS):
-        reach = station.slots if draw(tally) < 0.3 else min(station.slots, 16)
-        slot = (position + int((2 * draw(tally) - 1) * reach)) % station.slots
+        reach = station.slots if uniform(tally) < 0.3 else min(station.slots, 16)
+        slot = (position + int((2 * uniform(tally) - 1) * reach)) % station.slots
         guest = state.slot_orders[station.first_slot + slot]
         order = state.orders[guest]
         if order.parts == 0 and order.most_parts > 0 and tally.waiting < enough:
             way = state.ways[order.first_way]
             margin = 2 * (way.setup_time + way.unit_time * order.quantity)
-            if way.release - margin <= time <= way.latest_end + margin or draw(tally) < 0.1:
+            if way.release - margin <= time <= way.latest_end + margin or uniform(tally) < 0.1:
                 _enlist(state, guest)
 
 
@@ -144,10 +143,10 @@ def _invite(state: SearchState, number: int, position: int, time: float) -> None
 def _prioritise(state: SearchState, first_leads: bool) -> None:
     """Put required orders first, and the rest at random, by profit rate, by size or by due date."""
     tally = state.tally[0]
-    style = draw(tally)
+    style = uniform(tally)
     for index in range(tally.waiting):
         waiting = state.pool[index]
-        order, luck = state.orders[waiting.order], draw(tally)
+        order, luck = state.orders[waiting.order], uniform(tally)
         if style < 0.25:
             waiting.priority = luck
         elif style < 0.7:
@@ -166,7 +165,7 @@ def _prioritise(state: SearchState, first_leads: bool) -> None:
 def _reload(state: SearchState) -> None:
     tally = state.tally[0]
     # An order that cannot pay for a set-up alone may still do so with the next one's help.
-    patience = 2 * draw(tally) if draw(tally) < 0.3 else 0.0
+    patience = 2 * uniform(tally) if uniform(tally) < 0.3 else 0.0
     for _ in range(tally.waiting):
         chosen = state.pool[0]
         for index in range(1, tally.waiting):

@@ -8,7 +8,7 @@ from functools import cached_property
 from lotwright.core import Cell, Table, exceeds, format_number, listed
 from lotwright.plugins.order_loading.evaluate import TimedBatch, Timetable, evaluate
 from lotwright.plugins.order_loading.instance import Instance, Way, instance_of, needs_work, padded
-from lotwright.plugins.order_loading.problem import Clock, OrderLoading, Plan, slot_order
+from lotwright.plugins.order_loading.problem import OrderLoading, Plan, clock_of, slot_order
 from lotwright.plugins.order_loading.search.changes import undo
 from lotwright.plugins.order_loading.search.insertion import load_order
 from lotwright.plugins.order_loading.search.loading import loading_of
@@ -48,7 +48,7 @@ def why_never(instance: Instance, number: int) -> tuple[str, str]:
         if not any(order.order in instance.slots[name] for name in makers):
             return "no route", f"It has no slot left at {listed(makers)}."
         return "no route", f"No lanes lead from {listed(makers)} to {order.customer}."
-    due = Clock.of(problem.settings).words(problem.due(order))
+    due = clock_of(problem).words(problem.due(order))
     return "cannot arrive in time", (
         f"Even with the shop to itself, only {format_number(instance.most_units(number))} of its "
         f"{format_number(order.quantity)} units can arrive by {due}."

@@ -10,7 +10,7 @@ from typing import Any
 from lotwright.core import TOLERANCE
 from lotwright.plugins.order_loading.decisions import Row
 from lotwright.plugins.order_loading.instance import Instance, Way
-from lotwright.plugins.order_loading.search.changes import MODULUS, add_part, keep_as_best
+from lotwright.plugins.order_loading.search.changes import add_part, keep_as_best
 from lotwright.plugins.order_loading.search.limits import breach_at
 from lotwright.plugins.order_loading.search.loading import Loading, Run
 from lotwright.plugins.order_loading.search.moves import POOL_SIZE
@@ -66,7 +66,7 @@ def new_state(
             Tally(
                 whole_units=instance.whole_units,
                 time_value=max(0.0, median(rates or [0.0])),
-                random=(seed + 1) * 1_103_515_245 % (MODULUS - 1) + 1,
+                random=seed % 2**47,
                 missing=missing,
                 broken=sum(limit.must_hold and limit.breach > 0 for limit in limits),
                 profit=-sum((limit.weight * limit.breach for limit in limits), 0.0),

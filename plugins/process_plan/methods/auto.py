@@ -13,6 +13,14 @@ from lotwright.plugins.process_plan.model.whole import CompactModel
 from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 from lotwright.plugins.process_plan.search.neighbourhoods import choices_within, neighbourhoods
 
+# With whole units, these stages follow column generation. Each has its share of what time is left.
+_SMALL_PROOF = 0.2
+_ANY_PLAN = 0.8
+_FIRST_IMPROVING, _SECONDS_FOR_FIRST_IMPROVING = 0.08, 2.0
+_FIRST_ROUND = 0.5
+_IMPROVING, _PROVING = 0.3, 0.7
+"""How one thread divides each of the two rounds."""
+
 # The sizes of models, in operations over all periods.
 _PROVEN_SOON = 1_000
 _PROVABLE = 6_000
@@ -41,16 +49,18 @@ def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None
 
 def _close_gap(quote: Quote, rounded: Plan | None, context: Context[Plan]) -> None:
     """Better plans shrink the model, so they are sought before each try at a proof."""
-    improve = Stage("improve", partial(_improve, quote, rounded), share=0.3, copies=True)
-    prove = Stage("prove", partial(_prove, quote, _PROVABLE), share=0.7)
-    with context.stage("prove a small problem", 0.2) as stage:
+    improve = Stage("improve", partial(_improve, quote, rounded), _IMPROVING, copies=True)
+    prove = Stage("prove", partial(_prove, quote, _PROVABLE), _PROVING)
+    with context.stage("prove a small problem", _SMALL_PROOF) as stage:
         _prove(quote, _PROVEN_SOON, stage, nodes=_FIRST_TRY_NODES)
-    with context.stage("find a plan", 0.8) as stage:
+    with context.stage("find a plan", _ANY_PLAN) as stage:
         _seek_any_plan(quote, rounded, stage)
-    with context.stage("improve the first plan", 0.08, at_most=2.0) as stage:
+    with context.stage(
+        "improve the first plan", _FIRST_IMPROVING, at_most=_SECONDS_FOR_FIRST_IMPROVING
+    ) as stage:
         stage.side_by_side(improve)
     # A model that is too large for a proof passes its time on, and may have shrunk by the next try.
-    with context.stage("improve and prove", 0.5) as stage:
+    with context.stage("improve and prove", _FIRST_ROUND) as stage:
         stage.side_by_side(prove, improve)
     context.side_by_side(improve, prove)
     context.side_by_side(improve)

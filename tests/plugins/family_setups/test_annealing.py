@@ -59,7 +59,7 @@ def test_first_plans_fit_a_line_on_which_lot_for_lot_does_not(registry):
 
 def test_the_search_gains_while_its_kernels_are_not_compiled(registry):
     def work(instance, context):
-        stages = auto._Work(instance, context)
+        stages = auto._Run(instance, context)
         stages._switch.ready = lambda context, wait=False: False
         stages.search(context)
 

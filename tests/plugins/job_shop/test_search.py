@@ -9,7 +9,7 @@ from lotwright.core import Requirement, Rule, check, compare, example, generate,
 from lotwright.plugins.job_shop import plan_in_order
 from lotwright.plugins.job_shop.instance import instance_of
 from lotwright.plugins.job_shop.search.annealing.annealer import anneal
-from lotwright.plugins.job_shop.search.annealing.shop import shop_of
+from lotwright.plugins.job_shop.search.annealing.state import state_of
 from lotwright.plugins.job_shop.search.dispatching import Dispatcher
 from lotwright.plugins.job_shop.search.tabu import graph as graphs
 from lotwright.plugins.job_shop.search.tabu.walk import walk
@@ -99,8 +99,8 @@ def test_rules_are_compared_by_their_figures():
 @pytest.mark.parametrize("seed", range(25))
 def test_the_annealer_keeps_true_times_through_moves_and_undoing(seed):
     instance, start = first_timeline(tiny_shop(seed, jobs=5, most_steps=10))
-    arrays = shop_of(instance, (), start, seed)
-    state = arrays.state[0]
+    arrays = state_of(instance, (), start, seed)
+    state = arrays.totals[0]
     state["temperature"] = 20.0
     for _ in range(20):
         anneal(arrays, 10**9, 5)

@@ -58,6 +58,7 @@ def test_the_programme_follows_the_moves_and_agrees_with_scip(seed):
     instance = instance_of(load(document).data)
     start = instance.schedule_of(solve(document, "mrp").plan or solve(document, "mip").plan)
     cooling, seen = annealing.cooling_of(instance, start, seed), set()
+    cooling.state.search.heat = 200
     for _ in range(3):
         assert not annealing.anneal_setups(*cooling, 25)
         orders, cost = orders_in(cooling.state, CURRENT), cooling.programme.totals.objective[0]

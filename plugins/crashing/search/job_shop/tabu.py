@@ -4,11 +4,11 @@ A move takes a step to the edge of its critical block, or an edge step into the 
 move turns round may not be turned back for a while.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotwright.core import Context, KernelSwitch, compiled, kernel
+from lotwright.core import Context, KernelSwitch, compiled, kernel, uniform
 from lotwright.plugins.crashing.instance import Floats, Integers
 from lotwright.plugins.crashing.problem import Plan
 from lotwright.plugins.crashing.search.job_shop.moves import (
@@ -19,7 +19,7 @@ from lotwright.plugins.crashing.search.job_shop.moves import (
 )
 from lotwright.plugins.crashing.search.job_shop.network import Network, sample_network
 
-_ITERATION, _LAST_GAIN, _BEST, _RANDOM = range(4)
+_ITERATION, _LAST_GAIN, _BEST = range(3)
 _NEVER = 2**62
 _LEAST_TENURE = 3
 _TENURE_SPREAD = 6
@@ -42,6 +42,8 @@ class Walk(NamedTuple):
     path: Integers
     best_end: Integers
     counters: Integers
+    generator: Any
+    """One record, for `uniform`."""
     patience: int
     good_enough: int
 
@@ -96,7 +98,8 @@ def _new_walk(
         banned_until=np.zeros((2, size, seat.max() + 1), dtype=np.int64),
         path=path,
         best_end=np.zeros(size, dtype=np.int64),
-        counters=np.array([0, 0, _NEVER, seed % 2**31], dtype=np.int64),
+        counters=np.array([0, 0, _NEVER], dtype=np.int64),
+        generator=np.array([(seed % 2**47,)], [("random", np.int64)]).view(np.recarray),
         patience=patience,
         good_enough=good_enough,
     )
@@ -129,21 +132,15 @@ def advance(walk: Walk, moves: int) -> bool:
 
 
 @kernel
-def _draw(counters: Integers, below: int) -> int:
-    counters[_RANDOM] = (counters[_RANDOM] * 1103515245 + 12345) & 0x7FFFFFFF
-    return int(counters[_RANDOM] * below >> 31)
-
-
-@kernel
 def _trace_critical_path(walk: Walk, makespan: int) -> int:
     """Put one critical path, chosen at random, into `walk.path`, and give its number of steps."""
-    graph, counters, path = walk.graph, walk.counters, walk.path
+    graph, path = walk.graph, walk.path
     tail, none = graph.reach[1], len(graph.order)
     step, seen = none, 0
     for first in walk.firsts:
         if tail[first] == makespan:
             seen += 1
-            if _draw(counters, seen) == 0:
+            if uniform(walk.generator[0]) * seen < 1:
                 step = first
     count = 0
     while step != none:
@@ -151,7 +148,7 @@ def _trace_critical_path(walk: Walk, makespan: int) -> int:
         count += 1
         along, across = graph.route[1, step], graph.queue[1, step]
         if tail[along] == tail[across]:
-            step = along if _draw(counters, 2) else across
+            step = along if uniform(walk.generator[0]) < 0.5 else across
         else:
             step = along if tail[along] > tail[across] else across
     return count
@@ -189,7 +186,7 @@ def _choose_move(walk: Walk, count: int) -> tuple[int, int]:
                     chosen, least, ties = (origin, target), value, 1
                 elif value == least:
                     ties += 1
-                    if _draw(counters, ties) == 0:
+                    if uniform(walk.generator[0]) * ties < 1:
                         chosen = origin, target
     return chosen
 
@@ -199,7 +196,8 @@ def _ban_and_move(walk: Walk, origin: int, target: int) -> None:
     path, seat, counters = walk.path, walk.seat, walk.counters
     moved, ahead = path[origin], 1 if target > origin else 0
     counters[_ITERATION] += 1
-    until = counters[_ITERATION] + _LEAST_TENURE + _draw(counters, _TENURE_SPREAD)
+    tenure = _LEAST_TENURE + int(uniform(walk.generator[0]) * _TENURE_SPREAD)
+    until = counters[_ITERATION] + tenure
     for at in range(min(origin, target) + ahead, max(origin, target) + ahead):
         walk.banned_until[1 - ahead, moved, seat[path[at]]] = until
         walk.banned_until[ahead, path[at], seat[moved]] = until

@@ -9,15 +9,20 @@ import math
 import time
 from itertools import count
 
-from lotwright.core import Context, KernelSwitch, compiled, kernel
+from lotwright.core import Context, KernelSwitch, compiled, kernel, uniform
 from lotwright.plugins.job_shop.decisions import limits_of
 from lotwright.plugins.job_shop.instance import Instance
 from lotwright.plugins.job_shop.problem import Plan
 from lotwright.plugins.job_shop.search.annealing.edits import undo
 from lotwright.plugins.job_shop.search.annealing.moves import move_jobs, move_steps
 from lotwright.plugins.job_shop.search.annealing.pricing import price, take_stock
-from lotwright.plugins.job_shop.search.annealing.shop import Shop, best_order, load, shop_of
-from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance, uniform
+from lotwright.plugins.job_shop.search.annealing.state import (
+    SearchState,
+    best_order,
+    load,
+    state_of,
+)
+from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance
 from lotwright.plugins.job_shop.search.timing import Timeline, like_plan, offer, timed
 
 _OFFERS_TO_END = 3
@@ -30,25 +35,25 @@ _MOST_STEPS_FOR_CYCLES = 600
 
 
 @kernel
-def anneal(shop: Shop, last_move: int, moves: int) -> bool:
+def anneal(search: SearchState, last_move: int, moves: int) -> bool:
     """Try up to so many moves. Return whether `last_move` has been reached."""
-    steps, state = shop.steps, shop.state[0]
+    steps, state = search.steps, search.totals[0]
     for _ in range(min(moves, last_move - state["moves"])):
         state["moves"] += 1
         state["moved"], state["timed"], state["ended"] = 0, 0, 0
         cost, most = 0.0, math.inf
         if state["is_timed"]:
-            number = int(uniform(state) * len(shop.slots))
+            number = int(uniform(state) * len(search.slots))
             if not steps[number]["flow"] and steps[number]["mode"] != NONE:
-                number = int(uniform(state) * len(shop.slots))
+                number = int(uniform(state) * len(search.slots))
             if steps[number]["mode"] == NONE or uniform(state) < state["job_share"]:
-                cost = move_jobs(shop, number)
+                cost = move_jobs(search, number)
             else:
-                cost = move_steps(shop, number)
+                cost = move_steps(search, number)
             if not state["moved"]:
                 continue
             most = -state["temperature"] * math.log(1 - uniform(state))
-        cost = price(shop, cost, most)
+        cost = price(search, cost, most)
         is_taken = cost <= most
         if cost > 1e-6 * state["temperature"] and state["is_timed"]:
             step = state["adaptation"] * (state["acceptance"] - is_taken)
@@ -60,10 +65,10 @@ def anneal(shop: Shop, last_move: int, moves: int) -> bool:
             state["makespan"], state["last_job"] = state["new_makespan"], state["new_last_job"]
             state["unsorted"] += 300 + 8 * state["timed"]
             state["is_timed"] = 1
-            if state["unsorted"] >= len(shop.slots):
-                take_stock(shop)
+            if state["unsorted"] >= len(search.slots):
+                take_stock(search)
         else:
-            undo(shop)
+            undo(search)
         if not state["moves"] & 127:
             rate = state["overrun_cost"] * (1.01 if state["overruns"] else 0.99)
             state["overrun_cost"] = min(max(rate, 0.1 * state["rate"]), 1e9 * state["rate"])
@@ -77,7 +82,7 @@ def anneal(shop: Shop, last_move: int, moves: int) -> bool:
 def warm_up() -> None:
     """Compile the annealer."""
     instance = sample_instance()
-    compiled(anneal, allocates=False)(shop_of(instance, (), timed(instance, [0]), 0), 1, 1)
+    compiled(anneal, allocates=False)(state_of(instance, (), timed(instance, [0]), 0), 1, 1)
 
 
 class Annealer:
@@ -91,8 +96,8 @@ class Annealer:
         """Anneal once for so many `moves`, or without them, again and again until time is up."""
         instance, size = self.instance, len(self.instance.steps)
         began, limits = time.monotonic(), limits_of(instance, context)
-        shop = shop_of(instance, limits, self.start, context.seed)
-        offers = _Offers(instance, shop, context)
+        search = state_of(instance, limits, self.start, context.seed)
+        offers = _Offers(instance, search, context)
         # Until there has been an offer, setting up is the best measure of the shop's size.
         offers.seconds_to_end = _OFFERS_TO_END * (time.monotonic() - began)
         for number in count() if moves is None else (0,):
@@ -102,7 +107,7 @@ class Annealer:
             if context.stopped or context.seconds_left < offers.seconds_to_end:
                 return
             if context.plan is not None:
-                load(shop, instance, limits, like_plan(instance, context.plan).order)
+                load(search, instance, limits, like_plan(instance, context.plan).order)
             most = moves or 150 * size**2 * (1 + number // len(_CYCLES))
             self._cycle(offers, most, share * context.seconds_left, heat, context)
 
@@ -110,8 +115,8 @@ class Annealer:
         self, offers: "_Offers", moves: int, seconds: float, heat: float, context: Context[Plan]
     ) -> None:
         """Cool in levels, each of which ends with its share of the moves or of the time."""
-        shop = offers.shop
-        state, size = shop.state[0], len(shop.slots)
+        search = offers.search
+        state, size = search.totals[0], len(search.slots)
         # A plan of many steps cannot afford to melt: there would be no time to mend it.
         affordable = min(moves, seconds / (2e-6 + 1.2e-8 * size))
         hottest = heat * min(0.1, max(0.01, 0.002 * math.sqrt(affordable / size)))
@@ -120,7 +125,7 @@ class Annealer:
             state["acceptance"] = hottest * _COOLING ** (-level / (_LEVELS - 1))
             state["adaptation"] = 0.01 if level else 0.05
             share = (level + 1) / _LEVELS
-            for is_done in self.switch.slices(context, anneal, shop, first + int(share * moves)):
+            for is_done in self.switch.slices(context, anneal, search, first + int(share * moves)):
                 offers.make(is_urgent=False)
                 if is_done or time.monotonic() > began + share * seconds - offers.seconds_to_end:
                     break
@@ -128,18 +133,18 @@ class Annealer:
 
 
 class _Offers:
-    """Announces the shop's best plan, but spends only a small share of the time on that."""
+    """Announces the search's best plan, but spends only a small share of the time on that."""
 
-    def __init__(self, instance: Instance, shop: Shop, context: Context[Plan]) -> None:
-        self.instance, self.shop, self.context = instance, shop, context
+    def __init__(self, instance: Instance, search: SearchState, context: Context[Plan]) -> None:
+        self.instance, self.search, self.context = instance, search, context
         self.offered, self.next_time = math.inf, 0.0
         self.seconds_to_end = 0.0
         """About how long the last offers and the report will take, judging by the latest offer."""
 
     def make(self, *, is_urgent: bool) -> None:
-        best, began = float(self.shop.state[0]["best"]), time.monotonic()
+        best, began = float(self.search.totals[0]["best"]), time.monotonic()
         known = math.inf if self.context.objective is None else self.context.objective
         if best < min(self.offered, known * (1 - 1e-10)) and (is_urgent or began > self.next_time):
-            offer(timed(self.instance, best_order(self.shop)), self.context)
+            offer(timed(self.instance, best_order(self.search)), self.context)
             self.offered, seconds = best, time.monotonic() - began
             self.next_time, self.seconds_to_end = began + 25 * seconds, _OFFERS_TO_END * seconds

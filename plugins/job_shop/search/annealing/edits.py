@@ -4,7 +4,7 @@ from math import inf
 from typing import Any
 
 from lotwright.core import kernel
-from lotwright.plugins.job_shop.search.annealing.shop import Shop
+from lotwright.plugins.job_shop.search.annealing.state import SearchState
 from lotwright.plugins.job_shop.search.arrays import NONE, Records, change_at
 
 
@@ -39,13 +39,13 @@ def outside(limit: Any) -> float:
 
 
 @kernel
-def relocate(shop: Shop, number: int, mode: int, gap: int) -> float:
+def relocate(search: SearchState, number: int, mode: int, gap: int) -> float:
     """Give a step a mode, or none, and put it before the slot `gap`, which fixes its neighbours.
 
     Return the change in the costs that do not depend on time.
     """
-    slots, steps, modes, state = shop.slots, shop.steps, shop.modes, shop.state[0]
-    step, entry = steps[number], shop.log[state["moved"]]
+    slots, steps, modes, state = search.slots, search.steps, search.modes, search.totals[0]
+    step, entry = steps[number], search.log[state["moved"]]
     state["moved"] += 1
     entry["moved"], entry["mode"] = number, step["mode"]
     entry["place"], entry["next"] = step["place"], step["next"]
@@ -70,22 +70,22 @@ def relocate(shop: Shop, number: int, mode: int, gap: int) -> float:
             continue
         previous, own = steps[step["previous"]], modes[step["mode"]]
         previous["next"] = number if sign > 0 else step["next"]
-        change = shop.changes[change_at(modes[previous["mode"]], own)]
+        change = search.changes[change_at(modes[previous["mode"]], own)]
         cost += sign * (own["cost"] + change["cost"])
         barred += sign * (not 0 <= change["time"] <= own["room"])
         if step["next"] != NONE:
             steps[step["next"]]["previous"] = number if sign > 0 else step["previous"]
             then = modes[steps[step["next"]]["mode"]]
-            change = shop.changes[change_at(own, then)]
-            direct = shop.changes[change_at(modes[previous["mode"]], then)]
+            change = search.changes[change_at(own, then)]
+            direct = search.changes[change_at(modes[previous["mode"]], then)]
             cost += sign * (change["cost"] - direct["cost"])
             barred += sign * (not 0 <= change["time"] <= then["room"])
             barred -= sign * (not 0 <= direct["time"] <= then["room"])
         for at in range(own["first_term"], own["last_term"]):
-            limit = shop.limits[shop.terms[at]["limit"]]
+            limit = search.limits[search.terms[at]["limit"]]
             rate = limit["penalty"] if limit["penalty"] < inf else state["barred_cost"]
             weighed -= rate * outside(limit)
-            limit["total"] += sign * shop.terms[at]["value"]
+            limit["total"] += sign * search.terms[at]["value"]
             weighed += rate * outside(limit)
     state["fixed_cost"] += cost
     state["barred"] += barred
@@ -103,17 +103,17 @@ def remember_times(log: Records, state: Any, step: Any, number: int) -> None:
 
 
 @kernel
-def undo(shop: Shop) -> None:
+def undo(search: SearchState) -> None:
     """Take back everything in the log."""
-    steps, log, state = shop.steps, shop.log, shop.state[0]
+    steps, log, state = search.steps, search.log, search.totals[0]
     for at in range(state["timed"] - 1, -1, -1):
         entry = log[at]
         step = steps[entry["timed"]]
         step["stretch"], step["cause"] = entry["stretch"], entry["cause"]
         step["end"], step["cleared"], step["key"] = entry["end"], entry["cleared"], entry["key"]
     for at in range(state["ended"] - 1, -1, -1):
-        shop.jobs[log[at]["job"]]["end"] = log[at]["job_end"]
+        search.jobs[log[at]["job"]]["end"] = log[at]["job_end"]
     for at in range(state["moved"] - 1, -1, -1):
         number, place = log[at]["moved"], log[at]["place"]
         state["moved"] = at
-        relocate(shop, number, log[at]["mode"], place + (place > steps[number]["place"]))
+        relocate(search, number, log[at]["mode"], place + (place > steps[number]["place"]))

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from lotwright.core import kernel
+from lotwright.core import kernel, uniform
 from lotwright.plugins.job_shop.search.annealing.edits import (
     gap_at,
     on_machine_before,
@@ -11,8 +11,8 @@ from lotwright.plugins.job_shop.search.annealing.edits import (
     remember_times,
 )
 from lotwright.plugins.job_shop.search.annealing.pricing import finish
-from lotwright.plugins.job_shop.search.annealing.shop import LONGEST_RUN, Shop
-from lotwright.plugins.job_shop.search.arrays import NONE, Records, change_at, uniform
+from lotwright.plugins.job_shop.search.annealing.state import LONGEST_RUN, SearchState
+from lotwright.plugins.job_shop.search.arrays import NONE, Records, change_at
 
 _SWAPS = 0.15
 _GUIDED = 0.7
@@ -28,9 +28,9 @@ def _mode_on(modes: Records, step: Any, machine: int) -> int:
 
 
 @kernel
-def _put_after(shop: Shop, number: int, mode: int, previous: int) -> float:
+def _put_after(search: SearchState, number: int, mode: int, previous: int) -> float:
     """Put a step after `previous`, and take along the steps of its job that it passes."""
-    slots, steps, links = shop.slots, shop.steps, shop.links
+    slots, steps, links = search.slots, search.steps, search.links
     step, following = steps[number], steps[previous]["next"]
     if following == number:
         return 0.0
@@ -38,8 +38,8 @@ def _put_after(shop: Shop, number: int, mode: int, previous: int) -> float:
     gap = min(max(gap, steps[previous]["place"] + 1), last_gap)
     way = 1 if gap > step["place"] else -1
     time = steps[slots[min(gap, len(slots) - 1)]["step"]]["key"]
-    cost = relocate(shop, number, mode, gap)
-    job, work = shop.jobs[step["job"]], shop.modes[mode]["work"]
+    cost = relocate(search, number, mode, gap)
+    job, work = search.jobs[step["job"]], search.modes[mode]["work"]
     for other in range(number + way, job["last"] if way > 0 else job["first"] - 1, way):
         dragged = steps[other]
         first = dragged["first_before"] if way > 0 else dragged["first_after"]
@@ -47,11 +47,11 @@ def _put_after(shop: Shop, number: int, mode: int, previous: int) -> float:
         for link in range(first, dragged["first_after"] if way > 0 else dragged["last_after"]):
             edge = way * max(way * edge, way * steps[links[link]]["place"])
         if edge != dragged["place"]:
-            own = shop.modes[dragged["mode"]]["work"]
+            own = search.modes[dragged["mode"]]["work"]
             time, work = time + work if way > 0 else time - own, own
             gap = gap_at(slots, steps, time)
             gap = max(gap, edge + 1) if way > 0 else min(gap, edge)
-            cost += relocate(shop, other, dragged["mode"], gap)
+            cost += relocate(search, other, dragged["mode"], gap)
     return cost
 
 
@@ -64,13 +64,13 @@ def _link(changes: Records, modes: Records, before: int, after: int, rate: float
 
 
 @kernel
-def move_steps(shop: Shop, number: int) -> float:
+def move_steps(search: SearchState, number: int) -> float:
     """Move a step, or a run that begins with it, along its machine or to another; or swap two.
 
     Of several ends of the run, and of several places, those with the least changeovers are taken.
     """
-    steps, modes, changes = shop.steps, shop.modes, shop.changes
-    state, count = shop.state[0], len(shop.slots)
+    steps, modes, changes = search.steps, search.modes, search.changes
+    state, count = search.totals[0], len(search.slots)
     step, kind = steps[number], uniform(state)
     mode = step["first_mode"] + int(uniform(state) * (step["last_mode"] - step["first_mode"]))
     home, machine, rate = (
@@ -99,7 +99,7 @@ def move_steps(shop: Shop, number: int) -> float:
     if machine == home:
         at, distance = tail if is_later else step["previous"], distance + 1
     else:
-        at = on_machine_before(shop.slots, machine, step["place"])
+        at = on_machine_before(search.slots, machine, step["place"])
     least, previous = inf, at
     for way in range(distance + 1 + is_guided * int(uniform(state) * state["reach"])):
         if way >= distance or (steps[at]["next"] if is_later else steps[at]["previous"]) == NONE:
@@ -128,7 +128,7 @@ def move_steps(shop: Shop, number: int) -> float:
     cost = 0.0
     for _ in range(length + (other != NONE)):
         following = steps[number]["next"]
-        cost += _put_after(shop, number, mode, previous)
+        cost += _put_after(search, number, mode, previous)
         if other != NONE:
             number, previous, machine = other, vacated, home
         else:
@@ -140,14 +140,14 @@ def move_steps(shop: Shop, number: int) -> float:
 
 
 @kernel
-def _insert_step(shop: Shop, number: int, time: float, rate: float, tries: int) -> float:
+def _insert_step(search: SearchState, number: int, time: float, rate: float, tries: int) -> float:
     """Put a step where its own end at `rate`, and its delay to the next step, cost least."""
-    slots, steps, modes, state = shop.slots, shop.steps, shop.modes, shop.state[0]
+    slots, steps, modes, state = search.slots, search.steps, search.modes, search.totals[0]
     step, first_gap = steps[number], 0
     ready = step["release"]
     for link in range(step["first_before"], step["first_after"]):
-        ready = max(ready, steps[shop.links[link]]["cleared"])
-        first_gap = max(first_gap, steps[shop.links[link]]["place"] + 1)
+        ready = max(ready, steps[search.links[link]]["cleared"])
+        first_gap = max(first_gap, steps[search.links[link]]["place"] + 1)
     first_gap = max(first_gap, gap_at(slots, steps, max(ready, time)))
     least, chosen, after, ends, stretch = inf, NONE, NONE, 0.0, 0
     for index in range(step["first_mode"], step["last_mode"]):
@@ -155,17 +155,19 @@ def _insert_step(shop: Shop, number: int, time: float, rate: float, tries: int) 
         previous = on_machine_before(slots, mode["machine"], first_gap)
         for _ in range(tries):
             before, following = steps[previous], steps[previous]["next"]
-            change = shop.changes[change_at(modes[before["mode"]], mode)]
+            change = search.changes[change_at(modes[before["mode"]], mode)]
             setup = max(0.0, change["time"])
-            end, at = finish(shop.stretches, before, mode, ready, setup, state["early"])
+            end, at = finish(search.stretches, before, mode, ready, setup, state["early"])
             score = rate * (end + mode["wait"]) + mode["cost"] + change["cost"]
             score += state["barred_cost"] * (change["time"] < 0)
             score += _NOISE * state["rate"] * state["work"] * uniform(state)
             if following != NONE:
                 then = steps[following]
-                change = shop.changes[change_at(mode, modes[then["mode"]])]
+                change = search.changes[change_at(mode, modes[then["mode"]])]
                 delay = end + change["time"] + modes[then["mode"]]["work"] - then["end"]
-                delay += shop.stretches[at]["offset"] - shop.stretches[then["stretch"]]["offset"]
+                delay += (
+                    search.stretches[at]["offset"] - search.stretches[then["stretch"]]["offset"]
+                )
                 score += (then["flow"] + state["rate"] / 2) * max(0.0, delay) + change["cost"]
                 score += state["barred_cost"] * (change["time"] < 0)
             if score < least:
@@ -177,18 +179,18 @@ def _insert_step(shop: Shop, number: int, time: float, rate: float, tries: int) 
     key, following = ends - modes[chosen]["work"], steps[after]["next"]
     gap = max(gap_at(slots, steps, key), first_gap, steps[after]["place"] + 1)
     cost = relocate(
-        shop, number, chosen, gap if following == NONE else min(gap, steps[following]["place"])
+        search, number, chosen, gap if following == NONE else min(gap, steps[following]["place"])
     )
-    remember_times(shop.log, state, step, number)
+    remember_times(search.log, state, step, number)
     step["end"], step["cleared"] = ends, ends + modes[chosen]["wait"]
     step["key"], step["stretch"] = key, stretch
     return cost
 
 
 @kernel
-def move_jobs(shop: Shop, number: int) -> float:
+def move_jobs(search: SearchState, number: int) -> float:
     """Take a step's job out, perhaps with a neighbour's, and put either back or reject it."""
-    slots, steps, jobs, state = shop.slots, shop.steps, shop.jobs, shop.state[0]
+    slots, steps, jobs, state = search.slots, search.steps, search.jobs, search.totals[0]
     own = steps[number]["job"]
     job, other = jobs[own], NONE
     if not job["can_be_made"]:
@@ -204,7 +206,7 @@ def move_jobs(shop: Shop, number: int) -> float:
         step = steps[number]
         mode = step["first_mode"] + int(uniform(state) * (step["last_mode"] - step["first_mode"]))
         near = step["key"] + time - steps[job["first"]]["key"] if job["end"] >= 0 else time
-        other = on_machine_before(slots, shop.modes[mode]["machine"], gap_at(slots, steps, near))
+        other = on_machine_before(slots, search.modes[mode]["machine"], gap_at(slots, steps, near))
         if job["end"] < 0 and uniform(state) < 0.3:
             other = int(uniform(state) * len(slots))
         is_made = other < len(slots) and steps[other]["mode"] != NONE
@@ -216,7 +218,7 @@ def move_jobs(shop: Shop, number: int) -> float:
     for each in (own, other):
         if each != NONE and jobs[each]["end"] >= 0:
             for at in range(jobs[each]["first"], jobs[each]["last"]):
-                cost += relocate(shop, at, NONE, steps[at]["place"])
+                cost += relocate(search, at, NONE, steps[at]["place"])
     for each in (own, other):
         if each == NONE:
             break
@@ -224,5 +226,5 @@ def move_jobs(shop: Shop, number: int) -> float:
         if jobs[each]["reject_cost"] == inf or uniform(state) >= chance:
             rate = (jobs[each]["late_cost"] + state["rate"] / 4) * 2 * uniform(state)
             for at in range(jobs[each]["first"], jobs[each]["last"]):
-                cost += _insert_step(shop, at, time if each == own else other_time, rate, tries)
+                cost += _insert_step(search, at, time if each == own else other_time, rate, tries)
     return cost

@@ -12,7 +12,7 @@ from typing import Any
 from lotwright.core import kernel
 from lotwright.plugins.job_shop.model.calendars import SLACK
 from lotwright.plugins.job_shop.search.annealing.edits import outside, remember_times
-from lotwright.plugins.job_shop.search.annealing.shop import Shop
+from lotwright.plugins.job_shop.search.annealing.state import SearchState
 from lotwright.plugins.job_shop.search.arrays import NONE, Records, change_at
 
 _AIM = 0.97
@@ -60,10 +60,10 @@ def job_cost(job: Any, end: float, state: Any) -> float:
 
 
 @kernel
-def price(shop: Shop, cost: float, most: float) -> float:
+def price(search: SearchState, cost: float, most: float) -> float:
     """Time the logged move, and return `cost` plus its effect, or infinity once above `most`."""
-    slots, steps, modes, links = shop.slots, shop.steps, shop.modes, shop.links
-    stretches, log, state = shop.stretches, shop.log, shop.state[0]
+    slots, steps, modes, links = search.slots, search.steps, search.modes, search.links
+    stretches, log, state = search.stretches, search.log, search.totals[0]
     at, edited = (len(slots), -1) if state["is_timed"] else (0, len(slots) - 1)
     for move in range(state["moved"]):
         step = steps[log[move]["moved"]]
@@ -94,7 +94,7 @@ def price(shop: Shop, cost: float, most: float) -> float:
             for link in range(step["first_before"], step["first_after"]):
                 if steps[links[link]]["cleared"] > ready:
                     ready, cause = steps[links[link]]["cleared"], links[link]
-            setup = max(0.0, shop.changes[change_at(modes[previous["mode"]], mode)]["time"])
+            setup = max(0.0, search.changes[change_at(modes[previous["mode"]], mode)]["time"])
             end, stretch = finish(stretches, previous, mode, ready, setup, state["early"])
             is_queued = previous["end"] + setup * state["early"] >= ready
             step["cause"] = step["previous"] if is_queued else cause
@@ -112,7 +112,7 @@ def price(shop: Shop, cost: float, most: float) -> float:
             step["end"], step["stretch"] = end, stretch
             step["cleared"], step["key"] = end + mode["wait"], end - mode["work"]
         if step["first_after"] == step["last_after"]:
-            job, end = shop.jobs[step["job"]], -1.0
+            job, end = search.jobs[step["job"]], -1.0
             for other in range(job["first"], job["last"]):
                 if steps[other]["first_after"] == steps[other]["last_after"]:
                     end = inf if steps[other]["place"] >= at else max(end, steps[other]["end"])
@@ -138,9 +138,9 @@ def price(shop: Shop, cost: float, most: float) -> float:
             cost, is_span_open, last = inf, False, NONE
     state["effort"] += 8 + state["timed"] + (at - first) // 8
     if is_span_open and state["makespan_cost"]:
-        for number in range(len(shop.jobs)):
-            if shop.jobs[number]["end"] > latest:
-                latest, latest_job = shop.jobs[number]["end"], number
+        for number in range(len(search.jobs)):
+            if search.jobs[number]["end"] > latest:
+                latest, latest_job = search.jobs[number]["end"], number
     elif latest <= state["makespan"]:
         latest, latest_job = state["makespan"], state["last_job"]
     state["new_makespan"], state["new_last_job"] = latest, latest_job
@@ -149,9 +149,9 @@ def price(shop: Shop, cost: float, most: float) -> float:
 
 
 @kernel
-def take_stock(shop: Shop) -> None:
+def take_stock(search: SearchState) -> None:
     """Sort the list by time, work out the flows, and save the plan if it is the best so far."""
-    slots, steps, state = shop.slots, shop.steps, shop.state[0]
+    slots, steps, state = search.slots, search.steps, search.totals[0]
     highest = -inf
     for place in range(len(slots)):
         number, machine = slots[place]["step"], slots[place]["machine"]
@@ -169,8 +169,8 @@ def take_stock(shop: Shop) -> None:
         highest = max(highest, step["key"])
     cost = state["fixed_cost"] + state["makespan_cost"] * state["makespan"]
     state["overruns"], state["breaks_limits"], state["unsorted"] = 0, state["barred"], 0
-    for number in range(len(shop.jobs)):
-        job = shop.jobs[number]
+    for number in range(len(search.jobs)):
+        job = search.jobs[number]
         end = job["end"]
         cost += job["reject_cost"] if end < 0 else job["late_cost"] * max(0.0, end - job["due"])
         flow = job["late_cost"] * (end > job["due"]) + state["overrun_cost"] * (
@@ -187,8 +187,8 @@ def take_stock(shop: Shop) -> None:
         step = steps[slots[place]["step"]]
         if step["cause"] != NONE:
             steps[step["cause"]]["flow"] += step["flow"]
-    for number in range(len(shop.limits)):
-        limit = shop.limits[number]
+    for number in range(len(search.limits)):
+        limit = search.limits[number]
         if limit["penalty"] < inf:
             cost += limit["penalty"] * outside(limit)
         elif outside(limit):

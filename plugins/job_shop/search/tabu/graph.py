@@ -15,7 +15,6 @@ from lotwright.plugins.job_shop.search.arrays import (
     Records,
     change_at,
     describe_steps,
-    first_random,
     link_machines,
     mode_tables,
     records,
@@ -55,8 +54,8 @@ def graph_of(instance: Instance, seed: int) -> Graph:
         1,
         "best best_work makespan total_work good_enough late score thrift tenure",
         "random moves last_move last_gain patience step mode previous ties is_timed",
-    )
-    state["random"], state["late"] = first_random(seed), not instance.early
+    ).view(np.recarray)
+    state["random"], state["late"] = seed % 2**47, not instance.early
     banned = np.zeros(min(2**18, 1 << (count * count).bit_length()), dtype=np.int64)
     order, path = np.zeros((2, count), dtype=np.int64)
     links = describe_steps(instance, steps)

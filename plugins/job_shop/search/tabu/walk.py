@@ -8,8 +8,8 @@ that they touch, which the old ends and tails give in constant time (Balas and V
 from math import inf
 from typing import Any
 
-from lotwright.core import compiled, kernel
-from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance, uniform
+from lotwright.core import compiled, kernel, uniform
+from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance
 from lotwright.plugins.job_shop.search.tabu.graph import (
     Graph,
     graph_of,

@@ -3,17 +3,12 @@
 import math
 from typing import Any, NamedTuple
 
-from lotwright.core import compiled, kernel
+from lotwright.core import compiled, kernel, uniform
 from lotwright.plugins.lot_sizing.instance import Instance, Schedule, instance_of
 from lotwright.plugins.lot_sizing.model.scope import Baseline
 from lotwright.plugins.lot_sizing.problem import Item, LotSizing, Period, Settings
 from lotwright.plugins.lot_sizing.search.annealing import keep_as_best
-from lotwright.plugins.lot_sizing.search.edits import (
-    chance,
-    end_edits,
-    place_of,
-    price_order,
-)
+from lotwright.plugins.lot_sizing.search.edits import end_edits, place_of, price_order
 from lotwright.plugins.lot_sizing.search.moves import reorder
 from lotwright.plugins.lot_sizing.search.setups.moves import (
     Groups,
@@ -30,7 +25,7 @@ from lotwright.plugins.lot_sizing.search.setups.simplex import (
     surcharge_new_runs,
     take_time,
 )
-from lotwright.plugins.lot_sizing.search.state import State, load_schedule, records, state_of
+from lotwright.plugins.lot_sizing.search.state import SearchState, load_schedule, records, state_of
 
 _MOVES_PER_SETUP = 500
 _FIRST_UPHILL, _LAST_UPHILL = 0.03, 0.0025
@@ -48,7 +43,7 @@ _NOISE, _SURCHARGE = 1e-13, 1e-3
 class Cooling(NamedTuple):
     """The arguments of `anneal_setups`."""
 
-    state: State
+    state: SearchState
     programme: QuantityProgramme
     groups: Groups
     memory: Any
@@ -77,7 +72,7 @@ def cooling_of(instance: Instance, start: Schedule, seed: int) -> Cooling:
 
 @kernel
 def anneal_setups(
-    s: State, lp: QuantityProgramme, groups: Groups, memory: Any, rounds: int
+    s: SearchState, lp: QuantityProgramme, groups: Groups, memory: Any, rounds: int
 ) -> bool:
     """Make up to `rounds` moves, and say whether the cooling has ended."""
     search, horizon, totals = s.search[0], s.cells.shape[1], lp.totals[0]
@@ -90,8 +85,8 @@ def anneal_setups(
         if search.done >= search.moves:
             return True
         search.done += 1
-        first, t = int(chance(search) * len(groups.members)), int(chance(search) * horizon)
-        is_reordered = groups.members[first].has_order and chance(search) < _REORDERS
+        first, t = (int(uniform(search) * len(groups.members)), int(uniform(search) * horizon))
+        is_reordered = groups.members[first].has_order and uniform(search) < _REORDERS
         if is_reordered:
             reorder(s, groups.members[first].source, t)
         else:
@@ -99,10 +94,10 @@ def anneal_setups(
         if not search.cells:
             continue
         heat, key = search.heat * (1 - _LATE_CALM * t / horizon), signature(s, groups)
-        threshold, known = -heat * math.log(chance(search)), memory[key % len(memory)]
+        threshold, known = -heat * math.log(uniform(search)), memory[key % len(memory)]
         uphill = _FIRST_UPHILL * (_LAST_UPHILL / _FIRST_UPHILL) ** (search.done / search.moves)
         search.heat *= 1 + _HEAT_PACE * uphill
-        if known.key == key and known.rise > threshold and chance(search) < _TRUST:
+        if known.key == key and known.rise > threshold and uniform(search) < _TRUST:
             end_edits(s, True)
             continue
         rise = _price_move(s, lp, groups, max(threshold, 1.5 * heat))
@@ -115,7 +110,7 @@ def anneal_setups(
 
 
 @kernel
-def _solve_afresh(s: State, lp: QuantityProgramme, groups: Groups) -> bool:
+def _solve_afresh(s: SearchState, lp: QuantityProgramme, groups: Groups) -> bool:
     """Solve the programme from its slacks, against drift, and say whether it has a solution."""
     horizon, forbidden = s.cells.shape[1], s.search[0].forbidden
     reset(lp)
@@ -135,7 +130,7 @@ def _solve_afresh(s: State, lp: QuantityProgramme, groups: Groups) -> bool:
 
 
 @kernel
-def _price_move(s: State, lp: QuantityProgramme, groups: Groups, most: float) -> float:
+def _price_move(s: SearchState, lp: QuantityProgramme, groups: Groups, most: float) -> float:
     """Return what the move under way adds to the cost, or `most` if it adds more."""
     search, totals, opened = s.search[0], lp.totals[0], 0
     for at in range(search.cells):
@@ -152,7 +147,7 @@ def _price_move(s: State, lp: QuantityProgramme, groups: Groups, most: float) ->
 
 
 @kernel
-def _end_move(s: State, lp: QuantityProgramme, groups: Groups, is_undone: bool) -> None:
+def _end_move(s: SearchState, lp: QuantityProgramme, groups: Groups, is_undone: bool) -> None:
     cells = s.search[0].cells
     end_trial(lp, is_undone)
     end_edits(s, is_undone)
@@ -162,7 +157,7 @@ def _end_move(s: State, lp: QuantityProgramme, groups: Groups, is_undone: bool) 
 
 @kernel
 def _follow_order(
-    s: State, lp: QuantityProgramme, groups: Groups, line: int, t: int, is_trial: bool
+    s: SearchState, lp: QuantityProgramme, groups: Groups, line: int, t: int, is_trial: bool
 ) -> bool:
     """Let just the families in a cell's order run, and say whether a trial has added any."""
     own, has_opened = s.lines[line], False

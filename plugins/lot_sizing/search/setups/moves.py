@@ -4,17 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotwright.core import kernel
+from lotwright.core import kernel, uniform
 from lotwright.plugins.lot_sizing.instance import Flags, Instance, Ints
 from lotwright.plugins.lot_sizing.search.edits import (
-    chance,
     place_of,
     price_order,
     put_in_cheaply,
     take_out,
     touch_cell,
 )
-from lotwright.plugins.lot_sizing.search.state import SAVED, State, records
+from lotwright.plugins.lot_sizing.search.state import SAVED, SearchState, records
 
 _GROUP = "source line family has_order is_chosen", ""
 # Up to these draws, a move adds or drops a set-up, or moves one by a period. Any other rotates a
@@ -36,7 +35,7 @@ class Groups(NamedTuple):
     """Whether an item of one group goes into an item of the other, on any level."""
 
 
-def groups_of(instance: Instance, state: State) -> Groups:
+def groups_of(instance: Instance, state: SearchState) -> Groups:
     """Find the groups of `instance`, and their links."""
     numbers: dict[tuple[int, int], int] = {}
     of_source = np.full(len(state.sources), -1)
@@ -59,21 +58,21 @@ def groups_of(instance: Instance, state: State) -> Groups:
 
 
 @kernel
-def change_setups(s: State, groups: Groups, first: int, t: int) -> None:
+def change_setups(s: SearchState, groups: Groups, first: int, t: int) -> None:
     """Change a group's set-ups at or beside a period. A rival on its line may do the opposite."""
-    search, own, kind = s.search[0], groups.members[first], chance(s.search[0])
-    step = 1 if chance(search) < 0.5 else -1
+    search, own, kind = s.search[0], groups.members[first], uniform(s.search[0])
+    step = 1 if uniform(search) < 0.5 else -1
     other = last = t if kind < _TOGGLE else t + step
     if kind >= _SWAP:
-        other, last = t, last + step * int(chance(search) * _LONGEST_ROTATION)
+        other, last = t, last + step * int(uniform(search) * _LONGEST_ROTATION)
     if not 0 <= last < s.cells.shape[1]:
         return
     if other != t and _is_set_up(s, own, t) == _is_set_up(s, own, other):
         return
-    is_alone = chance(search) < _ALONE
+    is_alone = uniform(search) < _ALONE
     _choose(s, groups, first, t, other, is_alone)
-    with_all = kind >= _SWAP and chance(search) < _WITH_ALL
-    rival = _rival(s, groups, own, t, other) if chance(search) < _WITH_RIVAL else -1
+    with_all = kind >= _SWAP and uniform(search) < _WITH_ALL
+    rival = _rival(s, groups, own, t, other) if uniform(search) < _WITH_RIVAL else -1
     if rival >= 0:
         _choose(s, groups, rival, t, other, is_alone)
     for group in groups.members:
@@ -85,12 +84,12 @@ def change_setups(s: State, groups: Groups, first: int, t: int) -> None:
 
 
 @kernel
-def _is_set_up(s: State, group: Any, t: int) -> bool:
+def _is_set_up(s: SearchState, group: Any, t: int) -> bool:
     return place_of(s.orders, group.line, t, group.family) > 0
 
 
 @kernel
-def _set_up(s: State, group: Any, t: int, is_wanted: bool) -> None:
+def _set_up(s: SearchState, group: Any, t: int, is_wanted: bool) -> None:
     place = place_of(s.orders, group.line, t, group.family)
     if (place > 0) != is_wanted:
         touch_cell(s, group.line, t)
@@ -102,7 +101,7 @@ def _set_up(s: State, group: Any, t: int, is_wanted: bool) -> None:
 
 
 @kernel
-def _choose(s: State, groups: Groups, first: int, t: int, other: int, is_alone: bool) -> None:
+def _choose(s: SearchState, groups: Groups, first: int, t: int, other: int, is_alone: bool) -> None:
     """Choose a group, and perhaps the linked ones that run as it does in both periods."""
     own, horizon = groups.members[first], s.cells.shape[1]
     own.is_chosen = 1
@@ -112,15 +111,15 @@ def _choose(s: State, groups: Groups, first: int, t: int, other: int, is_alone: 
             alike = 0
             for period in range(horizon):
                 alike += _is_set_up(s, own, period) == _is_set_up(s, group, period)
-            if chance(s.search[0]) < (alike / horizon) ** _CHOOSINESS:
+            if uniform(s.search[0]) < (alike / horizon) ** _CHOOSINESS:
                 group.is_chosen = 1
 
 
 @kernel
-def _rival(s: State, groups: Groups, own: Any, t: int, other: int) -> int:
+def _rival(s: SearchState, groups: Groups, own: Any, t: int, other: int) -> int:
     """A group on the same line that does the opposite in both periods, or else -1."""
     for _ in range(3 * len(groups.members)):
-        rival = int(chance(s.search[0]) * len(groups.members))
+        rival = int(uniform(s.search[0]) * len(groups.members))
         group = groups.members[rival]
         if group.line == own.line and _agreements(s, own, group, t, other) == 0:
             return rival
@@ -128,13 +127,13 @@ def _rival(s: State, groups: Groups, own: Any, t: int, other: int) -> int:
 
 
 @kernel
-def _agreements(s: State, one: Any, another: Any, t: int, other: int) -> int:
+def _agreements(s: SearchState, one: Any, another: Any, t: int, other: int) -> int:
     first = _is_set_up(s, one, t) == _is_set_up(s, another, t)
     return int(first) + int(_is_set_up(s, one, other) == _is_set_up(s, another, other))
 
 
 @kernel
-def signature(s: State, groups: Groups) -> int:
+def signature(s: SearchState, groups: Groups) -> int:
     """A number that stands for the move under way, and for the set-ups in the periods beside it."""
     low, high = s.cells.shape[1], 0
     for at in range(s.search[0].cells):

@@ -7,7 +7,7 @@ import numpy as np
 from lotwright.core import kernel
 from lotwright.plugins.lot_sizing.instance import Floats
 from lotwright.plugins.lot_sizing.search.setups.programme import QuantityProgramme
-from lotwright.plugins.lot_sizing.search.state import State
+from lotwright.plugins.lot_sizing.search.state import SearchState
 
 
 @kernel
@@ -20,7 +20,7 @@ def product(lp: QuantityProgramme, column: int, vector: Floats) -> float:
 
 
 @kernel
-def find_chain(s: State, lp: QuantityProgramme, duals: Floats, noise: float) -> bool:
+def find_chain(s: SearchState, lp: QuantityProgramme, duals: Floats, noise: float) -> bool:
     """Trace the chain that gains the most at `duals`, and say whether that is more than `noise`."""
     best, most = -1, noise
     _price_down_the_bill(s, lp, duals)
@@ -39,7 +39,7 @@ def find_chain(s: State, lp: QuantityProgramme, duals: Floats, noise: float) -> 
 
 
 @kernel
-def _price_down_the_bill(s: State, lp: QuantityProgramme, duals: Floats) -> None:
+def _price_down_the_bill(s: SearchState, lp: QuantityProgramme, duals: Floats) -> None:
     """Work out the cheapest way to have each item in each period, components before parents."""
     count, horizon = lp.worth.shape
     for item in range(count - 1, -1, -1):
@@ -72,7 +72,7 @@ def _price_down_the_bill(s: State, lp: QuantityProgramme, duals: Floats) -> None
 
 
 @kernel
-def _trace(s: State, lp: QuantityProgramme, index: int, start: int) -> None:
+def _trace(s: SearchState, lp: QuantityProgramme, index: int, start: int) -> None:
     """Write the cheapest chain that ends in a source's run as the last listed column."""
     chain, (count, horizon) = len(lp.listed) - 2, lp.worth.shape
     top = s.sources[index].product
@@ -99,7 +99,7 @@ def _trace(s: State, lp: QuantityProgramme, index: int, start: int) -> None:
 
 
 @kernel
-def _add_run(s: State, lp: QuantityProgramme, index: int, t: int, amount: float) -> None:
+def _add_run(s: SearchState, lp: QuantityProgramme, index: int, t: int, amount: float) -> None:
     source, horizon = s.sources[index], lp.worth.shape[1]
     lp.listed[len(lp.listed) - 2].cost += amount * lp.charge[index, t]
     if source.line < 0:

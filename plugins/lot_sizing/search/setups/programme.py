@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from lotwright.plugins.lot_sizing.instance import Flags, Floats, Instance, Ints
-from lotwright.plugins.lot_sizing.search.state import State, records
+from lotwright.plugins.lot_sizing.search.state import SearchState, records
 
 _Column: TypeAlias = tuple[float, float, float, dict[int, float]]
 """Its cost, its two bounds and its entries by row."""
@@ -78,7 +78,7 @@ def row_count(instance: Instance) -> int:
     return (len(instance.lines) + int(balanced_items(instance).sum())) * instance.horizon + 1
 
 
-def programme_of(instance: Instance, state: State) -> QuantityProgramme:
+def programme_of(instance: Instance, state: SearchState) -> QuantityProgramme:
     """Lay out the programme of `instance`. It has no basis until it is solved afresh."""
     horizon, height = instance.horizon, row_count(instance)
     balanced = np.flatnonzero(balanced_items(instance))
@@ -130,7 +130,7 @@ def programme_of(instance: Instance, state: State) -> QuantityProgramme:
     )
 
 
-def _columns(instance: Instance, state: State, first_row: Ints) -> Iterator[_Column]:
+def _columns(instance: Instance, state: SearchState, first_row: Ints) -> Iterator[_Column]:
     """Yield overtime, and each balanced item's stock, backlog, purchases and lost sales."""
     horizon = instance.horizon
     for row, (cost, most) in enumerate(

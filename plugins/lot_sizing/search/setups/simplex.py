@@ -12,7 +12,7 @@ from lotwright.core import kernel
 from lotwright.plugins.lot_sizing.instance import Floats
 from lotwright.plugins.lot_sizing.search.setups.pricing import find_chain, product
 from lotwright.plugins.lot_sizing.search.setups.programme import CHAIN, QuantityProgramme
-from lotwright.plugins.lot_sizing.search.state import CURRENT, SAVED, State
+from lotwright.plugins.lot_sizing.search.state import CURRENT, SAVED, SearchState
 
 _TRIED = 2
 """The copy of the duals that is on trial."""
@@ -80,7 +80,7 @@ def surcharge_new_runs(lp: QuantityProgramme, price: float, most: float) -> None
 
 
 @kernel
-def solve(s: State, lp: QuantityProgramme, limit: float, noise: float) -> bool:
+def solve(s: SearchState, lp: QuantityProgramme, limit: float, noise: float) -> bool:
     """Take dual steps, and say whether they reached an optimum that costs less than `limit`."""
     for _ in range(_PIVOTS_PER_ROW * len(lp.sides)):
         leaving, worst, bound = -1, 0.0, 0.0
@@ -101,7 +101,9 @@ def solve(s: State, lp: QuantityProgramme, limit: float, noise: float) -> bool:
 
 
 @kernel
-def _first_to_pay(s: State, lp: QuantityProgramme, leaving: int, step: float, noise: float) -> int:
+def _first_to_pay(
+    s: SearchState, lp: QuantityProgramme, leaving: int, step: float, noise: float
+) -> int:
     """Find the column that pays first as the duals move, or -1 if none does within `step`.
 
     This is the dual ratio test by Dinkelbach's method, which needs no list of the chains.

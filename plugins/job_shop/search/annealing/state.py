@@ -17,7 +17,6 @@ from lotwright.plugins.job_shop.search.arrays import (
     Integers,
     Records,
     describe_steps,
-    first_random,
     link_machines,
     mode_tables,
     records,
@@ -29,7 +28,7 @@ LONGEST_RUN = 14
 _MOST_STRETCHES = 5000
 
 
-class Shop(NamedTuple):
+class SearchState(NamedTuple):
     """A plan is a list of all steps, in which each comes after whatever it waits for."""
 
     slots: Records
@@ -48,12 +47,14 @@ class Shop(NamedTuple):
     terms: Records
     log: Records
     """What the current move has overwritten."""
-    state: Records
+    totals: Records
     """One record of counters and settings."""
 
 
-def shop_of(instance: Instance, limits: Sequence[Limit], start: Timeline, seed: int) -> Shop:
-    """Lay out a shop, with the order and the machines of `start`. It is not yet timed."""
+def state_of(
+    instance: Instance, limits: Sequence[Limit], start: Timeline, seed: int
+) -> SearchState:
+    """Lay out the search, with the order and the machines of `start`. It is not yet timed."""
     count = len(instance.steps)
     steps = records(
         count + len(instance.machines),
@@ -62,7 +63,7 @@ def shop_of(instance: Instance, limits: Sequence[Limit], start: Timeline, seed: 
     )
     modes, changes = mode_tables(instance)
     longest_job = max(len(job.steps) for job in instance.jobs)
-    shop = Shop(
+    search = SearchState(
         slots=records(count, "owed", "step machine stale best_step best_mode"),
         steps=steps,
         modes=modes,
@@ -77,43 +78,45 @@ def shop_of(instance: Instance, limits: Sequence[Limit], start: Timeline, seed: 
             "end cleared key job_end",
             "moved mode place previous next timed stretch cause job",
         ),
-        state=_state(instance, seed),
+        totals=_totals(instance, seed),
     )
     for field in ("at_least", "at_most", "penalty"):
-        shop.limits[field] = [getattr(limit, field) for limit in limits]
-    load(shop, instance, limits, start.order)
-    return shop
+        search.limits[field] = [getattr(limit, field) for limit in limits]
+    load(search, instance, limits, start.order)
+    return search
 
 
-def load(shop: Shop, instance: Instance, limits: Sequence[Limit], order: Sequence[int]) -> None:
-    """Make `order` the shop's plan. The kernel times it when it next runs."""
-    count, steps, modes = len(instance.steps), shop.steps, shop.modes
+def load(
+    search: SearchState, instance: Instance, limits: Sequence[Limit], order: Sequence[int]
+) -> None:
+    """Make `order` the search's plan. The kernel times it when it next runs."""
+    count, steps, modes = len(instance.steps), search.steps, search.modes
     link_machines(instance, steps, order)
     made = [instance.modes[index].step for index in order]
     listed = np.concatenate([made, np.flatnonzero(steps["mode"][:count] == NONE)]).astype(np.int64)
-    shop.slots["step"], steps["place"][listed], steps["place"][count:] = (
+    search.slots["step"], steps["place"][listed], steps["place"][count:] = (
         listed,
         np.arange(count),
         -1,
     )
-    shop.slots["machine"] = NONE
-    shop.slots["machine"][: len(order)] = modes["machine"][list(order)]
+    search.slots["machine"] = NONE
+    search.slots["machine"][: len(order)] = modes["machine"][list(order)]
     steps["key"][:count], steps["end"][:count] = steps["release"][:count], -1.0
-    steps["cause"], shop.jobs["end"] = NONE, -1.0
+    steps["cause"], search.jobs["end"] = NONE, -1.0
     chosen = set(order)
-    shop.limits["total"] = [sum(v for m, v in row.terms.items() if m in chosen) for row in limits]
+    search.limits["total"] = [sum(v for m, v in row.terms.items() if m in chosen) for row in limits]
     before, after = modes[steps["mode"][steps["previous"][made]]], modes[list(order)]
     same = before["family"] == after["family"]
-    changes = shop.changes[np.where(same, 0, before["row"] + after["column"])]
-    state = shop.state[0]
+    changes = search.changes[np.where(same, 0, before["row"] + after["column"])]
+    state = search.totals[0]
     state["fixed_cost"] = instance.past_cost + after["cost"].sum() + changes["cost"].sum()
     state["barred"] = np.count_nonzero((changes["time"] < 0) | (changes["time"] > after["room"]))
     state["is_timed"], state["makespan"], state["last_job"] = 0, instance.past_end, NONE
 
 
-def best_order(shop: Shop) -> list[int]:
-    """Return the best order that the shop has held."""
-    modes = shop.slots["best_mode"]
+def best_order(search: SearchState) -> list[int]:
+    """Return the best order that the search has held."""
+    modes = search.slots["best_mode"]
     order: list[int] = modes[modes != NONE].tolist()
     return order
 
@@ -164,21 +167,21 @@ def _terms(limits: Sequence[Limit], modes: Records) -> Records:
     return terms
 
 
-def _state(instance: Instance, seed: int) -> Records:
+def _totals(instance: Instance, seed: int) -> Records:
     state = records(
         1,
         "temperature acceptance adaptation fixed_cost best makespan new_makespan past_end aim "
         "makespan_cost rate work job_reach overrun_cost barred_cost run_share job_share",
         "random early moves effort unsorted barred is_timed overruns breaks_limits last_job "
         "new_last_job moved timed ended reach may_reject has_changeovers",
-    )
+    ).view(np.recarray)
     work = fmean(mode.work for mode in instance.modes)
     prices = [job.reject_cost for job in instance.jobs if job.reject_cost < inf]
     rate = fmean(job.late_cost for job in instance.jobs) + instance.makespan_cost
     rate = rate or fmean(prices or [0.0]) / work or 1 / work
     costs = [mode.cost for mode in instance.modes]
     own = state[0]
-    own["random"], own["best"], own["aim"] = first_random(seed), inf, inf
+    own["random"], own["best"], own["aim"] = seed % 2**47, inf, inf
     own["early"], own["past_end"] = instance.early, instance.past_end
     own["makespan_cost"], own["rate"], own["work"] = instance.makespan_cost, rate, work
     own["overrun_cost"], own["barred_cost"] = 4 * rate, 10 * (rate * work + max(costs))
