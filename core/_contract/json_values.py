@@ -8,17 +8,21 @@ from typing import Any
 
 FORMAT = 1
 """The version of the file format that is written, and the newest that is read."""
+_PLAIN = frozenset({str, int, bool, type(None)})
 
 
 def to_plain(value: Any) -> Any:
     """Return a copy with ISO text for dates, Python's values for NumPy's, and None for infinity."""
-    kind = type(value)
-    if kind is str or kind is int or kind is bool or value is None:
+    if type(value) in _PLAIN:
         return value
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
     if isinstance(value, dict | Mapping):
-        return {str(name): to_plain(each) for name, each in value.items()}
+        # Most cells need no call, and a large plan has a million of them.
+        return {
+            str(name): each if type(each) in _PLAIN else to_plain(each)
+            for name, each in value.items()
+        }
     if isinstance(value, list | tuple):
         return [to_plain(each) for each in value]
     if isinstance(value, datetime):

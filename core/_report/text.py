@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import zip_longest
+from itertools import repeat, zip_longest
+from typing import Any
 
 _GAP = "  "
 _NARROWEST_TEXT = 10
@@ -52,10 +53,16 @@ class _Column:
         width += len(text) - self.length(text)
         return text.rjust(width) if self.is_number else text.ljust(width)
 
+    def whole(self, width: int) -> list[str]:
+        """Give each cell as one line."""
+        if self.length is not len:
+            return [self.padded(cell, width) for cell in self.cells]
+        return list(map(str.rjust if self.is_number else str.ljust, self.cells, repeat(width)))
+
     def lines(self, width: int) -> list[list[str]]:
         """Give each cell as its lines."""
         if width >= self.width:
-            return [[self.padded(cell, width)] for cell in self.cells]
+            return [[line] for line in self.whole(width)]
         return [[self.padded(line, width) for line in _wrapped(c, width)] for c in self.cells]
 
 
@@ -78,10 +85,14 @@ def _side_by_side(columns: Sequence[_Column], has_headings: bool, width: int) ->
             break
         widths[max(may_narrow, key=widths.__getitem__)] -= 1
     blanks = [" " * each for each in widths]
-    for number, cells in enumerate(zip(*map(_Column.lines, columns, widths), strict=True)):
-        for parts in zip_longest(*cells):
-            is_whole = None not in parts
-            yield _GAP.join(parts if is_whole else map(lambda p, b: p or b, parts, blanks))
+    wraps = any(each < column.width for column, each in zip(columns, widths, strict=True))
+    texts: Iterable[Any] = map(_Column.lines if wraps else _Column.whole, columns, widths)
+    for number, cells in enumerate(zip(*texts, strict=True)):
+        if wraps:
+            for parts in zip_longest(*cells):
+                yield _GAP.join(map(lambda part, blank: part or blank, parts, blanks))
+        else:
+            yield _GAP.join(cells)
         if has_headings and number == 0:
             yield "-" * len(_GAP.join(blanks))
 

@@ -1,5 +1,6 @@
 """Pricing a plan and listing the rules that it breaks."""
 
+import weakref
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -26,6 +27,12 @@ class TimedStep:
     row: Operation
     start: float
     """When the changeover starts. It is never in a break."""
+    work: float
+    """Its working time after the changeover."""
+    setup: float = 0.0
+    """The working time of its changeover."""
+    worked: float = 0.0
+    """The machine's working time until `start`."""
     work_start: float = 0.0
     end: float = 0.0
     ready: float = 0.0
@@ -39,16 +46,6 @@ class TimedStep:
     def name(self) -> str:
         """The step as a sentence names it."""
         return f"step {self.row.step} of {self.job.job}"
-
-    @property
-    def setup(self) -> float:
-        """The working time of its changeover."""
-        return self.changeover.time if self.changeover else 0.0
-
-    @property
-    def work(self) -> float:
-        """Its working time after the changeover."""
-        return self.row.work(self.job.quantity)
 
 
 @define
@@ -75,9 +72,14 @@ class Timetable:
         return max(0.0, self.ends[job.job] - self.problem.time(job.due))
 
 
+_EVALUATED: dict[int, Timetable] = {}
+"""The timetable of each plan that has been evaluated and is still in use, until its report."""
+
+
 def evaluate(problem: JobShop, plan: Plan) -> Evaluation:
     """Return the plan's cost, its parts, and each rule that the plan breaks."""
-    table = timetable(problem, plan)
+    table = _EVALUATED[id(plan)] = timetable(problem, plan)
+    weakref.finalize(plan, _EVALUATED.pop, id(plan), None)
     made = [job for job in problem.jobs if job.job in table.ends]
     rejected = [job for job in problem.jobs if job.job not in table.ends]
     breakdown = {
@@ -89,6 +91,12 @@ def evaluate(problem: JobShop, plan: Plan) -> Evaluation:
     }
     faults = [*(text for _, text in table.faults), *_job_faults(table), *_changed_past(table)]
     return Evaluation(objective=sum(breakdown.values()), breakdown=breakdown, violations=faults)
+
+
+def evaluated_timetable(problem: JobShop, plan: Plan, *, is_last_use: bool = False) -> Timetable:
+    """Return the timetable that `evaluate` made. Making it again would delay a large report."""
+    table = _EVALUATED.pop(id(plan), None) if is_last_use else _EVALUATED.get(id(plan))
+    return table if table is not None and table.problem is problem else timetable(problem, plan)
 
 
 def timetable(problem: JobShop, plan: Plan) -> Timetable:
@@ -103,6 +111,7 @@ def timetable(problem: JobShop, plan: Plan) -> Timetable:
         for step in steps:
             family = previous.row.needs if previous else initial.get(machine)
             step.changeover = changeovers.get(family, step.row.needs, machine)
+            step.setup = step.changeover.time if step.changeover else 0.0
             step.previous, previous = previous, step
             table.faults += [(step, text) for text in _time_on_machine(table, step, family)]
     for name, by_number in table.jobs.items():
@@ -125,9 +134,8 @@ def _read_steps(table: Timetable, plan: Plan) -> None:
             table.faults.append((None, f"Step {row.step} of {row.job} is planned twice."))
         else:
             calendar, given = table.calendars[row.machine], table.problem.time(row.start)
-            timed = TimedStep(
-                job, step.rows[row.machine], calendar.start_at(calendar.worked(given))
-            )
+            way, start = step.rows[row.machine], calendar.start_at(calendar.worked(given))
+            timed = TimedStep(job, way, start, way.work(job.quantity))
             table.jobs[row.job][row.step] = timed
             table.machines[row.machine].append(timed)
             if exceeds(0.0, given):
@@ -137,7 +145,7 @@ def _read_steps(table: Timetable, plan: Plan) -> None:
 def _time_on_machine(table: Timetable, step: TimedStep, family: str | None) -> Iterator[str]:
     machine, previous = step.row.machine, step.previous
     calendar = table.calendars[machine]
-    worked = calendar.worked(step.start)
+    worked = step.worked = calendar.worked(step.start)
     step.work_start = calendar.start_at(worked + step.setup)
     step.end = calendar.end_at(worked + step.setup + step.work)
     if previous and exceeds(previous.end, step.start):

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from lotwright.core import Bar, Cell, Figure, Gantt, Loads, Section, Table, exceeds, format_number
 from lotwright.plugins.job_shop.bounds.alone import alone
-from lotwright.plugins.job_shop.evaluate import TimedStep, Timetable, timetable
+from lotwright.plugins.job_shop.evaluate import TimedStep, Timetable, evaluated_timetable
 from lotwright.plugins.job_shop.explain import why_never
 from lotwright.plugins.job_shop.instance import instance_of
 from lotwright.plugins.job_shop.problem import JobShop, Plan, ShopJob, clock_of
@@ -28,7 +28,7 @@ _WORK = ("machine", "start", *_STEP, "changeover", "work", "end")
 
 def figures(problem: JobShop, plan: Plan) -> Iterator[Figure]:
     """Yield the key figures of a plan."""
-    table = timetable(problem, plan)
+    table = evaluated_timetable(problem, plan)
     unit = "" if problem.settings.start is None else problem.settings.time_unit
     count = Counter(_status(table, job) for job in problem.jobs)
     others = ", ".join(f"{count[name]:,} {name}" for name in ("late", "rejected") if count[name])
@@ -39,20 +39,17 @@ def figures(problem: JobShop, plan: Plan) -> Iterator[Figure]:
     changes = [step.setup for step in table.steps() if step.changeover]
     detail = f"{len(changes):,} changeover{'s' * (len(changes) != 1)}"
     yield Figure("changeover time", sum(changes), unit=unit, detail=detail)
-    fullest = next(iter(_machine_rows(table)), {}) if table.ends else {}
-    load, name = fullest.get("load_percent"), str(fullest.get("machine", ""))
-    yield Figure(
-        "bottleneck load", load / 100 if isinstance(load, float) else 0.0, unit="%", detail=name
-    )
+    loads = _load_shares(table) if table.ends else {"": 0.0}
+    fullest = max(loads, key=loads.__getitem__)
+    yield Figure("bottleneck load", loads[fullest], unit="%", detail=fullest)
     last = max(table.ends.values(), default=0.0)
-    yield Figure(
-        "makespan", last, unit=unit, detail=unit and f"until {clock_of(problem).words(last)}"
-    )
+    until = unit and f"until {clock_of(problem).words(last)}"
+    yield Figure("makespan", last, unit=unit, detail=until)
 
 
 def report(problem: JobShop, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     """Yield the sections, from what a manager needs to what the floor needs."""
-    table = timetable(problem, plan)
+    table = evaluated_timetable(problem, plan, is_last_use=True)
     unit = "" if problem.settings.start is None else f" Times are in {problem.settings.time_unit}."
     jobs = [_job_row(table, job) for job in problem.jobs]
     trouble = _trouble_rows(table, jobs)
@@ -121,8 +118,7 @@ def _trouble_rows(table: Timetable, rows: list[Row]) -> list[Row]:
 
 def _queueing(table: Timetable, step: TimedStep) -> float:
     """Return the working time of a step's machine between the step's being ready and its start."""
-    calendar = table.calendars[step.row.machine]
-    return max(0.0, calendar.worked(step.start) - calendar.worked(step.ready))
+    return max(0.0, step.worked - table.calendars[step.row.machine].worked(step.ready))
 
 
 def _waits(table: Timetable, job: ShopJob) -> str:
@@ -132,8 +128,9 @@ def _waits(table: Timetable, job: ShopJob) -> str:
     work = 0.0
     while step:
         calendar, machine = table.calendars[step.row.machine], step.row.machine
-        worked = calendar.worked(step.end) - calendar.worked(step.ready)
-        queueing = _queueing(table, step)
+        ready = calendar.worked(step.ready)
+        worked = step.worked + step.setup + step.work - ready
+        queueing = max(0.0, step.worked - ready)
         for cause, time in (
             (f"for {machine}", queueing),
             ("for changeovers", worked - queueing - step.work),
@@ -194,7 +191,7 @@ class _Busy:
     def __init__(self, table: Timetable, machine: str) -> None:
         self.calendar = table.calendars[machine]
         steps = table.machines.get(machine, ())
-        self.spans = [(at := self.calendar.worked(s.start), at + s.setup + s.work) for s in steps]
+        self.spans = [(s.worked, s.worked + s.setup + s.work) for s in steps]
 
     def between(self, begin: float, end: float) -> tuple[float, float]:
         """Return the busy time and the working time between two moments."""
@@ -209,17 +206,25 @@ class _Busy:
         return busy / working if working > 0 else 1.0
 
 
-def _machine_rows(table: Timetable) -> list[Row]:
-    last = max(table.ends.values(), default=0.0)
-    rows: list[tuple[float, int, Row]] = []
+def _load_shares(table: Timetable) -> dict[str, float]:
+    """Return the share of each machine's working time, until the plan ends, that it is busy."""
+    last, shares = max(table.ends.values(), default=0.0), {}
     for name, calendar in table.calendars.items():
-        steps, working = table.machines.get(name, ()), calendar.worked(last)
+        busy = sum(step.work + step.setup for step in table.machines.get(name, ()))
+        working = calendar.worked(last)
+        shares[name] = busy / working if working else 0.0
+    return shares
+
+
+def _machine_rows(table: Timetable) -> list[Row]:
+    last, loads, rows = max(table.ends.values(), default=0.0), _load_shares(table), []
+    for name in sorted(loads, key=lambda name: -loads[name]):
+        steps, working = table.machines.get(name, ()), table.calendars[name].worked(last)
         work, setups = sum((s.work for s in steps), 0.0), sum((s.setup for s in steps), 0.0)
-        load = (work + setups) / working if working else 0.0
         queueing = sum((_queueing(table, step) for step in steps), 0.0)
-        cells = name, 100 * load, len(steps), work, setups, working, queueing
-        rows.append((-load, len(rows), dict[str, Cell](zip(_MACHINES, cells, strict=True))))
-    return [row for *_, row in sorted(rows)]
+        cells = name, 100 * loads[name], len(steps), work, setups, working, queueing
+        rows.append(dict[str, Cell](zip(_MACHINES, cells, strict=True)))
+    return rows
 
 
 def _work_rows(table: Timetable) -> Iterator[Row]:
@@ -239,16 +244,17 @@ def _work_rows(table: Timetable) -> Iterator[Row]:
 def _gantt(table: Timetable) -> Gantt:
     settings, last = table.problem.settings, max(table.ends.values())
     bars, breaks = [], {}
+    late = {job.job for job in table.problem.jobs if _status(table, job) == "late"}
     for machine, calendar in table.calendars.items():
         for step in table.machines.get(machine, ()):
             job, label = step.job.job, step.job.makes
             if step.setup:
-                end = calendar.end_at(calendar.worked(step.start) + step.setup)
+                end = calendar.end_at(step.worked + step.setup)
                 detail = f"changeover to {step.row.needs}"
                 bars.append(
                     Bar(machine, step.start, end, label, kind="setup", detail=detail, job=job)
                 )
-            detail = f"step {step.row.step}" + ", late" * (_status(table, step.job) == "late")
+            detail = f"step {step.row.step}" + ", late" * (job in late)
             bars.append(Bar(machine, step.work_start, step.end, label, detail=detail, job=job))
         spans = list(islice(takewhile(lambda s: s[0] < last, calendar.stretches()), _MOST_BREAKS))
         closing = [(last, last)] * (len(spans) < _MOST_BREAKS)

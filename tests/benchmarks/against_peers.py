@@ -32,7 +32,9 @@ def cases(words):
 
 
 def run(solver, problem, case, seconds, threads):
-    arguments = [solver, problem, case, str(seconds), str(threads)]
+    """A case is the name of one of the peers' cases, or the generator's options."""
+    options = peers_of(problem).CASES[case] if isinstance(case, str) else case
+    arguments = [solver, problem, json.dumps(options), str(seconds), str(threads)]
     try:
         done = subprocess.run(
             [sys.executable, "-m", "tests.benchmarks.contestants", *arguments],

@@ -6,16 +6,18 @@ import re
 import sys
 import tempfile
 import time
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from lotwright.core import generate, solve
 
 
-def lotwright(problem, seconds, threads):
+def lotwright(problem, seconds, threads, method="auto"):
     trail = []
     result = solve(
         problem,
+        method,
         time_limit=seconds,
         threads=threads,
         progress=lambda now: trail.append((now.seconds, now.objective)),
@@ -87,9 +89,11 @@ def peak_megabytes():
     return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-def main(solver, name, case, seconds, threads):
-    problem = generate(name, options=peers_of(name).CASES[case])
-    outcome = SOLVERS[solver](problem, float(seconds), int(threads))
+def main(solver, name, options, seconds, threads):
+    """A solver that is no peer is the name of a method."""
+    problem = generate(name, options=json.loads(options))
+    contestant = SOLVERS.get(solver, partial(lotwright, method=solver))
+    outcome = contestant(problem, float(seconds), int(threads))
     if outcome is None:
         return {"failure": "not linear"}
     objective, bound, elapsed, trail = outcome

@@ -22,7 +22,7 @@ from lotwright.plugins.lot_sizing.problem import Plan
 
 _MOST_COLUMNS = 5000
 """SCIP gets no further than the relaxation in a larger stretch."""
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 3.0
+_MOST_GROWTH = 3.0
 _WORTH_GOING_ON = 0.15
 """The share of the gap that one length must close, for the next to be tried."""
 _ROUNDING = 1e-7
@@ -51,9 +51,9 @@ def bound_by_stretches(instance: Instance, relaxed: Relaxed, context: Context[Pl
         # Longer stretches take far longer, and those that SCIP cannot finish add little.
         growth = min(_MOST_GROWTH, sqrt(context.seconds_left / (began_with - context.seconds_left)))
         has_paid = _best_sum(gains, horizon) - before >= _WORTH_GOING_ON * gap
-        if length >= horizon or growth < sqrt(_LEAST_GROWTH) or not has_paid:
+        if length >= horizon or growth < 1 or not has_paid:
             return
-        length = min(horizon, round(length * max(growth, _LEAST_GROWTH)))
+        length = min(horizon, max(length + 1, round(length * growth)))
 
 
 def _time_for(context: Context[Plan], stretches: int) -> float:
@@ -117,7 +117,7 @@ def _solve(instance: Instance, matrix: Matrix, context: Context[Plan]) -> float:
     """Return SCIP's bound on one stretch, or minus infinity if it has none."""
     model = new_model()
     add_matrix(model, matrix, context.checkpoint)
-    lighten(model, heuristics=False)
+    lighten(model, cuts=False, heuristics=False)
     built: ScipModel[Plan] = ScipModel(model, lambda _: None, name="stretch")
     bound = optimise(built, context.apart(instance.plant), proves=False).bound
     model.free()

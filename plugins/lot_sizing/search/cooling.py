@@ -78,6 +78,8 @@ def cool(
             overloaded = schedule_in(state, instance, CURRENT)
     if search.best < inf:
         _offer(instance, schedule_in(state, instance, BEST), context)
+    if context.stopped:
+        return
     last = schedule_in(state, instance, CURRENT)
     if search.overloaded:
         _offer(instance, relieve_lines(instance, last, context.checkpoint), context)

@@ -1,6 +1,8 @@
 import pytest
+from attrs import evolve
 
-from lotwright.core import check, load
+from lotwright.core import check, generate, load, solve
+from lotwright.plugins.job_shop.evaluate import evaluate, evaluated_timetable
 from tests.plugins.job_shop.support import operations, plan, shop
 from tests.support import mistakes_of
 
@@ -144,3 +146,13 @@ def test_doubtful_input_gets_a_warning():
     assert "no step in operations has the family 'Ab'. Did you mean" in warning
     (warning,) = load(works(shifts=[DAYS[0] | {"to": "9:00"}])).warnings
     assert "may not pause, but saw works for at most 3 without a break" in warning
+
+
+def test_the_report_takes_an_evaluated_timetable_only_for_the_same_shop():
+    problem = generate("job-shop", options={"size": "tiny"})
+    plan, other = solve(problem, "dispatch").plan, evolve(problem.data)
+    evaluate(problem.data, plan)
+    kept = evaluated_timetable(problem.data, plan)
+    assert evaluated_timetable(other, plan).problem is other
+    assert evaluated_timetable(problem.data, plan, is_last_use=True) is kept
+    assert evaluated_timetable(problem.data, plan) is not kept

@@ -91,13 +91,14 @@ class Annealer:
     def __init__(self, instance: Instance, start: Timeline) -> None:
         self.instance, self.start = instance, start
         self.switch = KernelSwitch(warm_up, allocates=False, plain_seconds=1.0)
+        self._bests: dict[int, float] = {}
 
     def run(self, context: Context[Plan], moves: int | None = None) -> None:
         """Anneal once for so many `moves`, or without them, again and again until time is up."""
         instance, size = self.instance, len(self.instance.steps)
         began, limits = time.monotonic(), limits_of(instance, context)
         search = state_of(instance, limits, self.start, context.seed)
-        offers = _Offers(instance, search, context)
+        offers = _Offers(instance, search, context, self._bests)
         # Until there has been an offer, setting up is the best measure of the shop's size.
         offers.seconds_to_end = _OFFERS_TO_END * (time.monotonic() - began)
         for number in count() if moves is None else (0,):
@@ -135,14 +136,26 @@ class Annealer:
 class _Offers:
     """Announces the search's best plan, but spends only a small share of the time on that."""
 
-    def __init__(self, instance: Instance, search: SearchState, context: Context[Plan]) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        search: SearchState,
+        context: Context[Plan],
+        bests: dict[int, float],
+    ) -> None:
         self.instance, self.search, self.context = instance, search, context
+        self.bests = bests
+        """The best cost of each thread's search, by its seed."""
         self.offered, self.next_time = math.inf, 0.0
         self.seconds_to_end = 0.0
         """About how long the last offers and the report will take, judging by the latest offer."""
 
     def make(self, *, is_urgent: bool) -> None:
         best, began = float(self.search.totals[0]["best"]), time.monotonic()
+        self.bests[self.context.seed] = best
+        # After Ctrl-C there is time for one offer, so it is left to the thread with the best plan.
+        if self.context.stopped and best > min(self.bests.copy().values()):
+            return
         known = math.inf if self.context.objective is None else self.context.objective
         if best < min(self.offered, known * (1 - 1e-10)) and (is_urgent or began > self.next_time):
             offer(timed(self.instance, best_order(self.search)), self.context)
