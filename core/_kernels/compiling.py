@@ -59,6 +59,8 @@ def _twin(function: FunctionType, allocates: bool, *, is_entry: bool) -> Any:
                 no_cpython_wrapper=not is_entry,
                 no_cfunc_wrapper=True,
                 nogil=True,
+                # A call copies every array of a tuple, which took half the time of some searches.
+                forceinline=not is_entry,
                 error_model="numpy",
                 **counting,
             )(FunctionType(code, names, function.__name__, function.__defaults__))

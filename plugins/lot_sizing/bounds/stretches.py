@@ -23,8 +23,8 @@ from lotwright.plugins.lot_sizing.problem import Plan
 _MOST_COLUMNS = 5000
 """SCIP gets no further than the relaxation in a larger stretch."""
 _MOST_GROWTH = 3.0
-_WORTH_GOING_ON = 0.15
-"""The share of the gap that one length must close, for the next to be tried."""
+_LEAST_PACE = 0.5
+"""The share of the gap that one length must close for its share of the time, or it is the last."""
 _ROUNDING = 1e-7
 
 
@@ -48,9 +48,10 @@ def bound_by_stretches(instance: Instance, relaxed: Relaxed, context: Context[Pl
                 if length > 2 and stage.stopped and gains[first, end] < before * length / horizon:
                     return
         gap = (context.objective or floor) - floor - before
+        spent = max(began_with - context.seconds_left, 1e-9)
         # Longer stretches take far longer, and those that SCIP cannot finish add little.
-        growth = min(_MOST_GROWTH, sqrt(context.seconds_left / (began_with - context.seconds_left)))
-        has_paid = _best_sum(gains, horizon) - before >= _WORTH_GOING_ON * gap
+        growth = min(_MOST_GROWTH, sqrt(context.seconds_left / spent))
+        has_paid = _best_sum(gains, horizon) - before >= _LEAST_PACE * gap * spent / began_with
         if length >= horizon or growth < 1 or not has_paid:
             return
         length = min(horizon, max(length + 1, round(length * growth)))

@@ -18,7 +18,7 @@ from lotwright.plugins.lot_sizing.search.replanning import (
     next_pending,
     replan,
 )
-from lotwright.plugins.lot_sizing.search.state import BEST, CURRENT, SearchState, state_of
+from lotwright.plugins.lot_sizing.search.state import BEST, CURRENT, SAVED, SearchState, state_of
 
 _LEAST_BLOCK = 100
 _MOST_ITEMS_REPLANNED = 200
@@ -102,7 +102,7 @@ def _take_stock(s: SearchState) -> None:
     cost, is_valid = 0.0, True
     for item in range(count):
         for t in range(horizon):
-            s.stocks[item, t].net = s.stocks[item, t].given
+            s.net[CURRENT, item, t] = s.stocks[item, t].given
     for line in range(len(s.lines)):
         first, width, state = s.lines[line].first_change, s.lines[line].families, 0
         for t in range(horizon):
@@ -121,18 +121,18 @@ def _take_stock(s: SearchState) -> None:
             if amount > 0:
                 cost += amount * s.lots[index, t].cost
                 if t + source.lead < horizon:
-                    s.stocks[source.product, t + source.lead].net += amount
+                    s.net[CURRENT, source.product, t + source.lead] += amount
                 if source.line >= 0:
                     s.cells[source.line, t].work += amount * source.unit_time
                     end = s.items[source.product + 1].first_part
                     for at in range(s.items[source.product].first_part, end):
-                        s.stocks[s.parts[at].component, t].net -= amount * s.parts[at].quantity
+                        s.net[CURRENT, s.parts[at].component, t] -= amount * s.parts[at].quantity
     for item in range(count):
         net = 0.0
         for t in range(horizon):
             stock = s.stocks[item, t]
-            net += stock.net
-            stock.net = net
+            net += s.net[CURRENT, item, t]
+            s.net[CURRENT, item, t] = s.net[SAVED, item, t] = net
             cost += stock_cost(stock, net, s.items[item])
             is_valid &= max(stock.floor - net, net - stock.most) <= 10 * s.items[item].noise
     for line in range(len(s.lines)):

@@ -24,7 +24,7 @@ from lotwright.plugins.lot_sizing.search.state import (
     state_of,
 )
 
-_MOVES_PER_LOT = 10_000
+_MOVES_PER_LOT = 16_000
 _LARGEST_POLISHED = 4000
 _HEAT, _REHEAT = 0.7, 0.08
 _PRICES_TAKEN_UNTIL = 0.3

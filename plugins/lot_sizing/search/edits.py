@@ -33,17 +33,16 @@ def load_cost(cell: Any, load: float) -> float:
 
 @kernel
 def add_stock(s: SearchState, index: int, first: int, amount: float) -> None:
-    """Change an item's net stock from a period on, having saved it if a move has not yet."""
+    """Change an item's net stock from a period on."""
     item, search, t = s.items[index], s.search[0], min(first, s.stocks.shape[1] - 1)
     if not item.is_touched:
         item.is_touched, item.low, item.high = 1, t, t
         s.journal[search.items].product = index
         search.items += 1
-        for period in range(s.stocks.shape[1]):
-            s.stocks[index, period].saved = s.stocks[index, period].net
     item.low, item.high = min(item.low, t), max(item.high, t)
-    for period in range(first, s.stocks.shape[1]):
-        s.stocks[index, period].net += amount
+    later = s.net[CURRENT, index, first:]
+    for period in range(len(later)):
+        later[period] += amount
 
 
 @kernel
@@ -220,9 +219,9 @@ def keep_if_below(s: SearchState, threshold: float) -> None:
         index = s.journal[at].product
         item = s.items[index]
         for t in range(item.low, horizon):
-            stock = s.stocks[index, t]
-            if abs(stock.net - stock.saved) > 1e-3 * item.noise:
-                delta += stock_cost(stock, stock.net, item) - stock_cost(stock, stock.saved, item)
+            stock, net, saved = s.stocks[index, t], s.net[CURRENT, index, t], s.net[SAVED, index, t]
+            if abs(net - saved) > 1e-3 * item.noise:
+                delta += stock_cost(stock, net, item) - stock_cost(stock, saved, item)
             elif t >= item.high:
                 break
     for at in range(search.cells):
@@ -240,13 +239,14 @@ def keep_if_below(s: SearchState, threshold: float) -> None:
 @kernel
 def end_edits(s: SearchState, is_undone: bool) -> None:
     """Keep a move's changes or take them back, and clear the way for the next move."""
-    search, horizon = s.search[0], s.stocks.shape[1]
+    search, source = s.search[0], SAVED if is_undone else CURRENT
     for at in range(search.items):
         index = s.journal[at].product
         item = s.items[index]
         item.is_touched, item.is_pending, item.opening = 0, 0, -1
-        for t in range(item.low if is_undone else horizon, horizon):
-            s.stocks[index, t].net = s.stocks[index, t].saved
+        kept, other = s.net[source, index], s.net[CURRENT + SAVED - source, index]
+        for t in range(len(kept)):
+            other[t] = kept[t]
     for at in range(search.cells):
         line, t = s.journal[at].line, s.journal[at].line_period
         cell = s.cells[line, t]

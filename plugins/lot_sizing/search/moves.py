@@ -59,7 +59,7 @@ def _slack(s: SearchState, item: int, first: int, end: int) -> float:
     """The least that an item has beyond its target, in the periods from `first` up to `end`."""
     slack = math.inf
     for t in range(first, min(end, s.stocks.shape[1])):
-        slack = min(slack, s.stocks[item, t].net - s.stocks[item, t].target)
+        slack = min(slack, s.net[CURRENT, item, t] - s.stocks[item, t].target)
     return slack
 
 

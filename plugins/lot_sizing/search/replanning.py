@@ -4,7 +4,7 @@ import math
 
 from lotwright.core import kernel, uniform
 from lotwright.plugins.lot_sizing.search.edits import place_of, resize
-from lotwright.plugins.lot_sizing.search.state import LOST, SearchState
+from lotwright.plugins.lot_sizing.search.state import CURRENT, LOST, SAVED, SearchState
 
 _MOST_SPILLS = 6
 
@@ -55,15 +55,15 @@ def replan(s: SearchState, index: int) -> None:
         return
     while t > 0 and t != item.opening and source_at(s, index, t) < 0:
         t -= 1
-    source = source_at(s, index, t)
+    source, net, saved = source_at(s, index, t), s.net[CURRENT, index], s.net[SAVED, index]
     while t < horizon:
         end, following, slack, slack_before, short_from = t, -1, math.inf, math.inf, -1
         while end == t or (end < horizon and following < 0 and end != item.opening):
             stock = s.stocks[index, end]
-            level = max(stock.floor, min(stock.saved, stock.target))
+            level = max(stock.floor, min(saved[end], stock.target))
             slack, slack_before = (
-                min(slack, stock.net - level),
-                min(slack_before, stock.saved - level),
+                min(slack, net[end] - level),
+                min(slack_before, saved[end] - level),
             )
             if short_from < 0 and slack < -item.noise:
                 short_from = end
@@ -77,8 +77,7 @@ def replan(s: SearchState, index: int) -> None:
             if spare > item.noise:
                 start = t - item.lead
                 resize(s, source, start, s.lots[source, start].amount - spare, True)
-        last = s.stocks[index, end - 1]
-        if end > item.high and abs(last.net - last.saved) <= item.noise:
+        if end > item.high and abs(net[end - 1] - saved[end - 1]) <= item.noise:
             return
         t, source = end, following
 
@@ -100,10 +99,11 @@ def _supply(s: SearchState, item: int, arrival: int, amount: float) -> None:
 def buy_or_lose(s: SearchState, index: int, source: int) -> None:
     """Let a source without a line take up, period by period, what a move left short or spare."""
     item, lead = s.items[index], s.sources[source].lead
+    net, saved = s.net[CURRENT, index], s.net[SAVED, index]
     for t in range(max(item.low, lead), s.stocks.shape[1]):
         stock, amount = s.stocks[index, t], s.lots[source, t - lead].amount
-        slack = stock.net - max(stock.floor, min(stock.saved, stock.target))
+        slack = net[t] - max(stock.floor, min(saved[t], stock.target))
         if slack < -item.noise or (slack > item.noise and amount > 0):
             resize(s, source, t - lead, amount - slack, True)
-        if t >= item.high and abs(stock.net - stock.saved) <= item.noise:
+        if t >= item.high and abs(net[t] - saved[t]) <= item.noise:
             return

@@ -14,7 +14,7 @@ from lotwright.plugins.lot_sizing.search.sequences import drop_idle_setups
 from lotwright.plugins.lot_sizing.search.shortages import owe_the_rest
 
 CURRENT, SAVED, BEST = 0, 1, 2
-"""The three copies of each cell's order of families."""
+"""The three copies of each cell's order of families. Net stock has the first two."""
 BOUGHT, LOST = -1, -2
 """The lines of the sources that have none."""
 MOST_EDITS = 2000
@@ -33,7 +33,7 @@ _ITEM = (
     "noise penalty trifle trifle_cost",
 )
 # Below the target, customers wait. Below the floor, a rule is broken.
-_STOCK = "", "net saved target floor holding owing most_owed safety safety_cost most given"
+_STOCK = "", "target floor holding owing most_owed safety safety_cost most given"
 _PART = "component parent", "quantity parent_quantity"
 # The siblings of a route are a ring of those of its family on its line.
 _SOURCE = "product route line family lead sibling", "unit_time least step"
@@ -64,6 +64,8 @@ class SearchState(NamedTuple):
     items: Any
     stocks: Any
     """By item and period."""
+    net: Floats
+    """By copy, item and period. Moves add to long rows of it, which is quick in a plain array."""
     parts: Any
     sources: Any
     lots: Any
@@ -103,6 +105,7 @@ def state_of(instance: Instance, cost: float, seed: int) -> SearchState:
     state = SearchState(
         items=records(count + 1, _ITEM),
         stocks=records((count, horizon), _STOCK),
+        net=np.zeros((2, count, horizon)),
         parts=records(sum(map(len, instance.components)), _PART),
         sources=records(sources, _SOURCE),
         lots=records((sources, horizon), _LOT),

@@ -103,7 +103,7 @@ def test_stretches_see_the_setups_that_the_relaxation_shares_out():
 
 @pytest.mark.parametrize("seed", range(50, 70))
 def test_the_bound_by_stretches_is_true_whatever_the_duals(seed, monkeypatch):
-    monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._WORTH_GOING_ON", -1.0)
+    monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._LEAST_PACE", -1.0)
     monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._MOST_GROWTH", 1.5)
     document, bounds = random_plant(seed, periods=3 if seed % 4 else 5), []
 
