@@ -64,9 +64,28 @@ def _twin(function: FunctionType, allocates: bool, *, is_entry: bool) -> Any:
                 error_model="numpy",
                 **counting,
             )(FunctionType(code, names, function.__name__, function.__defaults__))
+            _compile_once_for_all_constants(_twins[key], numba)
             for name, callee in _callees(function).items():
                 names[name] = _twin(callee, allocates, is_entry=False)
         return _twins[key]
+
+
+def _compile_once_for_all_constants(twin: Any, numba: ModuleType) -> None:
+    """Numba would compile a callee again for each constant that it is given, such as `True`.
+
+    The method that is replaced is private to Numba. Without it compiling is slower, and as right.
+    """
+    usual = getattr(twin, "get_call_template", None)
+
+    def template(arguments: Any, keywords: Any) -> Any:
+        assert usual is not None
+        try:
+            return usual(tuple(map(numba.types.unliteral, arguments)), keywords)
+        except numba.TypingError:
+            return usual(arguments, keywords)
+
+    if usual is not None:
+        twin.get_call_template = template
 
 
 def _has_option(name: str) -> bool:

@@ -28,6 +28,8 @@ from lotwright.plugins.lot_sizing.search.setups.cooling import cool_setups, suit
 _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
 _PROVABLE_GAP, _CLEAR_GAIN = 0.02, 0.03
 _MODEL_SECONDS = 1.5
+_STAND_IN = 0.4
+"""The share of the search's time for relax-and-fix, while the annealing of set-ups is compiled."""
 _MOST_COOLINGS, _MOST_RESCUES = 4, 12
 _COLUMNS_IF_MODEST, _MOST_COLUMNS = 12_000, 250_000
 """For the relaxation's facility-location form."""
@@ -93,6 +95,7 @@ class _Run:
         self.is_modest = is_polished(self._instance)
         """Whether small models pay. Where they do not, one long cooling gets the time."""
         self.anneals_setups = not context.requirements and suits_annealing_setups(self._instance)
+        self._may_stand_in = self.anneals_setups and not self._instance.carry
 
     def open_with_proof(self, context: Context[Plan]) -> None:
         if self._size <= _SMALL:
@@ -116,6 +119,10 @@ class _Run:
         switch = self._setup_annealing if self.anneals_setups else self._annealing
 
         def work(context: Context[Plan]) -> None:
+            if self._may_stand_in and not switch.ready(context):
+                self._may_stand_in = False
+                with context.within(_STAND_IN * context.seconds_left) as meanwhile:
+                    meanwhile.run("relax-and-fix", {"window": 1})
             while not context.stopped and not switch.ready(context):
                 with context.within(3 * _MODEL_SECONDS) as meanwhile:
                     self.improve(meanwhile)

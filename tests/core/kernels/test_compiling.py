@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from lotwright.core import KernelSwitch
+from lotwright.core import KernelSwitch, compiled, kernel
 from lotwright.core._kernels import cache, compiling
 
 HELPER = """
@@ -135,3 +135,18 @@ def test_kernels_compile_without_numbas_private_option(monkeypatch):
     monkeypatch.setattr(compiling, "_twins", {})
     assert compiling.compiled(eval("lambda: 7"), allocates=False)() == 7
     assert given["nogil"] and "_nrt" not in given
+
+
+@kernel
+def field_of(pair, index):
+    return pair[index]
+
+
+@kernel
+def both_fields(pair):
+    return field_of(pair, 0) + len(field_of(pair, 1))
+
+
+@pytest.mark.slow
+def test_a_callee_that_needs_its_constant_still_gets_it():
+    assert compiled(both_fields)((2.5, (1, 2))) == 4.5
