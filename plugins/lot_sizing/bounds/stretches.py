@@ -36,16 +36,18 @@ def bound_by_stretches(instance: Instance, relaxed: Relaxed, context: Context[Pl
     gains: dict[tuple[int, int], float] = {}
     while not context.stopped and len(relaxed.matrix.cost) * length <= _MOST_COLUMNS * horizon:
         began_with, before = context.seconds_left, _best_sum(gains, horizon)
-        # The first pass counts from the horizon's start, and the second from its end.
+        # Longer stretches are counted from the horizon's start, and then from its end.
         for shift in dict.fromkeys((0, -horizon % length) if gains else (0,)):
             cuts = [max(0, t) for t in range(-shift, horizon, length)]
             stretches = [each for each in pairwise([*cuts, horizon]) if each not in gains]
             for number, (first, end) in enumerate(stretches):
+                gains[first, end] = -inf
                 with context.within(_time_for(context, len(stretches) - number)) as stage:
                     found = _solve(instance, parts.matrix(slice(first, end)), stage)
                     gains[first, end] = found - _ROUNDING * abs(found) - bounds[first:end].sum()
                 context.announce(bound=float(floor + _best_sum(gains, horizon)))
-                if length > 2 and stage.stopped and gains[first, end] < before * length / horizon:
+                has_failed = stage.stopped and gains[first, end] < before * length / horizon
+                if context.stopped or (length > 2 and has_failed):
                     return
         gap = (context.objective or floor) - floor - before
         spent = max(began_with - context.seconds_left, 1e-9)

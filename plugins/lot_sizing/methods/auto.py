@@ -186,7 +186,7 @@ class _Run:
             self._have_setups_paid = self._has_cooled = True
 
     def cool_setups_again(self, context: Context[Plan]) -> None:
-        if self._have_setups_paid:
+        while self._have_setups_paid and not context.stopped and context.seconds_left > 1:
             self._cool_setups(context)
 
     def _cool_setups(self, context: Context[Plan]) -> None:

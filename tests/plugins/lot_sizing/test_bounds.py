@@ -123,3 +123,15 @@ def test_the_bound_by_stretches_is_true_whatever_the_duals(seed, monkeypatch):
 def test_stretches_that_overlap_do_not_add_up():
     gains = {(0, 2): 1.0, (2, 4): 2.0, (0, 3): 4.0, (3, 5): 0.5, (1, 5): 4.2, (4, 5): -1.0}
     assert _best_sum(gains, 5) == 4.5
+
+
+def test_stretches_without_time_leave_the_relaxation_s_bound(monkeypatch):
+    monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._LEAST_PACE", -1.0)
+    monkeypatch.setattr("lotwright.plugins.lot_sizing.bounds.stretches._time_for", lambda *_: 0.0)
+
+    def work(instance, context):
+        found, own = next(raise_bound(instance, PlainSwitch(), 1000, context)), context.apart()
+        bound_by_stretches(instance, found, own)
+        assert own.bound == pytest.approx(context.bound, rel=1e-4)
+
+    assert inside_a_run(random_plant(1, {"bill", "backlog"}, periods=5), work).bound > 0

@@ -2,8 +2,9 @@
 
 The dual method's steps only raise the cost, so it gives up a trial as soon as that costs too much.
 The chains of a new set-up would spoil its start, so they begin with a surcharge, which the steps
-then remove. A trial takes some 15 steps, and a hundredth of the time of SCIP's LP solver on the
-plain model. Nothing here is trusted: SCIP works out the quantities of every plan.
+then remove. A trial takes some 15 steps and well under a millisecond, where SCIP's LP solver needs
+tens of milliseconds on the plain model. Nothing here is trusted: SCIP works out the quantities of
+every plan.
 """
 
 import math
