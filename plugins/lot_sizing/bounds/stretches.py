@@ -43,7 +43,7 @@ def bound_by_stretches(instance: Instance, relaxed: Relaxed, context: Context[Pl
             for number, (first, end) in enumerate(stretches):
                 gains[first, end] = -inf
                 with context.within(_time_for(context, len(stretches) - number)) as stage:
-                    found = _solve(instance, parts.matrix(slice(first, end)), stage)
+                    found = _solve(instance, parts.matrix(slice(first, end)), length > 2, stage)
                     gains[first, end] = found - _ROUNDING * abs(found) - bounds[first:end].sum()
                 context.announce(bound=float(floor + _best_sum(gains, horizon)))
                 has_failed = stage.stopped and gains[first, end] < before * length / horizon
@@ -116,11 +116,12 @@ class _Parts:
         )
 
 
-def _solve(instance: Instance, matrix: Matrix, context: Context[Plan]) -> float:
+def _solve(instance: Instance, matrix: Matrix, is_long: bool, context: Context[Plan]) -> float:
     """Return SCIP's bound on one stretch, or minus infinity if it has none."""
     model = new_model()
     add_matrix(model, matrix, context.checkpoint)
-    lighten(model, cuts=False, heuristics=False)
+    # Only a long search repays the time that it takes to find a solution to prune by.
+    lighten(model, cuts=False, heuristics=is_long)
     built: ScipModel[Plan] = ScipModel(model, lambda _: None, name="stretch")
     bound = optimise(built, context.apart(instance.plant), proves=False).bound
     model.free()

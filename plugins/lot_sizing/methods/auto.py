@@ -26,7 +26,7 @@ from lotwright.plugins.lot_sizing.search.setups.cooling import cool_setups, suit
 
 # Sizes are those of `model_size`.
 _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
-_PROVABLE_GAP, _CLEAR_GAIN = 0.02, 0.03
+_PROVABLE_GAP, _SLIGHT_GAIN, _CLEAR_GAIN = 0.02, 0.003, 0.03
 _MODEL_SECONDS = 1.5
 _STAND_IN = 0.4
 """The share of the search's time for relax-and-fix, while the annealing of set-ups is compiled."""
@@ -165,11 +165,12 @@ class _Run:
             )
 
     def cool_repeatedly(self, context: Context[Plan]) -> None:
-        """Cool while there is time for a whole cooling. A later copy leaves this to the models."""
+        """Cool while that pays and a whole cooling fits. A later copy leaves this to the models."""
         for _ in range(0 if self._has_cooled else _MOST_COOLINGS):
-            before = context.seconds_left
+            seconds, best = context.seconds_left, context.objective or inf
             self.cool(context)
-            if context.stopped or context.seconds_left < before - context.seconds_left:
+            has_paid = (context.objective or 0.0) < (1 - _SLIGHT_GAIN) * best
+            if context.stopped or not has_paid or 2 * context.seconds_left < seconds:
                 break
         self._has_cooled = True
 
