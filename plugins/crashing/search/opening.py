@@ -12,7 +12,8 @@ from lotwright.plugins.crashing.search.cutting import cut_back
 from lotwright.plugins.crashing.search.draft import Draft, offer
 from lotwright.plugins.crashing.search.listing import dispatched, most_work_first
 
-_RELAXATION_SHARE = 0.35
+_RELAXATION_SHARE = 0.75
+"""It usually ends far sooner. Cut short, it gives batches that no search has the time to mend."""
 
 
 def opening_draft(instance: Instance, context: Context[Plan]) -> Draft | None:
