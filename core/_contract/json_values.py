@@ -18,7 +18,7 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
     if isinstance(value, dict | Mapping):
-        # Most cells need no call, and a large plan has a million of them.
+        # Most cells need no call, and a large plan has very many.
         return {
             str(name): each if type(each) in _PLAIN else to_plain(each)
             for name, each in value.items()

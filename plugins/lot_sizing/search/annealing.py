@@ -8,7 +8,7 @@ rising penalty, the wall, is put on each overload that lasts, and in the end no 
 import math
 
 from lotwright.core import compiled, kernel, uniform
-from lotwright.plugins.lot_sizing.instance import Floats, instance_of
+from lotwright.plugins.lot_sizing.instance import Floats, Instance, instance_of
 from lotwright.plugins.lot_sizing.problem import Item, LotSizing, Period, Settings
 from lotwright.plugins.lot_sizing.search.edits import keep_if_below, pass_on, stock_cost
 from lotwright.plugins.lot_sizing.search.moves import add_or_remove, pick_lot, reorder, shift, trade
@@ -198,8 +198,8 @@ def _adjust_prices(s: SearchState) -> None:
                 cell.wall, cell.price, cell.stiffness = cell.wall + 2 * scale, 0.0, 1e-300
 
 
-def warm_up() -> None:
-    """Compile the search."""
+def sample_instance() -> Instance:
+    """The smallest plant, whose arrays have the types that kernels are compiled for."""
     plant = LotSizing(
         settings=Settings(),
         periods=(Period(period="1"),),
@@ -208,5 +208,9 @@ def warm_up() -> None:
         routes=(),
         demand=(),
     )
-    state = state_of(instance_of(plant), 1.0, 0)
-    compiled(anneal, allocates=False)(state, 0)
+    return instance_of(plant)
+
+
+def warm_up() -> None:
+    """Compile the search."""
+    compiled(anneal, allocates=False)(state_of(sample_instance(), 1.0, 0), 0)

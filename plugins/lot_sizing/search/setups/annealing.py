@@ -4,10 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 from lotwright.core import compiled, kernel, uniform
-from lotwright.plugins.lot_sizing.instance import Instance, Schedule, instance_of
+from lotwright.plugins.lot_sizing.instance import Instance, Schedule
 from lotwright.plugins.lot_sizing.model.scope import Baseline
-from lotwright.plugins.lot_sizing.problem import Item, LotSizing, Period, Settings
-from lotwright.plugins.lot_sizing.search.annealing import keep_as_best
+from lotwright.plugins.lot_sizing.search.annealing import keep_as_best, sample_instance
 from lotwright.plugins.lot_sizing.search.edits import end_edits, place_of, price_order
 from lotwright.plugins.lot_sizing.search.moves import reorder
 from lotwright.plugins.lot_sizing.search.setups.moves import (
@@ -173,14 +172,5 @@ def _follow_order(
 
 def warm_up() -> None:
     """Compile the search."""
-    instance = instance_of(
-        LotSizing(
-            settings=Settings(),
-            periods=(Period(period="1"),),
-            items=(Item(item="A", purchase_cost=1.0),),
-            lines=(),
-            routes=(),
-            demand=(),
-        )
-    )
+    instance = sample_instance()
     compiled(anneal_setups, allocates=False)(*cooling_of(instance, instance.empty_schedule(), 0), 0)
