@@ -67,6 +67,7 @@ def precompile(problems: Iterable[str] = (), *, registry: Registry | None = None
     It gives the names of their warm-ups. `registry` holds the plugins; by default, the installed.
     """
     registry = registry or Registry()
+    problems = [problems] if isinstance(problems, str) else problems
     kinds = [registry.problem(name) for name in problems] or registry.problems()
     methods = [method for kind in kinds for method in registry.methods(kind.name)]
     names = list(dict.fromkeys(name for method in methods for name in method.warm_ups))

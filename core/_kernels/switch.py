@@ -10,7 +10,7 @@ from lotwright.core._solving.context import Context
 
 ResultT = TypeVar("ResultT")
 
-_SLICE_SECONDS = 0.04
+_SLICE_SECONDS, _SHORTEST_SLICE_SECONDS = 0.04, 0.002
 _MOST_GROWTH = 4.0
 
 
@@ -62,8 +62,9 @@ class KernelSwitch:
     ) -> Iterator[ResultT]:
         """Yield `kernel(*arguments, rounds)` again and again, until the `context` has stopped.
 
-        `rounds` is fitted so that a call takes a few hundredths of a second. For a seed to repeat,
-        what the kernel finds must not depend on how its rounds are cut into calls.
+        `rounds` is fitted so that a call takes a few hundredths of a second, and the last one ends
+        at the deadline. For a seed to repeat, what the kernel finds must not depend on how its
+        rounds are cut into calls.
         """
         rounds = 1.0
         while not context.stopped:
@@ -71,7 +72,8 @@ class KernelSwitch:
             began = time.perf_counter()
             result = self.call(context, kernel, *arguments, int(rounds))
             spent = max(time.perf_counter() - began, 1e-6)
-            rounds = min(max(1.0, rounds * min(_MOST_GROWTH, _SLICE_SECONDS / spent)), 2.0**40)
+            wanted = min(_SLICE_SECONDS, max(_SHORTEST_SLICE_SECONDS, context.seconds_left))
+            rounds = min(max(1.0, rounds * min(_MOST_GROWTH, wanted / spent)), 2.0**40)
             yield result
 
     def _is_compiled(self, context: Context[Any]) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, cast
@@ -21,7 +21,14 @@ from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import registered_rule
 from lotwright.core._solving.ledger import LOG, Ledger
 from lotwright.core._solving.machine import default_memory_limit
-from lotwright.core._solving.stages import Stage, run_in_turn, run_side_by_side
+from lotwright.core._solving.stages import (
+    ItemT,
+    ResultT,
+    Stage,
+    run_in_turn,
+    run_on_threads,
+    run_side_by_side,
+)
 from lotwright.core._tables.parse import parse_options
 
 if TYPE_CHECKING:
@@ -53,7 +60,8 @@ class Controls:
 
     gap: float = 1e-6
     seed: int = 0
-    threads: int = 1
+    threads: int | Callable[[], int] = 1
+    """A function, where their number changes as other stages end."""
     rule: Rule | None = None
     registry: Registry | None = None
     scip_plugins: Sequence[ScipPlugin] = ()
@@ -94,8 +102,9 @@ class Context(Generic[PlanT]):
 
     @property
     def threads(self) -> int:
-        """How many threads `side_by_side` may use here."""
-        return self._controls.threads
+        """How many threads `side_by_side` and `map` may use here, at this moment."""
+        threads = self._controls.threads
+        return threads() if callable(threads) else threads
 
     @property
     def rule(self) -> Rule:
@@ -220,6 +229,14 @@ class Context(Generic[PlanT]):
         large NumPy calls.
         """
         run_side_by_side(self, stages)
+
+    def map(self, work: Callable[[ItemT], ResultT], items: Sequence[ItemT]) -> list[ResultT]:
+        """Give `work(item)` for each of the `items`, in their order, worked out on all `threads`.
+
+        Each thread takes the next item when it is free. After an error no further item is begun,
+        and the error is raised here. As with stages, only code that releases the GIL gains.
+        """
+        return run_on_threads(self.threads, work, items)
 
     def run(self, method: str, options: Mapping[str, object] | None = None) -> None:
         """Run another `method` of the problem here, with `options` by name.

@@ -60,6 +60,72 @@ def test_free_threads_run_copies_with_other_seeds(week):
     assert 5 in seeds
 
 
+def test_a_dividing_stage_gains_the_threads_of_stages_that_end(week):
+    seen, has_looked = {}, threading.Event()
+
+    def bound(context):
+        seen["bound"] = context.threads, context.seconds_left
+        has_looked.wait(30)
+
+    def search(context):
+        seen["search"] = context.threads, context.seconds_left
+        has_looked.set()
+        while context.threads < 4:
+            time.sleep(0.002)
+
+    stages = Stage("bound", bound, 0.1), Stage("search", search, 0.9, divides=True)
+    run(week, lambda c: c.side_by_side(*stages), threads=4, time_limit=1e4)
+    assert seen["bound"] == (1, pytest.approx(4e3, rel=0.1))
+    assert seen["search"] == (3, pytest.approx(1e4, rel=0.1))
+
+
+def test_copies_leave_most_threads_to_a_dividing_stage(week):
+    three, seen = threading.Barrier(3, timeout=30), []
+
+    def search(context):
+        three.wait()
+        three.wait()
+
+    def bound(context):
+        three.wait()
+        seen.append(context.threads)
+        three.wait()
+
+    def search_once(context):
+        if not seen:
+            search(context)
+
+    stages = Stage("bound", bound, divides=True), Stage("search", search_once, copies=True)
+    run(week, lambda c: c.side_by_side(*stages), threads=6)
+    assert seen == [4]
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_map_works_on_all_threads_and_keeps_the_order(week, count):
+    together, found = threading.Barrier(count, timeout=30), []
+
+    def square(number):
+        together.wait()
+        return number**2
+
+    run(week, lambda c: found.extend([c.map(square, range(6)), c.map(square, [])]), threads=count)
+    assert found == [[0, 1, 4, 9, 16, 25], []]
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_an_error_in_map_is_raised_and_the_later_items_are_left(week, count):
+    begun, together = [], threading.Barrier(count, timeout=30)
+
+    def work(number):
+        begun.append(number)
+        together.wait()
+        return 1 / 0
+
+    with pytest.raises(PluginError, match="ZeroDivisionError"):
+        run(week, lambda c: c.map(work, range(9)), threads=count)
+    assert sorted(begun) == list(range(count))
+
+
 def test_more_stages_than_threads_all_get_their_turn(week):
     ran = []
     stages = [Stage(name, lambda c, name=name: ran.append(name)) for name in "abcde"]
