@@ -3,7 +3,7 @@
 import time
 from itertools import count
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from lotwright.core import Context, Stage
 from lotwright.plugins.order_loading.bounds import lagrangian
@@ -19,7 +19,7 @@ from lotwright.plugins.order_loading.model.windows import Windows, all_windows
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
 from lotwright.plugins.order_loading.search import annealer
 from lotwright.plugins.order_loading.search.greedy import announce_first_plans
-from lotwright.plugins.order_loading.search.stretches import Stretches, stretches_for
+from lotwright.plugins.order_loading.search.stretches import most_stretches
 
 
 @frozen(kw_only=True)
@@ -35,8 +35,6 @@ _LIKELY_PROOF = _Shares(bound=0.15, search=0.1, model=0.75)
 _POSSIBLE_PROOF = _Shares(bound=0.7, search=0.2, model=0.1)
 _FEW_ORDERS = _Shares(bound=0.6, search=0.4)
 _MANY_ORDERS = _Shares(bound=0.3, search=0.7)
-_STRETCHES, _JOINING = 0.85, 0.15
-"""With many orders and threads, these two take the place of the main stages."""
 _ANNEALING, _RESPLITTING, _SECONDS_FOR_RESPLITTING = 0.94, 0.9, 5.0
 """Of what is left of the search's time."""
 _REPORT = 0.09
@@ -86,20 +84,13 @@ def _attack(run: "_Run", context: Context[Plan]) -> None:
         if not context.stopped:
             with context.stage(stage.name, stage.share, at_most=stage.at_most) as own:
                 stage.work(own)
-    shares = run.shares
-    bound = Stage("Lagrangian bound", run.bound, shares.bound)
-    if (stretches := run.stretches(context)) is not None:
-        together = (evolve(bound, share=1.0), *stretches.stages())
-        context.in_turn(
-            Stage("stretches", lambda stage: stage.side_by_side(*together), _STRETCHES),
-            Stage("joining the stretches", stretches.join, _JOINING),
-        )
-    else:
-        context.side_by_side(
-            bound,
-            *([Stage("exact model", run.prove, shares.model)] if shares.model else []),
-            Stage("search", run.search, shares.search, copies=run.may_restart),
-        )
+    shares, divides = run.shares, run.divides
+    copies = run.may_restart and not divides
+    context.side_by_side(
+        Stage("Lagrangian bound", run.bound, shares.bound),
+        *([Stage("exact model", run.prove, shares.model)] if shares.model else []),
+        Stage("search", run.search, shares.search, copies=copies, divides=divides),
+    )
 
 
 class _Run:
@@ -110,6 +101,8 @@ class _Run:
         self._windows = all_windows(instance, context, _MOST_FOR_A_POSSIBLE_PROOF)
         self.shares = _shares_for(instance, self._windows)
         self.may_restart = self._orders <= _MOST_ORDERS_TO_RESTART
+        self.divides = most_stretches(instance, context) > 1
+        """Whether threads share one search. Otherwise each has its own."""
         self._opens_with_proof = self.shares is _LIKELY_PROOF or (
             self.shares is _POSSIBLE_PROOF and not instance.problem.settings.collapse_setups
         )
@@ -154,13 +147,6 @@ class _Run:
 
     def bound(self, context: Context[Plan]) -> None:
         lagrangian.announce_lagrangian_bounds(self._instance, context)
-
-    def stretches(self, context: Context[Plan]) -> Stretches | None:
-        """Divide a long plan among the threads that the bound leaves, if there are several."""
-        parts = 1 if context.requirements else stretches_for(self._instance, context.threads - 1)
-        if parts > 1 and context.plan is not None and annealer.KERNELS.ready(context):
-            return Stretches(self._instance, context, parts)
-        return None
 
     def search(self, context: Context[Plan]) -> None:
         """Anneal and resplit. A large problem has time for one cooling, a small one for many."""

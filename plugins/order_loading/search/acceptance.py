@@ -39,7 +39,7 @@ def make_moves(state: SearchState, moves: int) -> None:
         elif not _anneals(tally, profit, missing):
             undo(state, 0, profit)
         is_due = tally.move - tally.best_move > len(state.orders) // _ORDERS_PER_MOVE
-        if (is_due or tally.move == tally.last_move) and _beats_best(tally):
+        if (is_due or tally.move == tally.last_move) and beats_best(tally):
             keep_as_best(state)
         if tally.move % (_MOVES_PER_ADJUSTMENT + len(state.limits) // 64) == 0:
             adjust_weights(tally, state.limits)
@@ -55,7 +55,7 @@ def _anneals(tally: Tally, profit: float, missing: int) -> bool:
 
 
 @kernel
-def _beats_best(tally: Tally) -> bool:
+def beats_best(tally: Tally) -> bool:
     if tally.missing + tally.broken != tally.best_faults:
         return tally.missing + tally.broken < tally.best_faults
     return tally.profit > tally.best_profit + _ROUNDING * abs(tally.best_profit)
@@ -75,7 +75,7 @@ def _weigh_candidate(state: SearchState, random: int, profit: float) -> None:
             is_tabu = is_tabu or state.orders[waiting.order].tabu_until >= tally.move
     if not is_change and tally.profit <= profit + _ROUNDING * abs(profit):
         return
-    if is_tabu and not _beats_best(tally):
+    if is_tabu and not beats_best(tally):
         return
     if (
         tally.candidate == NONE

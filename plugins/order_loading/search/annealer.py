@@ -4,8 +4,9 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterator
-from copy import copy
 from statistics import fmean, median
+
+import numpy as np
 
 from lotwright.core import Context, KernelSwitch, compiled
 from lotwright.plugins.order_loading.decisions import rows_of
@@ -13,16 +14,22 @@ from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.search.acceptance import make_moves
 from lotwright.plugins.order_loading.search.arrays import as_arrays
-from lotwright.plugins.order_loading.search.loading import Loading, loading_of, plan_of
+from lotwright.plugins.order_loading.search.loading import loading_of, plan_of
 from lotwright.plugins.order_loading.search.records import SearchState, Tally
 from lotwright.plugins.order_loading.search.state import best_loading, new_state
+from lotwright.plugins.order_loading.search.stretches import (
+    Stretches,
+    join_stretch,
+    most_stretches,
+    take_stretch,
+)
 
 MOST_PLAIN_MOVES = 3000
 """So few moves are over sooner than Numba loads."""
 
 _MOST_MOVES = 2**60
 _PLAIN_SLICE = 16
-_SLICES_FOR_PACE = 14
+_SLICES_FOR_PACE, _SECONDS_FOR_PACE = 14, 0.5
 _SEEDS_APART = 7919
 _SEARCH_PER_ANNOUNCEMENT = 15.0
 # Temperatures, as shares of a typical order's margin.
@@ -37,9 +44,11 @@ _USUAL_MOVES_PER_SECOND = 20_000
 
 
 def warm_up() -> None:
-    """Call the search's kernel on an empty state."""
-    empty = SearchState._make([] for _ in SearchState._fields)._replace(tally=[Tally()])
-    compiled(make_moves, allocates=False)(as_arrays(empty), 0)
+    """Call the search's kernels on an empty state."""
+    empty = as_arrays(SearchState._make([] for _ in SearchState._fields)._replace(tally=[Tally()]))
+    compiled(make_moves, allocates=False)(empty, 0)
+    compiled(take_stretch, allocates=False)(empty, empty, np.zeros(0), 0, 0.0)
+    compiled(join_stretch, allocates=False)(empty, empty, 0, 1)
 
 
 # It holds nothing of a run, since the search alone decides when to ask for machine code.
@@ -79,50 +88,36 @@ def can_search(instance: Instance, context: Context[Plan]) -> bool:
 
 
 class Search:
-    """A state that begins at `loading` or the best plan so far, and announces better plans."""
+    """A state that begins at the best plan so far, and announces better plans."""
 
     def __init__(
-        self,
-        instance: Instance,
-        context: Context[Plan],
-        may_compile: bool,
-        attempt: int = 0,
-        loading: Loading | None = None,
+        self, instance: Instance, context: Context[Plan], may_compile: bool, attempt: int = 0
     ) -> None:
         self.instance, self.context, self.may_compile = instance, context, may_compile
-        if loading is None:
-            plan = context.plan or context.unconstrained().plan
-            loading = () if plan is None else loading_of(instance, plan)
+        plan = context.plan or context.unconstrained().plan
+        loading = () if plan is None else loading_of(instance, plan)
         seed = context.seed + _SEEDS_APART * attempt
         self.state = new_state(instance, loading, seed, rows_of(instance, context))
         self.margin = _typical_margin(self.state)
         self.tally.temperature = _COLD * self.margin
         self.announced_profit = -math.inf
         self.next_announcement = 0.0
+        self._stretches: Stretches | None = None
 
     @property
     def tally(self) -> Tally:
         return self.state.tally[0]
 
-    def anneal(self, stage: Context[Plan], moves: int, share: float = 1.0) -> None:
-        """Heat up, cool down and settle. `share` is that of the orders which the moves reach."""
-        expected = min(moves, stage.seconds_left * _USUAL_MOVES_PER_SECOND)
-        enough = _MOVES_PER_ORDER_FOR_FULL_HEAT * share * len(self.instance.candidates)
+    def anneal(self, stage: Context[Plan], moves: int) -> None:
+        """Heat up, cool down and settle."""
+        expected = min(moves, self._threads(stage) * stage.seconds_left * _USUAL_MOVES_PER_SECOND)
+        enough = _MOVES_PER_ORDER_FOR_FULL_HEAT * len(self.instance.candidates)
         heat = max(_COLD, _HOT * min(1.0, math.sqrt(expected / enough)))
         self.tally.temperature = heat * self.margin
         settling = int(_SHARE_FOR_SETTLING * moves)
         with stage.within((1 - _SHARE_FOR_SETTLING) * stage.seconds_left) as cooling:
             self.run(cooling, moves - settling, min(_WARM, heat / 3))
         self.run(stage, settling)
-
-    def focused(self, start: float, end: float) -> "Search":
-        """Return a copy, for another thread, whose moves begin between two times."""
-        if isinstance(self.state.tally, list):
-            self.state = as_arrays(self.state)
-        twin = copy(self)
-        twin.state = SearchState._make(map(copy, self.state))
-        twin.tally.focus_from, twin.tally.focus_until = start, end
-        return twin
 
     def run(self, stage: Context[Plan], moves: int, temperature: float = _COLD) -> None:
         """Make `moves`, or as many as there is time for, and cool to `temperature` by the last."""
@@ -135,7 +130,7 @@ class Search:
                 break
             marks.append((made, now))
             left, (made_then, then) = float(last - made), marks[0]
-            if len(marks) == marks.maxlen and now > then:
+            if now - then > (0.0 if len(marks) == marks.maxlen else _SECONDS_FOR_PACE):
                 left = min(left, stage.seconds_left * (made - made_then) / (now - then))
             fall = temperature * self.margin / float(self.tally.temperature)
             self.tally.cooling = min(1.0, fall) ** (1 / max(1.0, left))
@@ -153,7 +148,15 @@ class Search:
                 self.state = as_arrays(self.state)
             else:
                 yield make_moves(self.state, _PLAIN_SLICE)
-        yield from KERNELS.slices(stage, make_moves, self.state)
+        for _ in KERNELS.slices(stage, make_moves, self.state):
+            yield
+            while self._threads(stage) > 1 and not stage.stopped:
+                self._stretches = self._stretches or Stretches(self.instance, self.state, KERNELS)
+                yield self._stretches.search(stage, self._threads(stage))
+
+    def _threads(self, stage: Context[Plan]) -> int:
+        """Count the threads that can share the search now."""
+        return 1 if self.tally.is_tabu else min(stage.threads, most_stretches(self.instance, stage))
 
     def _announce(self) -> None:
         began, profit = time.monotonic(), float(self.tally.best_profit)

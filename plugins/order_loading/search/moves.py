@@ -13,7 +13,7 @@ POOL_SIZE = 40
 _MOST_REJECTED = 9
 _MOST_INVITED = 3
 _INVITATIONS = 14
-_TRIES_TO_FOCUS = 100
+_TRIES_AT_AN_ORDER = 100
 _FIRST = 1e30
 
 
@@ -23,8 +23,8 @@ def make_move(state: SearchState) -> None:
     tally = state.tally[0]
     tally.changes = tally.waiting = 0
     way = state.ways[int(uniform(tally) * len(state.ways))]
-    for _ in range(_TRIES_TO_FOCUS):
-        if tally.focus_from <= way.latest_end <= tally.focus_until:
+    for _ in range(_TRIES_AT_AN_ORDER):
+        if not state.orders[way.order].is_elsewhere:
             break
         way = state.ways[int(uniform(tally) * len(state.ways))]
     order = state.orders[way.order]
@@ -39,7 +39,8 @@ def make_move(state: SearchState) -> None:
     time = way.release + uniform(tally) * (way.latest_end - way.release)
     if order.parts > 0:
         time = state.batches[state.parts[order.first_part].batch].earliest_end
-    _enlist(state, way.order)
+    if not _enlist(state, way.order):
+        return
     reject(state, way.order)
     if uniform(tally) < 0.25:
         _reject_kin(state, way)
@@ -64,7 +65,8 @@ def whereabouts(state: SearchState, number: int) -> int:
 def _enlist(state: SearchState, number: int) -> bool:
     """Return whether the order is in the pool, after adding it if there is room."""
     tally, order = state.tally[0], state.orders[number]
-    if order.listed_in != tally.move and tally.waiting < POOL_SIZE and order.most_parts > 0:
+    is_free = order.most_parts > 0 and not order.is_elsewhere
+    if order.listed_in != tally.move and tally.waiting < POOL_SIZE and is_free:
         order.listed_in = tally.move
         state.pool[tally.waiting].order = number
         if tally.is_tabu:

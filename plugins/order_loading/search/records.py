@@ -4,7 +4,6 @@ The kernels read fields by name, so they run unchanged on lists of these records
 and on NumPy record arrays of the same fields once compiled.
 """
 
-import math
 from typing import NamedTuple
 
 from attrs import define
@@ -35,6 +34,8 @@ class OrderState:
     """How many batches serve it now. 0 is rejected."""
     listed_in: int = NONE
     """The last move that put it in the pool."""
+    is_elsewhere: bool = False
+    """Whether it belongs, wholly or in part, to another thread's stretch. No move touches it."""
     tabu_until: int = NONE
     """The last move in which the tabu search leaves it at its workstations."""
 
@@ -178,9 +179,6 @@ class Tally:
     temperature: float = 0.0
     cooling: float = 1.0
     """What the temperature is multiplied by after each move."""
-    focus_from: float = -math.inf
-    """Moves begin at ways whose latest end is between this and `focus_until`."""
-    focus_until: float = math.inf
     is_tabu: bool = False
     # The tabu search's best candidate so far, and the random state that makes it again.
     candidate: int = NONE

@@ -66,7 +66,7 @@ def new_state(
             Tally(
                 whole_units=instance.whole_units,
                 time_value=max(0.0, median(rates or [0.0])),
-                random=seed % 2**47,
+                random=seed,
                 missing=missing,
                 broken=sum(limit.must_hold and limit.breach > 0 for limit in limits),
                 profit=-sum((limit.weight * limit.breach for limit in limits), 0.0),

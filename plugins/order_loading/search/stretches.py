@@ -1,104 +1,158 @@
-"""Annealing a long horizon on several threads, a stretch on each, and joining the results."""
+"""Sharing one search among threads, each of which works on its own stretch of time.
+
+At every workstation a cut divides both the time and the slots, so whatever the threads make of
+their stretches fits together. The cuts move after every round, of a fraction of a second.
+"""
 
 import math
-from bisect import bisect_right
-from collections.abc import Sequence
-from functools import partial
-from itertools import pairwise
-from statistics import median
+from copy import copy
 
-from lotwright.core import Context, Stage
-from lotwright.plugins.order_loading.instance import Instance, padded
+import numpy as np
+from numpy.typing import NDArray
+
+from lotwright.core import Context, KernelSwitch, kernel
+from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.problem import Plan
-from lotwright.plugins.order_loading.search.annealer import Search, usual_moves
-from lotwright.plugins.order_loading.search.loading import Loading, Run, start_times
-from lotwright.plugins.order_loading.search.state import best_loading
+from lotwright.plugins.order_loading.search.acceptance import beats_best, make_moves
+from lotwright.plugins.order_loading.search.changes import add_part, keep_as_best, slot_index_after
+from lotwright.plugins.order_loading.search.records import NONE, SearchState
 
-# A join loses a few orders, which only a long stretch wins back.
-_FEWEST_ORDERS, _FEWEST_WINDOWS = 1000, 10
+_FEWEST_ORDERS = 120
+"""In a shorter stretch, too many orders lie across a cut."""
+_ROUND_SECONDS = 0.15
+_PLAY = 0.6
+"""How far a cut moves about, as a share of a stretch."""
+_GOLDEN_RATIO = 1.618033988749895
 
 
-def stretches_for(instance: Instance, threads: int) -> int:
-    """Return how many stretches the horizon is worth cutting into, at most one for each thread."""
-    if (most := min(threads, len(instance.candidates) // _FEWEST_ORDERS)) < 2:
-        return 1
-    ends = [instance.ways[order][0].latest_end for order in instance.candidates]
-    windows = (max(ends) - min(ends)) / (_usual_window(instance) or math.inf)
-    return max(1, min(most, int(windows / _FEWEST_WINDOWS)))
+def most_stretches(instance: Instance, context: Context[Plan]) -> int:
+    """Return how many threads one search can use. A plant's own rules tie all stretches."""
+    return 1 if context.requirements else max(1, len(instance.candidates) // _FEWEST_ORDERS)
 
 
 class Stretches:
-    """One search for each stretch of time, all from the best plan so far."""
+    """The states on which threads search parts of the state `whole`."""
 
-    def __init__(self, instance: Instance, context: Context[Plan], count: int) -> None:
-        self.instance = instance
-        ends = sorted(instance.ways[order][0].latest_end for order in instance.candidates)
-        self.cuts = [ends[len(ends) * number // count] for number in range(1, count)]
-        whole, overlap = Search(instance, context, may_compile=True), _usual_window(instance)
-        self.searches = [
-            whole.focused(start, end + overlap)
-            for start, end in pairwise([-math.inf, *self.cuts, math.inf])
-        ]
+    def __init__(self, instance: Instance, whole: SearchState, switch: KernelSwitch) -> None:
+        self._whole, self._switch = whole, switch
+        self._states: list[SearchState] = []
+        self._random = np.random.default_rng(whole.tally[0].random)
+        self._ends = np.sort([instance.ways[order][0].latest_end for order in instance.candidates])
 
-    def stages(self) -> list[Stage]:
-        """Return the searches, to be run side by side."""
-        moves, share = usual_moves(self.instance), 1 / len(self.searches)
-        return [
-            Stage(f"annealing stretch {number}", partial(search.anneal, moves=moves, share=share))
-            for number, search in enumerate(self.searches, 1)
-        ]
+    def search(self, context: Context[Plan], count: int) -> None:
+        """Make a round of moves in each of `count` stretches, and join them into the whole."""
+        whole, tally, switch = self._whole, self._whole.tally[0], self._switch
+        while len(self._states) < count:
+            self._states.append(SearchState._make(map(copy, whole))._replace(ways=whole.ways))
+        shift, lean = self._random.random(2)
+        shares = (np.arange(1, count) + _PLAY * (shift - 0.5)) / count
+        cuts = self._ends[(shares * len(self._ends)).astype(int)]
+        seeds = self._random.integers(2**31, size=count)
 
-    def join(self, context: Context[Plan]) -> None:
-        """Take each stretch from its own search, and mend the joins until the context stops."""
-        loadings = [best_loading(self.instance, search.state) or () for search in self.searches]
-        loading = joined(self.instance, loadings, self.cuts)
-        Search(self.instance, context, True, loading=loading).run(
-            context, usual_moves(self.instance)
+        def work(number: int) -> int:
+            state = self._states[number]
+            switch.call(context, take_stretch, whole, state, cuts, number, float(lean))
+            own = state.tally[0]
+            first, own.random = own.move, seeds[number]
+            own.temperature, own.cooling = tally.temperature, tally.cooling**count
+            own.last_move = first + (tally.last_move - tally.move + number) // count
+            for _ in switch.slices(stage, make_moves, state):
+                if own.move == own.last_move:
+                    break
+            return int(own.move - first)
+
+        with context.within(_ROUND_SECONDS) as stage:
+            moves = sum(context.map(work, range(count)))
+        tally.move += moves
+        tally.temperature *= tally.cooling**moves
+        for number, state in enumerate(self._states[:count]):
+            switch.call(context, join_stretch, state, whole, number, count)
+
+
+@kernel
+def take_stretch(
+    whole: SearchState, own: SearchState, cuts: NDArray[np.float64], number: int, lean: float
+) -> None:
+    """Make `own` hold the stretch `number` of those between the `cuts`.
+
+    `lean` is the share of the slots that are free at a cut which go to the earlier side.
+    """
+    _empty(own)
+    # No stretch is a plan, so none may be kept as the best.
+    own.tally[0].best_faults = NONE
+    for index in range(len(whole.stations)):
+        station = own.stations[index]
+        head, tail = (
+            own.batches[own.sequence[station.head]],
+            own.batches[own.sequence[station.tail]],
         )
+        place, time, slot = station.head + 1, 0.0, NONE
+        first = place
+        for stretch in range(number + 1):
+            first, head.earliest_end, head.earliest_slot = place, time, slot
+            cut = cuts[stretch] if stretch < len(cuts) else math.inf
+            batch = whole.batches[whole.sequence[place]]
+            while batch.way != NONE and (batch.earliest_end + batch.latest_start) / 2 < cut:
+                time = max(time, batch.release) + batch.duration
+                slot = whole.positions[
+                    slot_index_after(whole.positions, whole.ways[batch.way], slot)
+                ]
+                place += 1
+                batch = whole.batches[whole.sequence[place]]
+            time = max(time, min(cut, batch.latest_start))
+            slot += int(lean * (batch.latest_slot - slot))
+        tail.latest_start, tail.latest_slot = (
+            time,
+            slot + 1 if number < len(cuts) else station.slots,
+        )
+        _append(whole, own, index, first, place)
+    for index in range(len(own.orders)):
+        order = own.orders[index]
+        order.is_elsewhere = order.parts < whole.orders[index].parts
+        if whole.orders[index].parts == 0 and order.most_parts > 0:
+            # A rejected order goes to the stretch of some moment in its window.
+            way = own.ways[order.first_way]
+            time = way.release + (lean + index * _GOLDEN_RATIO) % 1 * (way.latest_end - way.release)
+            is_earlier = number > 0 and time < cuts[number - 1]
+            order.is_elsewhere = is_earlier or (number < len(cuts) and time >= cuts[number])
 
 
-def joined(instance: Instance, loadings: Sequence[Loading], cuts: Sequence[float]) -> Loading:
-    """Return the runs that each loading starts between its own cuts, less the orders that clash."""
-    stations: list[list[Run]] = [[] for _ in instance.stations]
-    served: set[int] = set()
-    for number, loading in enumerate(loadings):
-        inside: list[list[Run]] = [[] for _ in loading]
-        left_out = set(served)
-        for own, runs in zip(inside, loading, strict=True):
-            for run, start in zip(runs, start_times(runs), strict=True):
-                if bisect_right(cuts, start) == number:
-                    own.append(run)
-                else:
-                    left_out |= _orders(run)
-        for runs, own in zip(stations, inside, strict=False):
-            runs += _without(own, left_out)
-        served = {order for runs in stations for run in runs for order in _orders(run)}
-    late = {order for runs in stations for run in _misfits(runs) for order in _orders(run)}
-    return [_without(runs, late) for runs in stations]
+@kernel
+def join_stretch(own: SearchState, whole: SearchState, number: int, count: int) -> None:
+    """Put `own`, the stretch `number` of so many, after the earlier ones in `whole`."""
+    if number == 0:
+        _empty(whole)
+    for index in range(len(own.stations)):
+        _append(own, whole, index, own.stations[index].head + 1, own.stations[index].tail)
+    if number == count - 1 and beats_best(whole.tally[0]):
+        keep_as_best(whole)
 
 
-def _misfits(runs: Sequence[Run]) -> list[Run]:
-    """Return the runs that have no time or no slot after the earlier ones that do."""
-    misfits, free, position = [], 0.0, -1
-    for run in runs:
-        end, slots = max(free, run.release) + run.duration, run.family.positions
-        has_slot = position < min(way.position for way in run.units)
-        if has_slot and end <= padded(run.latest_end):
-            free, position = end, slots[bisect_right(slots, position)]
-        else:
-            misfits.append(run)
-    return misfits
+@kernel
+def _empty(state: SearchState) -> None:
+    """Reject every order at once."""
+    tally = state.tally[0]
+    tally.profit, tally.missing = 0.0, 0
+    for order in state.orders:
+        order.parts = 0
+        tally.missing += order.required
+    for station in state.stations:
+        for place in range(station.head + 1, station.tail):
+            batch = state.batches[state.sequence[place]]
+            batch.first_part, batch.cost, batch.early_cost = NONE, 0.0, 0.0
+            state.spare_batches[tally.spare_batches] = state.sequence[place]
+            tally.spare_batches += 1
+        state.sequence[station.head + 1] = state.sequence[station.tail]
+        station.tail = station.head + 1
 
 
-def _orders(run: Run) -> set[int]:
-    return {way.order for way in run.units}
-
-
-def _without(runs: Sequence[Run], orders: set[int]) -> list[Run]:
-    kept = ({w: units for w, units in run.units.items() if w.order not in orders} for run in runs)
-    return [Run(units) for units in kept if units]
-
-
-def _usual_window(instance: Instance) -> float:
-    ways = (instance.ways[order][0] for order in instance.candidates)
-    return median(way.latest_end - way.release for way in ways)
+@kernel
+def _append(source: SearchState, target: SearchState, station: int, first: int, end: int) -> None:
+    """Copy a workstation's batches, from the place `first` up to `end`, after its last one."""
+    for place in range(first, end):
+        batch, to = source.batches[source.sequence[place]], target.stations[station].tail
+        index = batch.first_part
+        while index != NONE:
+            part = source.parts[index]
+            add_part(target, part.way, part.units, to, index == batch.first_part)
+            index = part.next

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from lotwright.core import Method, Registry, compiled, generate, load, solve
+from lotwright.core import Method, Registry, compiled, generate, load, precompile, solve
 from lotwright.plugins.order_loading.bounds import relaxation
 from lotwright.plugins.order_loading.decisions import rows_of
 from lotwright.plugins.order_loading.evaluate import evaluate
@@ -111,30 +111,52 @@ def test_search_and_bound_together_close_in_on_fifty_orders(
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_stretches_of_different_loadings_join_into_a_valid_plan(registry, seed):
-    options = {"size": "medium", "holding": seed % 2 == 1}
-    problem = generate("order-loading", seed=seed, options=options, registry=registry)
-    instance = instance_of(problem.data)
-    states = [greedy_state(instance, random.Random(n).sample(range(50), 50)) for n in range(3)]
-    loading = stretches.joined(instance, [best_loading(instance, s) for s in states], [80, 160])
-    evaluation = evaluate(problem.data, plan_of(instance, loading))
-    assert evaluation.violations == []
-    assert evaluation.objective > 0.4 * min(state.tally[0].profit for state in states)
+def test_stretches_that_are_searched_apart_join_without_loss(seed):
+    options = {
+        "size": "medium",
+        "holding": seed % 4 == 1,
+        "shape": "backlog" if seed % 3 else "even",
+    }
+    source = (
+        generate("order-loading", seed=seed, options=options) if seed % 2 else awkward(seed, 20, 0)
+    )
+    instance, draw = instance_of(load(source).data), random.Random(seed)
+    whole, count = greedy_state(instance, instance.candidates), 2 + seed % 3
+    ends = [instance.ways[order][0].latest_end for order in instance.candidates]
+    for _ in range(4 if ends else 0):
+        cuts, lean = sorted(draw.choices(ends, k=count - 1)), draw.random()
+        states, before = (
+            [hot_state(instance, seed + n) for n in range(count)],
+            whole.tally[0].profit,
+        )
+        for number, own in enumerate(states):
+            stretches.take_stretch(whole, own, cuts, number, lean)
+            acceptance.make_moves(own, 15)
+        for order in range(len(instance.orders)):
+            assert (
+                sum(not own.orders[order].is_elsewhere for own in states) <= 1
+                or not instance.ways[order]
+            )
+        for number, own in enumerate(states):
+            stretches.join_stretch(own, whole, number, count)
+        keep_as_best(whole)
+        evaluation = evaluate(instance.problem, plan_of(instance, best_loading(instance, whole)))
+        assert evaluation.violations == []
+        assert evaluation.objective == pytest.approx(instance.free_revenue + whole.tally[0].profit)
+        assert whole.tally[0].profit >= before - 30.0 * 15 * count
 
 
 @pytest.mark.slow
-def test_a_long_horizon_is_annealed_in_stretches(registry, monkeypatch, caplog):
-    for module in (annealer, relaxation):
-        module.warm_up()
-    auto = "lotwright.plugins.order_loading.methods.auto"
-    monkeypatch.setattr(f"{auto}._MOST_ORDERS_TO_RESTART", 0)
-    monkeypatch.setattr(f"{auto}.lagrangian.announce_lagrangian_bounds", lambda *_: None)
+@pytest.mark.parametrize("threads", [2, 5])
+def test_threads_share_the_annealing_of_many_orders(monkeypatch, threads):
+    precompile("order-loading")
+    counts, search = set(), stretches.Stretches.search
     monkeypatch.setattr(stretches, "_FEWEST_ORDERS", 50)
-    monkeypatch.setattr(stretches, "usual_moves", lambda instance: 3000)
-    options = {"size": "medium", "orders": 300, "workstations": 1}
-    problem = generate("order-loading", options=options, registry=registry)
-    monkeypatch.setattr(annealer.KERNELS, "ready", lambda context, wait=False: True)
-    with caplog.at_level("INFO", "lotwright"):
-        result = solve(problem, threads=4, time_limit=300)
-    assert "annealing stretch 3" in caplog.text
+    monkeypatch.setattr(
+        stretches.Stretches, "search", lambda s, c, count: counts.add(count) or search(s, c, count)
+    )
+    options = {"size": "medium", "orders": 200, "workstations": 2}
+    problem = generate("order-loading", options=options)
+    result = solve(problem, "search", options={"moves": 60_000}, threads=threads, time_limit=300)
+    assert max(counts) == min(threads, len(instance_of(problem.data).candidates) // 50)
     assert result.objective > 1.03 * solve(problem, "search", options={"moves": 1}).objective
