@@ -1,6 +1,7 @@
 """The tuned path: a plan at once, then local search and small models, beside a bound."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from math import inf
 
@@ -23,6 +24,7 @@ from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 from lotwright.plugins.lot_sizing.search.setups import annealing as setup_annealing
 from lotwright.plugins.lot_sizing.search.setups.cooling import cool_setups, suits_annealing_setups
+from lotwright.plugins.lot_sizing.search.stretches import most_stretches
 
 # Sizes are those of `model_size`.
 _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
@@ -61,7 +63,9 @@ def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
         )
     together = (
         Stage("relaxation", run.relax, 0.2),
-        Stage("search", run.once_compiled(*search), 0.55, copies=True),
+        Stage(
+            "search", run.once_compiled(*search), 0.55, copies=not run.divides, divides=run.divides
+        ),
         Stage("proof or stretches", run.prove, 0.25),
     )
     # With one thread, these take up what the proof leaves. With more, copies of the search do.
@@ -95,6 +99,9 @@ class _Run:
         self.is_modest = is_polished(self._instance)
         """Whether small models pay. Where they do not, one long cooling gets the time."""
         self.anneals_setups = not context.requirements and suits_annealing_setups(self._instance)
+        is_long = not (self.anneals_setups or self.is_modest or context.requirements)
+        self.divides = is_long and most_stretches(self._instance) > 1
+        """Whether threads share one long cooling. Otherwise each has its own search."""
         self._may_stand_in = self.anneals_setups and not self._instance.carry
 
     def open_with_proof(self, context: Context[Plan]) -> None:
@@ -107,7 +114,7 @@ class _Run:
         if self.anneals_setups:
             self._setup_annealing.ready(context)
         if self._annealing.ready(context):
-            context.side_by_side(Stage("cooling", self.cool, copies=True))
+            context.side_by_side(Stage("cooling", self.cool, copies=not self.divides))
 
     def relax(self, context: Context[Plan]) -> None:
         most = _COLUMNS_IF_MODEST if self.is_modest else _MOST_COLUMNS
@@ -204,4 +211,7 @@ class _Run:
                 with context.within(context.seconds_left / 2) as stage:
                     self.cool(stage)
         if context.unconstrained().plan is not None:
-            fix_and_optimise(context, self._neighbourhoods, seconds=_MODEL_SECONDS)
+            work = partial(
+                fix_and_optimise, neighbourhoods=self._neighbourhoods, seconds=_MODEL_SECONDS
+            )
+            context.side_by_side(Stage("small models", work, copies=True))

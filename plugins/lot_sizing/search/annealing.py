@@ -72,7 +72,7 @@ def anneal(s: SearchState, rounds: int) -> bool:
             for _ in range(horizon if kind < 0.92 else 0):
                 if s.lots[source, t].amount > 0:
                     break
-                t = t + 1 if t + 1 < horizon else 0
+                t = t + 1 if t + 1 < search.end_period else search.first_period
             if kind >= 0.88 or s.lots[source, t].amount == 0:
                 add_or_remove(s, source, t)
             elif kind >= 0.78 and search.trades:
@@ -181,7 +181,7 @@ def _adjust_prices(s: SearchState) -> None:
             s.lines[line].worth = worth / setups + search.least_worth
         worth, dearest = s.lines[line].worth, 1e-3 * search.forbidden / length
         s.lines[line].heat = cooled * worth
-        for t in range(horizon):
+        for t in range(search.first_period, search.end_period):
             cell = s.cells[line, t]
             excess = min(1.0, (cell.work + cell.setup_time - cell.limit) / length)
             scale = cell.price + _LEAST_PRICE_SCALE * worth / length

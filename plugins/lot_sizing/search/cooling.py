@@ -1,6 +1,6 @@
 """Running the annealing: one cooling, and then the best quantities for its set-ups."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import inf
 
 from lotwright.core import Context, KernelSwitch
@@ -19,15 +19,19 @@ from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 from lotwright.plugins.lot_sizing.search.state import (
     BEST,
     CURRENT,
+    SearchState,
     load_schedule,
     schedule_in,
     state_of,
 )
+from lotwright.plugins.lot_sizing.search.stretches import Stretches, most_stretches
 
 _MOVES_PER_LOT = 16_000
 _LARGEST_POLISHED = 4000
 _HEAT, _REHEAT = 0.7, 0.08
 _PRICES_TAKEN_UNTIL = 0.3
+_DIVIDED_UNTIL = 0.97
+"""One thread ends a cooling, as only it sees all changeovers at the cuts."""
 _FIRMNESS = (3.0, 1.5, 3.0, 6.0)
 _SECONDS_TO_CHECK_A_LOT, _SECONDS_TO_POLISH = 2e-5, 2.0
 
@@ -65,7 +69,7 @@ def cool(
     heat, firmness = _REHEAT if reheats else _HEAT, _FIRMNESS[number % len(_FIRMNESS)]
     begin_cooling(state, _MOVES_PER_LOT * state.lots.size, heat, firmness)
     taken = None
-    for has_ended in switch.slices(context, anneal, state):
+    for has_ended in _slices(instance, state, switch, context):
         if has_ended:
             break
         latest = prices() if search.progress < _PRICES_TAKEN_UNTIL else None
@@ -87,6 +91,20 @@ def cool(
         with context.within(share * min(context.seconds_left, _SECONDS_TO_POLISH)) as stage:
             if schedule is not None and not stage.stopped:
                 restrictions.settle_quantities(schedule, stage)
+
+
+def _slices(
+    instance: Instance, state: SearchState, switch: KernelSwitch, context: Context[Plan]
+) -> Iterator[bool]:
+    """Anneal on the threads that are free, and yield now and then whether the cooling has ended."""
+    stretches, search = Stretches(state, switch), state.search[0]
+    for has_ended in switch.slices(context, anneal, state):
+        yield has_ended
+        while (threads := min(context.threads, most_stretches(instance))) > 1:
+            if context.stopped or search.done >= _DIVIDED_UNTIL * search.moves:
+                break
+            stretches.search(context, threads)
+            yield False
 
 
 def _offer(instance: Instance, schedule: Schedule, context: Context[Plan]) -> None:

@@ -215,6 +215,9 @@ def keep_if_below(s: SearchState, threshold: float) -> None:
     """End a move. Take it back unless it adds less than `threshold` to the cost."""
     search, horizon = s.search[0], s.stocks.shape[1]
     delta, share = search.delta, _CALM
+    for at in range(search.edits):
+        if not search.first_period <= s.journal[at].period < search.end_period:
+            delta = math.inf
     for at in range(search.items):
         index = s.journal[at].product
         item = s.items[index]
@@ -222,6 +225,9 @@ def keep_if_below(s: SearchState, threshold: float) -> None:
             stock, net, saved = s.stocks[index, t], s.net[CURRENT, index, t], s.net[SAVED, index, t]
             if abs(net - saved) > 1e-3 * item.noise:
                 delta += stock_cost(stock, net, item) - stock_cost(stock, saved, item)
+                if t >= search.end_period:
+                    delta = math.inf
+                    break
             elif t >= item.high:
                 break
     for at in range(search.cells):
@@ -231,6 +237,8 @@ def keep_if_below(s: SearchState, threshold: float) -> None:
         delta += load_cost(cell, load) - load_cost(cell, before)
         if cell.setup_time != cell.saved_setup_time or cell.setup_cost != cell.saved_setup_cost:
             share = 1.0
+            if s.journal[at].line_period >= search.end_period:
+                delta = math.inf
         if search.is_strict and load > max(before, cell.limit * (1 + 1e-10)):
             delta = math.inf
     end_edits(s, not delta < share * threshold)

@@ -26,7 +26,11 @@ def pick_lot(s: SearchState) -> tuple[int, int]:
     """A random source and period. Overloaded cells, and what they feed, are favoured."""
     search, horizon = s.search[0], s.stocks.shape[1]
     if uniform(search) >= min(_MOST_FOCUS, 0.05 * search.overloaded):
-        return int(uniform(search) * len(s.sources)), int(uniform(search) * horizon)
+        source, periods = (
+            int(uniform(search) * len(s.sources)),
+            search.end_period - search.first_period,
+        )
+        return source, int(search.first_period + int(uniform(search) * periods))
     cell = s.journal[int(uniform(search) * search.overloaded)].overloaded
     line, t, source = s.lines[cell // horizon], cell % horizon, 0
     for _ in range(_TRIES_AT_A_LOT):

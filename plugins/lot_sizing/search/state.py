@@ -51,9 +51,10 @@ _CHANGE = "", "time cost"
 _JOURNAL = "source period product line line_period member overloaded", "amount added"
 # A move may let a family's other items use a new set-up (`spreads`), leave spare stock alone
 # (`keeps_slack`), and give components new lots beside their parents' (`mirrors`, in per cent).
+# It changes nothing outside the periods from `first_period` up to `end_period`.
 _SEARCH = (
     "carry trades random done moves block until_block is_strict overloaded "
-    "edits passed_on items cells spreads keeps_slack mirrors",
+    "edits passed_on items cells spreads keeps_slack mirrors first_period end_period",
     "delta best progress heat first_heat firmness price_pace least_worth forbidden",
 )
 
@@ -119,7 +120,7 @@ def state_of(instance: Instance, cost: float, seed: int) -> SearchState:
     _fill_items(state, instance, most_owed, cost)
     _fill_sources(state, instance, own, most_lost)
     _fill_lines(state, instance, 1e4 * cost)
-    state.search.carry, state.search.random = instance.carry, seed
+    state.search.carry, state.search.random, state.search.end_period = instance.carry, seed, horizon
     # Where set-ups are free, the heat is measured by what it costs to hold a period's flow.
     holding = float(np.mean(instance.holding_cost.mean(axis=1) * instance.unit))
     state.search.least_worth = 0.05 * holding + 1e-4 * cost / instance.demand.size

@@ -1,17 +1,25 @@
 """The constructed plan, the restricted models and the annealing."""
 
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
-from lotwright.core import generate, load, solve
+from lotwright.core import generate, load, precompile, solve
 from lotwright.core.scip import optimise
 from lotwright.plugins.lot_sizing.evaluate import evaluate
 from lotwright.plugins.lot_sizing.instance import instance_of
+from lotwright.plugins.lot_sizing.search import stretches
 from lotwright.plugins.lot_sizing.search.annealing import anneal, begin_cooling
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
-from lotwright.plugins.lot_sizing.search.state import BEST, load_schedule, schedule_in, state_of
+from lotwright.plugins.lot_sizing.search.state import (
+    BEST,
+    CURRENT,
+    load_schedule,
+    schedule_in,
+    state_of,
+)
 from tests.plugins.lot_sizing.plants import FEATURES, demand, inside_a_run, plant, random_plant
 
 SHAPES = ("steady", "lumpy", "overloaded", "batch", "plant")
@@ -95,3 +103,49 @@ def test_auto_beats_mrp_and_bounds_a_plant_too_large_to_prove():
     result = solve(problem, gap=0.06, time_limit=300, threads=2)
     assert result.gap <= 0.06
     assert result.objective < solve(problem, "mrp").objective
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_gains_of_stretches_that_are_annealed_apart_add_up(seed, monkeypatch):
+    monkeypatch.setattr(stretches, "_ROUND_SECONDS", 1e4)
+    options = {"shape": SHAPES[seed], "items": 8, "periods": 12}
+    problem = load(
+        generate("lot-sizing", options=options, seed=seed), settings={"carry_setups": False}
+    )
+
+    def work(instance, context):
+        def cost(state):
+            plan = instance.plan_of(schedule_in(state, instance, CURRENT))
+            return context.evaluate(plan).objective
+
+        def slices(context, kernel, state):
+            kernel(state, 150)
+            costs.append(cost(state))
+            return ()
+
+        costs, whole = [], state_of(instance, 1e4, seed)
+        load_schedule(whole, plan_requirements(instance, lambda: None))
+        begin_cooling(whole, 10**5, 0.05)
+        anneal(whole, 1)
+        before = cost(whole)
+        stretches.Stretches(whole, SimpleNamespace(slices=slices)).search(context, 2)
+        assert len(costs) == 2
+        assert before not in costs
+        assert cost(whole) - before == pytest.approx(sum(costs) - 2 * before, abs=1e-6 * before)
+        assert whole.search[0].done == 300
+
+    inside_a_run(problem.to_json(), work)
+
+
+@pytest.mark.slow
+def test_threads_share_the_cooling_of_a_large_plant(monkeypatch):
+    precompile("lot-sizing")
+    counts, search = set(), stretches.Stretches.search
+    monkeypatch.setattr("lotwright.plugins.lot_sizing.search.cooling._MOVES_PER_LOT", 150)
+    monkeypatch.setattr(
+        stretches.Stretches, "search", lambda s, c, count: counts.add(count) or search(s, c, count)
+    )
+    problem = generate("lot-sizing", options={"size": "large", "items": 160})
+    result = solve(problem, gap=0.25, time_limit=300, threads=2)
+    assert counts == {2}
+    assert result.stopped_by == "gap"
