@@ -33,6 +33,8 @@ _MOST_SHARES, _FEW_SHARES = 15e6, 40e3
 _MOST_WORK = 400e6
 _WORK_IN_A_SLICE = 20e6
 _MOST_PLAIN_WORK = 60e6
+_LEAST_WORK_FOR_A_THREAD = 0.2e6
+"""In one stage of a sweep. Less is done sooner than it is handed over."""
 _PLAIN_SECONDS = 1.0
 _WORK_PER_ROW = 60
 
@@ -99,9 +101,20 @@ class PartBound:
                 context.checkpoint()
                 sweep_arrays(tables, stage, sweep)
 
-        for arcs in np.array_split(order, int(work / _WORK_IN_A_SLICE) + 1):
+        def extend(arcs: Integers) -> None:
             context.checkpoint()
             self._switch.call(context, sweep_loops, tables, arcs, sweep, plain=in_stages)
+
+        stages = self._stages(order, ends) if context.threads > 1 else [order]
+        threads = min(context.threads, int(work / len(stages) / _LEAST_WORK_FOR_A_THREAD))
+        if threads > 1 and work > _MOST_PLAIN_WORK:
+            # No two threads write to one node, so the result is the same as on one.
+            thread_of = (tables.tail if sweep.backward else tables.head) % threads
+            for stage in stages:
+                context.map(extend, [stage[thread_of[stage] == each] for each in range(threads)])
+        else:
+            for arcs in np.array_split(order, int(work / _WORK_IN_A_SLICE) + 1):
+                extend(arcs)
 
     def _stages(self, order: Integers, ends: Integers) -> list[Integers]:
         """Split the arcs by the cell of their ends, and by whether the line is idle there."""

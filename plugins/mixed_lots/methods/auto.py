@@ -1,4 +1,4 @@
-"""The default method. `_Run.attack` and the two methods after it are its plan of attack."""
+"""The method `auto`: a proof of a small problem, and else bounds and beams beside an annealing."""
 
 from functools import cached_property, partial
 
@@ -19,6 +19,19 @@ from lotwright.plugins.mixed_lots.search.offers import begin
 from lotwright.plugins.mixed_lots.search.tallies import followed_rules
 from lotwright.plugins.mixed_lots.search.widening import Widening
 
+# These three run in turn, and what one leaves of its share goes to the later ones.
+_FIRST_PLANS, _SMALL_PROOF, _SEARCH = 0.2, 0.5, 0.5
+_SECONDS_FOR_A_SMALL_PROOF = 4.0
+# Of the search's time. A line's shape calls for a few of these, and annealing takes the rest.
+_OUTLOOKS = 0.08
+_BY_PERIODS, _BY_PERIODS_FOR_RULES = 0.2, 0.05
+_BY_LOTS = 0.2
+_BY_PARTS, _BY_PARTS_OF_SHORT_LOTS = 0.77, 0.3
+_BY_STRETCHES = 0.45
+_BEAM, _BEAM_OF_SHARED_PARTS = 0.2, 0.42
+_WHOLE_MODEL = 1.0
+"""On top of all the others, where only the model can follow a plant's rules."""
+
 # A beam takes a step for each cell, so it needs few of them, or few in a period.
 _FEW_CELLS, _MOST_CELLS, _MOST_CELLS_PER_PERIOD = 200, 10_000, 15
 _FEW_COOLINGS = 3
@@ -29,7 +42,12 @@ _FEW_ARCS, _MOST_ARCS = 2000, 30_000
 def solve(problem: MixedLots, options: AutoOptions, context: Context[Plan]) -> None:
     """Search until the best plan is proven or the time is up."""
     if instance := begin(problem, context):
-        _Run(instance, options.max_width).attack(context)
+        run = _Run(instance, options.max_width)
+        context.in_turn(
+            Stage("first plans", run.find_first_plans, _FIRST_PLANS),
+            Stage("small proof", run.try_proof, _SMALL_PROOF, at_most=_SECONDS_FOR_A_SMALL_PROOF),
+            Stage("search", run.search, _SEARCH),
+        )
 
 
 class _Run:
@@ -49,59 +67,53 @@ class _Run:
         self._first_plans = [instance.least_plan()]
         self._guided = GuidedBeams(instance, clock, max_width)
 
-    def attack(self, context: Context[Plan]) -> None:
-        """Try to prove a small problem at once. Then bound and search side by side."""
-        context.in_turn(
-            Stage("first plans", self._rule_of_thumb, 0.2),
-            Stage("proof of a small problem", self._small_proof, 0.5, at_most=4.0),
-            Stage("search", self._side_by_side, 0.5),
-        )
-
-    def _side_by_side(self, context: Context[Plan]) -> None:
-        """Annealing takes the share of time that the other stages leave, and the free threads."""
+    def search(self, context: Context[Plan]) -> None:
+        """Run bounds, beams and the annealing side by side."""
         if self._max_width and self._is_small and self._by_part.is_over:
             return
-        groups = self._bounds_and_beams()
+        groups = self._bounds_and_beams(context)
         shares = [sum(stage.share for stage in group) for group in groups]
         if context.requirements and all(s.work != self._period_bound for g in groups for s in g):
-            groups[0].insert(0, Stage("bound by periods", self._period_bound, 0.05))
-        stages = [
-            Stage(", ".join(each.name for each in group), partial(_in_turn, group), share)
-            for group, share in zip(groups, shares, strict=True)
-        ]
-        stages.append(Stage("annealing", self._anneal, 1 - sum(shares), copies=True))
+            groups[0].insert(
+                0, Stage("bound by periods", self._period_bound, _BY_PERIODS_FOR_RULES)
+            )
+        stages = [_in_turn(group, share) for group, share in zip(groups, shares, strict=True)]
+        cooling = Stage("annealing", self._anneal, 1 - sum(shares), copies=True)
+        stages.append(cooling)
         if self._needs_scip(_MOST_ARCS, context):
-            stages.append(Stage("whole model", self._whole_model, 1.0))
-        if sum(shares) < 0.75:
+            stages.append(Stage("whole model", self._whole_model, _WHOLE_MODEL))
+        if sum(shares) < _BY_PARTS:
             # Compilations queue, and here this one matters most.
             KernelSwitch(annealing.warm_up, allocates=False).ready(context)
         context.side_by_side(*stages)
+        if self._max_width is None:
+            context.side_by_side(cooling)
 
-    def _bounds_and_beams(self) -> list[list[Stage]]:
+    def _bounds_and_beams(self, context: Context[Plan]) -> list[list[Stage]]:
         """Choose the stages that suit the line's shape. Those of one list run in turn."""
         instance, clock, guided = self._instance, self._clock, self._guided
-        outlooks = Stage("outlooks", guided.try_outlooks, 0.08)
-        periods = Stage("bound by periods", self._period_bound, 0.2)
-        lots = [Stage("bound by lots", self._lot_bound, 0.2)] if fits_by_lot(instance) else []
+        outlooks = Stage("outlooks", guided.try_outlooks, _OUTLOOKS)
+        periods = Stage("bound by periods", self._period_bound, _BY_PERIODS)
+        lots = [Stage("bound by lots", self._lot_bound, _BY_LOTS)] if fits_by_lot(instance) else []
+        parts = partial(Stage, "bound by parts and beam", self._beam_by_part)
         if not self._suits_a_beam:
-            by_part = [Stage("bound by parts and beam", self._beam_by_part, 0.3)]
-            return [[periods, *(by_part if self._levels else lots)]]
+            return [[periods, *([parts(_BY_PARTS_OF_SHORT_LOTS)] if self._levels else lots)]]
         if lots and clock.cell_ticks == 1 and (instance.min_count == 1).all():
-            return [[*lots, Stage("beam", self._beam_by_lot, 0.2)]]
+            return [[*lots, Stage("beam", self._beam_by_lot, _BEAM)]]
         if self._levels:
-            return [[outlooks, Stage("bound by parts and beam", self._beam_by_part, 0.77)]]
+            return [[outlooks, parts(_BY_PARTS, divides=self._beam_is_better(context))]]
         if not instance.shares_parts:
-            return [[periods, outlooks, Stage("beam", guided.search, 0.2)]]
+            return [[periods, outlooks, Stage("beam", guided.search, _BEAM)]]
         stretches = Stage(
-            "bound by stretches", partial(announce_stretch_bound, instance, clock), 0.45
+            "bound by stretches", partial(announce_stretch_bound, instance, clock), _BY_STRETCHES
         )
         bound = stretches if fits_by_stretch(instance, clock) else periods
-        return [[outlooks, Stage("beam", guided.search, 0.42)], [bound]]
+        return [[outlooks, Stage("beam", guided.search, _BEAM_OF_SHARED_PARTS)], [bound]]
 
-    def _rule_of_thumb(self, context: Context[Plan]) -> None:
+    def find_first_plans(self, context: Context[Plan]) -> None:
         first_plans(self._instance, self._first_plans, context)
 
-    def _small_proof(self, context: Context[Plan]) -> None:
+    def try_proof(self, context: Context[Plan]) -> None:
         if self._is_small:
             self._beam_by_part(context)
         if not context.stopped and self._needs_scip(_FEW_ARCS, context):
@@ -133,13 +145,14 @@ class _Run:
         if self._by_lot.is_prepared:
             Widening(self._instance, self._clock, self._by_lot, self._max_width).run(context)
 
-    def _anneal(self, context: Context[Plan]) -> None:
+    def _beam_is_better(self, context: Context[Plan]) -> bool:
         """Where lots share parts, the whole plan does not cool to anything as good as a beam's."""
-        instance, ends = self._instance, self._max_width is not None
-        is_beaten = self._suits_a_beam and instance.shares_parts and not context.requirements
-        coolings = _FEW_COOLINGS if ends else 0 if is_beaten else None
-        first_plan = self._first_plans[-1]
-        annealing.anneal(instance, first_plan, context, coolings=coolings, windows=not ends)
+        return self._suits_a_beam and self._instance.shares_parts and not context.requirements
+
+    def _anneal(self, context: Context[Plan]) -> None:
+        ends, first_plan = self._max_width is not None, self._first_plans[-1]
+        coolings = _FEW_COOLINGS if ends else 0 if self._beam_is_better(context) else None
+        annealing.anneal(self._instance, first_plan, context, coolings=coolings, windows=not ends)
 
     def _needs_scip(self, most_arcs: int, context: Context[Plan]) -> bool:
         """Say whether the beam cannot follow a plant's rule, and the whole model is this small."""
@@ -154,5 +167,7 @@ class _Run:
         optimise(context.build_model(), context)
 
 
-def _in_turn(stages: list[Stage], context: Context[Plan]) -> None:
-    context.in_turn(*stages)
+def _in_turn(stages: list[Stage], share: float) -> Stage:
+    """Make one stage of several that run one after another."""
+    name, divides = ", ".join(each.name for each in stages), any(each.divides for each in stages)
+    return Stage(name, lambda context: context.in_turn(*stages), share, divides=divides)

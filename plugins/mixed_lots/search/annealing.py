@@ -105,7 +105,7 @@ class Annealing:
         self.switch = KernelSwitch(warm_up, allocates=False)
         self.tables = empty_tables(instance, self._clock, rules)
         self.line = self.tables.line[0]
-        self.line.random = seed % 2**47
+        self.line.random = seed
         self._random, self._next_offer = Random(seed), 0.0
         self._run_cost = self._strictness = 1.0
         # A lot that is short, or the least step of a rule's sum, counts as one breach.

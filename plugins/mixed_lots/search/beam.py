@@ -50,11 +50,21 @@ class Beam:
     """Keeps, in each cell, the `width` most promising idle labels and as many busy ones.
 
     With an `Outlook` in the place of a bound, labels are only ranked, and nothing is proven.
+    A beam that is `only_for_a_bound` follows no label that promises more than one it has dropped.
+    Its bound is the same, and as it soon dies out, it can be several times as wide.
     """
 
     def __init__(
-        self, instance: Instance, clock: Clock, bound: Bound, width: int, context: Context[Plan]
+        self,
+        instance: Instance,
+        clock: Clock,
+        bound: Bound,
+        width: int,
+        context: Context[Plan],
+        *,
+        only_for_a_bound: bool = False,
     ) -> None:
+        self._only_for_a_bound = only_for_a_bound
         self._instance, self._clock, self._bound = instance, clock, bound
         self.width, self._context = width, context
         self._proves = not isinstance(bound, Outlook)
@@ -115,7 +125,8 @@ class Beam:
         if not self._proves:
             return np.inf
         objective = self._context.objective
-        return min(self.best_cost, np.inf if objective is None else objective) * (1 - 1e-9)
+        cutoff = min(self.best_cost, np.inf if objective is None else objective) * (1 - 1e-9)
+        return min(cutoff, self.least_dropped) if self._only_for_a_bound else cutoff
 
     def _select(self, cell: int, labels: Floats) -> Floats:
         self.labels_seen += len(labels)

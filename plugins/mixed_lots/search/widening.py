@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from lotwright.core import Context
+from lotwright.core import Context, Stage
 from lotwright.plugins.mixed_lots.bounds.by_part import PartBound
 from lotwright.plugins.mixed_lots.instance import Instance
 from lotwright.plugins.mixed_lots.model.clock import Clock
@@ -18,6 +18,13 @@ _SWEEP_WORK_PER_LABEL = 3000
 """Sweeps get about as much time as the next beam."""
 _STALLED, _PATIENCE = 4e-3, 4
 """The share of the gap that so many pairs of sweeps must close to earn another."""
+_LAST_ROUND = 6
+"""The next round of sweeps and a beam is the last, unless so many like the latest would fit."""
+_LAST_BEAMS, _LAST_BEAM_FOR_A_PLAN = 0.4, 0.35
+"""The share of the last round that is kept from the sweeps, and the share of that for a plan."""
+_SHARE_USED, _TRIAL = 0.85, 0.4
+_COST_OF_WIDTH = 1.2
+"""A beam for a bound takes time as this power of its width, since a wider one lives longer."""
 
 
 class Widening:
@@ -38,11 +45,10 @@ class Widening:
         if isinstance(bound, PartBound) and not self._is_prepared:
             bound.prepare(context)
             self._is_prepared = True
+        round_began = time.monotonic()
         while not context.stopped and not self.is_over:
             began, width = time.monotonic(), self._width
-            beam = Beam(self._instance, self._clock, bound, width, context)
-            beam.run()
-            beam.announce_bound()
+            beam = self._beam(width, context)
             self.is_over = width >= most or beam.least_dropped == np.inf
             if width >= most and not context.stopped:
                 context.show(f"The search ended at its widest beam, of {most:,} partial plans.")
@@ -50,20 +56,60 @@ class Widening:
                 return
             seconds_per_width = max(time.monotonic() - began, 1e-3) / width
             self._width = min(_WIDENING * width, most)
+            is_last = context.seconds_left < _LAST_ROUND * (time.monotonic() - round_began)
+            round_began = time.monotonic()
             if isinstance(bound, PartBound):
-                for_the_beam = min(self._width * seconds_per_width, context.seconds_left / 2)
+                labels = np.inf if is_last else _WIDENING * beam.labels_seen
                 # A sweep that is cut short leaves the tables unfit for use.
                 self._is_prepared = False
-                self._tighten(bound, _WIDENING * beam.labels_seen, for_the_beam, context)
+                self._tighten(bound, labels, _LAST_BEAMS * context.seconds_left, context)
                 self._is_prepared = True
-            # A pass cut short gives nothing, so the last is made to fit the time left.
-            self._width = min(self._width, int(0.8 * context.seconds_left / seconds_per_width))
-            if self._width <= width // 2:
-                self._width = width
+            if is_last:
+                self._last_beams(width, most, seconds_per_width, context)
                 return
 
+    def _beam(self, width: int, context: Context[Plan]) -> Beam:
+        beam = Beam(self._instance, self._clock, self._bound, width, context)
+        beam.run()
+        beam.announce_bound()
+        return beam
+
+    def _last_beams(
+        self, width: int, most: int, seconds_per_width: float, context: Context[Plan]
+    ) -> None:
+        """Fit a beam for a plan and one for the bound to the time, as one cut short is lost."""
+
+        def for_a_plan(stage: Context[Plan]) -> None:
+            fitting = min(most, int(_SHARE_USED * stage.seconds_left / seconds_per_width))
+            if fitting > width // 2:
+                self._beam(fitting, stage)
+
+        def for_the_bound(stage: Context[Plan]) -> None:
+            wide = max(width, _TRIAL * stage.seconds_left / seconds_per_width)
+            while not stage.stopped:
+                began = time.monotonic()
+                self._bound_by_beam(min(most, int(wide)), stage)
+                room = _SHARE_USED * stage.seconds_left / max(time.monotonic() - began, 1e-3)
+                if room < 1 or wide >= most:
+                    return
+                wide *= room ** (1 / _COST_OF_WIDTH)
+
+        context.side_by_side(
+            Stage("last beam for a plan", for_a_plan, _LAST_BEAM_FOR_A_PLAN),
+            Stage("last beam for the bound", for_the_bound, 1 - _LAST_BEAM_FOR_A_PLAN),
+        )
+
+    def _bound_by_beam(self, width: int, context: Context[Plan]) -> None:
+        """Run a beam that narrows as time runs out, so that it dies out before the deadline."""
+        beam = Beam(self._instance, self._clock, self._bound, width, context, only_for_a_bound=True)
+        spare = (1 - _SHARE_USED) * context.seconds_left
+        for _ in beam.steps():
+            if context.seconds_left < spare:
+                beam.width = 1 + int(width * (context.seconds_left / spare) ** 2)
+        beam.announce_bound()
+
     def _tighten(
-        self, bound: PartBound, labels: int, seconds_to_leave: float, context: Context[Plan]
+        self, bound: PartBound, labels: float, seconds_to_leave: float, context: Context[Plan]
     ) -> None:
         best = np.inf if context.objective is None else context.objective
         spent = cost_before_opening(self._instance, self._clock)

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from lotwright.core import KernelSwitch, example, generate, solve
-from lotwright.plugins.mixed_lots.bounds import by_lot, by_part, by_stretch, period_cuts
+from lotwright.plugins.mixed_lots.bounds import by_lot, by_part, by_stretch, period_cuts, sweeps
 from lotwright.plugins.mixed_lots.bounds.by_period import announce_period_bound
 from lotwright.plugins.mixed_lots.bounds.lp import LpBound, opening_bound
 from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.search import widening
 from lotwright.plugins.mixed_lots.search.beam import Beam
 from lotwright.plugins.mixed_lots.search.workload import Workload
 from tests.plugins.mixed_lots.support import (
@@ -197,3 +198,53 @@ def test_later_stretches_add_to_the_bound(monkeypatch):
     one, three = (stretch_bound(line((5,) * periods, min_run=2)) for periods in (8, 24))
     assert 2.3 * one < three
     assert one > 25
+
+
+def by_parts(instance, context):
+    clock = clock_of(instance, 6)
+    bound = by_part.PartBound(instance, clock, by_part.part_levels(instance, clock))
+    bound.prepare(context)
+    bound.tighten(context, np.inf)
+    return clock, bound
+
+
+@pytest.mark.parametrize("width", [2, 10, 50])
+def test_a_beam_only_for_a_bound_has_the_same_bound_from_fewer_labels(registry, width):
+    def work(instance, context):
+        clock, bound = by_parts(instance, context)
+        usual, short = (
+            Beam(instance, clock, bound, width, context.apart(), only_for_a_bound=flag)
+            for flag in (False, True)
+        )
+        for beam in (usual, short):
+            beam.run()
+        assert short.least_dropped == usual.least_dropped < np.inf
+        assert short.labels_seen < usual.labels_seen
+
+    inside_a_run(example("mixed-lots", registry=registry).to_json(), work)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_last_beams_give_a_true_bound(registry, monkeypatch, seed):
+    best = solve(random_line(seed), registry=registry)
+    monkeypatch.setattr(widening, "_LAST_ROUND", np.inf)
+    monkeypatch.setattr(widening, "_FIRST_WIDTH", 1)
+    monkeypatch.setattr(widening.Widening, "_tighten", lambda *_: None)
+    found = solve(random_line(seed), options={"max_width": 2 + seed % 5}, threads=1 + seed % 2)
+    assert (found.status == "infeasible") <= (best.status == "infeasible")
+    assert best.plan is None or found.bound <= best.objective + 1e-6
+
+
+@pytest.mark.slow
+def test_sweeps_on_several_threads_give_the_same_tables(registry, monkeypatch):
+    sweeps.warm_up()
+    monkeypatch.setattr(KernelSwitch, "_is_compiled", lambda *_: True)
+    monkeypatch.setattr(by_part, "_MOST_PLAIN_WORK", 0)
+    monkeypatch.setattr(by_part, "_LEAST_WORK_FOR_A_THREAD", 1)
+    document, tables = example("mixed-lots", registry=registry).to_json(), []
+    for threads in (1, 3):
+        inside_a_run(
+            document, lambda *run: tables.append(by_parts(*run)[1]._tables), threads=threads
+        )
+    for one, other in zip(*tables, strict=True):
+        np.testing.assert_array_equal(one, other)
