@@ -36,12 +36,15 @@ class Evaluation:
         breakdown: Named parts that add up to the objective. In a profit, costs are negative.
         violations: Each broken rule, in a planner's words.
         tables: Derived tables. Every announced plan is evaluated, so leave slow ones to `report`.
+        workings: Whatever `evaluate` has worked out on the way. The problem's `figures` and
+            `report` are given it if they have a parameter of this name, and need not repeat it.
     """
 
     objective: float
     breakdown: Mapping[str, float] = field(factory=dict)
     violations: Sequence[str] = ()
     tables: Sequence[Table] = ()
+    workings: Any = field(default=None, eq=False, repr=False)
 
 
 @frozen
@@ -237,9 +240,16 @@ class ScipPlugin:
 class _Lazy:
     target: str
 
-    def __call__(self, *arguments: Any) -> Any:
-        module, _, name = self.target.partition(":")
-        return getattr(import_module(module), name)(*arguments)
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return function_behind(self)(*arguments, **keywords)
+
+
+def function_behind(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Give the function that `lazy` stands in for, or else `function` itself."""
+    if isinstance(function, _Lazy):
+        module, _, name = function.target.partition(":")
+        function = getattr(import_module(module), name)
+    return function
 
 
 def lazy(target: str) -> Callable[..., Any]:

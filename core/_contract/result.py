@@ -8,7 +8,7 @@ from attrs import asdict, field, fields_dict, frozen
 from lotwright.core._contract.json_values import FORMAT, to_plain
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import lazy
-from lotwright.core._contract.sections import Cell, Figure, Gantt, Section, Table
+from lotwright.core._contract.sections import Cell, Figure, Section, Table
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 StoppedBy: TypeAlias = Literal[
@@ -102,7 +102,7 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """Give the result as `--json` prints it."""
         charts = [
-            {"kind": type(section).__name__.lower(), **_chart_fields(section)}
+            {"kind": type(section).__name__.lower(), **asdict(section, recurse=False)}
             for section in self.sections
             if not isinstance(section, Table)
         ]
@@ -117,7 +117,7 @@ class Result:
             "gap": self.gap,
             "seconds": round(self.seconds, 3),
             "breakdown": self.breakdown,
-            "figures": [asdict(figure) for figure in self.figures],
+            "figures": self.figures,
             "overrides": self.overrides,
             "constraints": self.constraints,
             "violations": self.violations,
@@ -128,11 +128,3 @@ class Result:
             "charts": charts,
         }
         return {name: to_plain(value) for name, value in document.items()}
-
-
-def _chart_fields(chart: Any) -> dict[str, Any]:
-    """Give what `asdict` would, without its slow copying of a long schedule's every value."""
-    fields = asdict(chart, recurse=False)
-    if isinstance(chart, Gantt):
-        fields["bars"] = [asdict(bar, recurse=False) for bar in chart.bars]
-    return fields

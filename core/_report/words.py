@@ -1,7 +1,8 @@
 """A result in a planner's words, for every report that people read."""
 
 import math
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 from lotwright.core._contract.numbers import TOLERANCE, format_number
 from lotwright.core._contract.result import Result
@@ -17,6 +18,7 @@ _WHY_IT_STOPPED = {
 # A bound says next to nothing once it differs from the plan by this factor.
 _FEEBLE = 100
 _WHOLE_FROM = 10_000
+_TO_THE_DAY, _TO_THE_MINUTE = len("2027-03-01"), len("2027-03-01 06:00")
 
 
 def verdict(result: Result) -> tuple[str, str]:
@@ -69,17 +71,21 @@ def format_cell(cell: Cell) -> str:
         return ""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
-    if isinstance(cell, int | float):
-        if abs(cell) >= _WHOLE_FROM or cell % 1 == 0:
-            return f"{cell + 0:,.0f}"
-        if abs(cell) < TOLERANCE:
-            return "0"
-        return format_number(round(cell, 2) if abs(cell) >= 1 else cell)
     if isinstance(cell, datetime):
-        moment = (min(cell.replace(tzinfo=None), datetime(9999, 12, 31))) + timedelta(seconds=30)
-        is_day = moment.time() < time(0, 1)
-        return moment.date().isoformat() if is_day else moment.isoformat(" ", "minutes")
-    return str(cell)
+        if cell.second >= 30 and cell.date() < date.max:
+            cell += timedelta(seconds=30)
+        return cell.isoformat(" ")[: _TO_THE_MINUTE if cell.hour or cell.minute else _TO_THE_DAY]
+    return _rounded(cell) if isinstance(cell, int | float) else str(cell)
+
+
+@lru_cache(maxsize=4096)
+def _rounded(number: float) -> str:
+    """A long table repeats its numbers, and formatting them takes most of its time."""
+    if abs(number) >= _WHOLE_FROM or number % 1 == 0:
+        return f"{number + 0:,.0f}"
+    if abs(number) < TOLERANCE:
+        return "0"
+    return format_number(round(number, 2) if abs(number) >= 1 else number)
 
 
 def _what_is_left(result: Result, bound: float) -> str:

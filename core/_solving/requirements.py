@@ -55,7 +55,8 @@ def with_requirements(
     if len(penalties) > _MOST_IDLE_PENALTIES_SHOWN:
         penalties = {name: cost for name, cost in penalties.items() if cost}
     parts = plain.breakdown or ({"before penalties": plain.objective} if penalties else {})
-    return Evaluation(
+    return evolve(
+        plain,
         objective=plain.objective + sum(penalties.values()),
         breakdown={**parts, **penalties},
         violations=violations,

@@ -1,6 +1,7 @@
 """Assembling results: the status that is proven, and the tables and pictures of a plan."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal
 
 from lotwright.core._contract.errors import (
@@ -11,9 +12,9 @@ from lotwright.core._contract.errors import (
 )
 from lotwright.core._contract.numbers import TOLERANCE
 from lotwright.core._contract.problem import Problem
-from lotwright.core._contract.records import Evaluation
+from lotwright.core._contract.records import Evaluation, function_behind
 from lotwright.core._contract.result import Result, Status, StoppedBy
-from lotwright.core._contract.sections import Table
+from lotwright.core._contract.sections import Section, Table
 from lotwright.core._io.frames import to_frame
 from lotwright.core._io.plans import build_plan, raw_plan
 from lotwright.core._solving.ledger import Ledger
@@ -62,9 +63,13 @@ def plan_fields(
     derived = {table.name: table for table in evaluation.tables}
     kind = problem.kind
     with blaming(f"The {problem.name} report"):
-        figures = tuple(kind.figures(problem.data, plan)) if kind.figures else ()
-        given = {**derived, **from_method}
-        sections = list(kind.report(problem.data, plan, given) if kind.report else derived.values())
+        figures, sections = [], list[Section](derived.values())
+        if kind.figures:
+            figures = _call(kind.figures, evaluation, problem.data, plan)
+        if kind.report:
+            sections = _call(
+                kind.report, evaluation, problem.data, plan, derived | dict(from_method)
+            )
     if kind.report is not None and REQUIREMENTS in derived:
         sections.insert(0, derived[REQUIREMENTS])
     if kind.report is None:
@@ -78,11 +83,20 @@ def plan_fields(
     return {
         "objective": float(evaluation.objective),
         "breakdown": {name: float(value) for name, value in evaluation.breakdown.items()},
-        "figures": figures,
+        "figures": tuple(figures),
         "plan": plan,
         "tables": own | {name: table.rows for name, table in others.items() if name not in own},
         "sections": tuple(sections),
     }
+
+
+def _call(describe: Callable[..., Iterable[Any]], evaluation: Evaluation, *given: Any) -> list[Any]:
+    """Call a problem's `figures` or `report`, with the evaluation's workings if it takes them."""
+    if evaluation.workings is not None:
+        parameters = inspect.signature(function_behind(describe)).parameters
+        if "workings" in parameters:
+            return list(describe(*given, workings=evaluation.workings))
+    return list(describe(*given))
 
 
 def table_as_frame(result: Result, name: str, library: Literal["pandas", "polars"]) -> Any:

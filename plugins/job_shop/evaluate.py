@@ -1,6 +1,5 @@
 """Pricing a plan and listing the rules that it breaks."""
 
-import weakref
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -72,14 +71,9 @@ class Timetable:
         return max(0.0, self.ends[job.job] - self.problem.time(job.due))
 
 
-_EVALUATED: dict[int, Timetable] = {}
-"""The timetable of each plan that has been evaluated and is still in use, until its report."""
-
-
 def evaluate(problem: JobShop, plan: Plan) -> Evaluation:
     """Return the plan's cost, its parts, and each rule that the plan breaks."""
-    table = _EVALUATED[id(plan)] = timetable(problem, plan)
-    weakref.finalize(plan, _EVALUATED.pop, id(plan), None)
+    table = timetable(problem, plan)
     made = [job for job in problem.jobs if job.job in table.ends]
     rejected = [job for job in problem.jobs if job.job not in table.ends]
     breakdown = {
@@ -90,13 +84,9 @@ def evaluate(problem: JobShop, plan: Plan) -> Evaluation:
         "rejections": sum((job.reject_cost or 0.0 for job in rejected), 0.0),
     }
     faults = [*(text for _, text in table.faults), *_job_faults(table), *_changed_past(table)]
-    return Evaluation(objective=sum(breakdown.values()), breakdown=breakdown, violations=faults)
-
-
-def evaluated_timetable(problem: JobShop, plan: Plan, *, is_last_use: bool = False) -> Timetable:
-    """Return the timetable that `evaluate` made. Making it again would delay a large report."""
-    table = _EVALUATED.pop(id(plan), None) if is_last_use else _EVALUATED.get(id(plan))
-    return table if table is not None and table.problem is problem else timetable(problem, plan)
+    return Evaluation(
+        objective=sum(breakdown.values()), breakdown=breakdown, violations=faults, workings=table
+    )
 
 
 def timetable(problem: JobShop, plan: Plan) -> Timetable:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from lotwright.core import Bar, Cell, Figure, Gantt, Loads, Section, Table, exceeds, format_number
 from lotwright.plugins.job_shop.bounds.alone import alone
-from lotwright.plugins.job_shop.evaluate import TimedStep, Timetable, evaluated_timetable
+from lotwright.plugins.job_shop.evaluate import TimedStep, Timetable, timetable
 from lotwright.plugins.job_shop.explain import why_never
 from lotwright.plugins.job_shop.instance import instance_of
 from lotwright.plugins.job_shop.problem import JobShop, Plan, ShopJob, clock_of
@@ -26,9 +26,9 @@ _STEP = ("job", "product", "quantity", "step", "family")
 _WORK = ("machine", "start", *_STEP, "changeover", "work", "end")
 
 
-def figures(problem: JobShop, plan: Plan) -> Iterator[Figure]:
+def figures(problem: JobShop, plan: Plan, workings: Timetable | None = None) -> Iterator[Figure]:
     """Yield the key figures of a plan."""
-    table = evaluated_timetable(problem, plan)
+    table = workings or timetable(problem, plan)
     unit = "" if problem.settings.start is None else problem.settings.time_unit
     count = Counter(_status(table, job) for job in problem.jobs)
     others = ", ".join(f"{count[name]:,} {name}" for name in ("late", "rejected") if count[name])
@@ -47,9 +47,11 @@ def figures(problem: JobShop, plan: Plan) -> Iterator[Figure]:
     yield Figure("makespan", last, unit=unit, detail=until)
 
 
-def report(problem: JobShop, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+def report(
+    problem: JobShop, plan: Plan, tables: Mapping[str, Table], workings: Timetable | None = None
+) -> Iterator[Section]:
     """Yield the sections, from what a manager needs to what the floor needs."""
-    table = evaluated_timetable(problem, plan, is_last_use=True)
+    table = workings or timetable(problem, plan)
     unit = "" if problem.settings.start is None else f" Times are in {problem.settings.time_unit}."
     jobs = [_job_row(table, job) for job in problem.jobs]
     trouble = _trouble_rows(table, jobs)
@@ -128,9 +130,8 @@ def _waits(table: Timetable, job: ShopJob) -> str:
     work = 0.0
     while step:
         calendar, machine = table.calendars[step.row.machine], step.row.machine
-        ready = calendar.worked(step.ready)
-        worked = step.worked + step.setup + step.work - ready
-        queueing = max(0.0, step.worked - ready)
+        worked = step.worked + step.setup + step.work - calendar.worked(step.ready)
+        queueing = _queueing(table, step)
         for cause, time in (
             (f"for {machine}", queueing),
             ("for changeovers", worked - queueing - step.work),

@@ -61,11 +61,11 @@ def _rounded_alike(numbers: Sequence[float | None]) -> list[str]:
     return [format_cell(round(n) if n and 1 <= abs(n) < _WHOLE_FROM else n) for n in numbers]
 
 
-def grid_of(table: Table) -> Grid:
-    """Arrange a table's cells."""
-    columns = list(table.rows[0]) if table.rows else []
+def grid_of(table: Table, *, without: str | None = None) -> Grid:
+    """Arrange a table's cells, `without` the column of that name."""
+    columns = [name for name in table.rows[0] if name != without] if table.rows else []
     if table.across is None or table.across not in columns[:-1]:
-        lines = [[row.get(column) for column in columns] for row in table.rows]
+        lines = [list(map(row.get, columns)) for row in table.rows]
         return Grid([heading(column) for column in columns], lines)
     at = columns.index(table.across)
     labels, figures = columns[:at], {name: heading(name) for name in columns[at + 1 :]}
@@ -85,5 +85,4 @@ def grid_of(table: Table) -> Grid:
 def grids_of_lists(table: Table) -> Iterator[tuple[str, Grid]]:
     """Give the name and the cells of each list of work, without the column that names it."""
     for name, rows in table.lists().items():
-        rest = [{n: cell for n, cell in row.items() if n != table.per} for row in rows]
-        yield name, grid_of(evolve(table, rows=rest))
+        yield name, grid_of(evolve(table, rows=rows), without=table.per)

@@ -1,7 +1,7 @@
 """The method `auto`.
 
-The rules give a plan at once, and the search over states proves a small shop. Otherwise the bounds
-come first, and then the compiled search takes every thread. Where a proof stands a chance, a short
+The rules give a plan at once, and the search over states proves a small shop. Otherwise the
+compiled search takes every thread that the bounds leave. Where a proof stands a chance, a short
 search goes before it, and it then runs beside the search.
 """
 
@@ -14,7 +14,7 @@ from lotwright.plugins.job_shop.bounds.loads import bound_makespan
 from lotwright.plugins.job_shop.bounds.prices import bound_by_prices
 from lotwright.plugins.job_shop.instance import Instance
 from lotwright.plugins.job_shop.methods.mip import solve_model
-from lotwright.plugins.job_shop.methods.search import search_for
+from lotwright.plugins.job_shop.methods.search import search_for, search_stage
 from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.opening import Opening
 from lotwright.plugins.job_shop.search.states import is_small, search_states
@@ -47,11 +47,10 @@ def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
         return
     search = search_for(opening, context)
     search.switch.ready(context)
-    searching = Stage("search", search.run, 1 - _PROOF, copies=True)
-    if any(job.late_cost or job.reject_cost < inf for job in instance.jobs):
-        with context.stage("prices", _PRICES) as stage:
-            bound_by_prices(instance, opening.soonest, opening.start, stage)
     if is_worth_branching(instance) or context.plan is None:
+        searching = search_stage(search, 1 - _PROOF, context)
+        with context.stage("prices", _PRICES) as stage:
+            _bound_by_prices(opening, stage)
         with context.stage(
             "first search", _FIRST_SEARCH, at_most=_SECONDS_FOR_FIRST_SEARCH
         ) as stage:
@@ -61,7 +60,16 @@ def solve(problem: JobShop, options: object, context: Context[Plan]) -> None:
             Stage("proof", partial(_prove, instance), _PROOF, at_most=seconds), searching
         )
     else:
-        context.side_by_side(searching)
+        seconds = context.threads * _PRICES * context.seconds_left
+        context.side_by_side(
+            Stage("prices", partial(_bound_by_prices, opening), _PRICES, at_most=seconds),
+            search_stage(search, 1 - _PRICES, context),
+        )
+
+
+def _bound_by_prices(opening: Opening, context: Context[Plan]) -> None:
+    if any(job.late_cost or job.reject_cost < inf for job in opening.instance.jobs):
+        bound_by_prices(opening.instance, opening.soonest, opening.start, context)
 
 
 def _prove(instance: Instance, context: Context[Plan]) -> None:

@@ -20,7 +20,13 @@ def solve(problem: JobShop, options: SearchOptions, context: Context[Plan]) -> N
     if options.moves is not None or steps <= _FEW_STEPS:
         search.run(context, options.moves or 10 + steps**4 // 3)
     else:
-        context.side_by_side(Stage("search", search.run, copies=True))
+        context.side_by_side(search_stage(search, 1.0, context))
+
+
+def search_stage(search: Annealer | TabuSearch, share: float, context: Context[Plan]) -> Stage:
+    """Return the stage that gives a search all free threads."""
+    divides = isinstance(search, Annealer) and search.divides(context)
+    return Stage("search", search.run, share, copies=not divides, divides=divides)
 
 
 def search_for(opening: Opening, context: Context[Plan]) -> Annealer | TabuSearch:

@@ -1,8 +1,6 @@
 import pytest
-from attrs import evolve
 
 from lotwright.core import check, generate, load, solve
-from lotwright.plugins.job_shop.evaluate import evaluate, evaluated_timetable
 from tests.plugins.job_shop.support import operations, plan, shop
 from tests.support import mistakes_of
 
@@ -148,11 +146,9 @@ def test_doubtful_input_gets_a_warning():
     assert "may not pause, but saw works for at most 3 without a break" in warning
 
 
-def test_the_report_takes_an_evaluated_timetable_only_for_the_same_shop():
+def test_the_report_takes_the_timetable_that_the_evaluation_made(monkeypatch):
     problem = generate("job-shop", options={"size": "tiny"})
-    plan, other = solve(problem, "dispatch").plan, evolve(problem.data)
-    evaluate(problem.data, plan)
-    kept = evaluated_timetable(problem.data, plan)
-    assert evaluated_timetable(other, plan).problem is other
-    assert evaluated_timetable(problem.data, plan, is_last_use=True) is kept
-    assert evaluated_timetable(problem.data, plan) is not kept
+    plan = solve(problem, "dispatch").plan
+    alone = list(problem.kind.report(problem.data, plan, {}))
+    monkeypatch.setattr("lotwright.plugins.job_shop.report.timetable", None)
+    assert list(check(problem, plan).sections) == alone

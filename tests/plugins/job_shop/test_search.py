@@ -5,11 +5,24 @@ from math import inf
 
 import pytest
 
-from lotwright.core import Requirement, Rule, check, compare, example, generate, load, solve
+from lotwright.core import (
+    Method,
+    Registry,
+    Requirement,
+    Rule,
+    check,
+    compare,
+    example,
+    generate,
+    load,
+    precompile,
+    solve,
+)
 from lotwright.plugins.job_shop import plan_in_order
 from lotwright.plugins.job_shop.instance import instance_of
 from lotwright.plugins.job_shop.search.annealing.annealer import anneal
 from lotwright.plugins.job_shop.search.annealing.state import state_of
+from lotwright.plugins.job_shop.search.annealing.stretches import Stretches
 from lotwright.plugins.job_shop.search.dispatching import Dispatcher
 from lotwright.plugins.job_shop.search.tabu import graph as graphs
 from lotwright.plugins.job_shop.search.tabu.walk import walk
@@ -23,6 +36,7 @@ from tests.plugins.job_shop.support import (
     tiny_optimum,
     tiny_shop,
 )
+from tests.support import plugin
 
 FIFO = Rule("fifo", lambda job: job.release)
 
@@ -190,3 +204,51 @@ def test_the_annealer_keeps_a_constraint_that_no_rule_does():
     most = sum(row.machine == "M1" for row in solve(problem, "dispatch").plan.schedule) * 2 // 3
     result = solve(problem, "search", options={"moves": 100_000}, constraints=[few], time_limit=1e4)
     assert not check(problem, result, constraints=[few]).violations
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_stretches_that_are_annealed_apart_delay_no_other_and_join_into_a_plan(seed):
+    options = {"jobs": 12, "machines": 3, "steps": 3, "shape": ("plant", "lateness")[seed % 2]}
+    instance, start = first_timeline(generate("job-shop", options=options, seed=seed))
+    whole, count, chosen = state_of(instance, (), start, seed), 2 + seed % 3, {}
+    anneal(whole, 1, 1)
+
+    def wander(own, context):
+        own.totals[0]["temperature"] = 50.0
+        anneal(own, 10**9, 40)
+        for number, step in enumerate(own.steps[: len(instance.steps)]):
+            if step["side"] == 0 and step["mode"] >= 0:
+                assert number not in chosen
+                chosen[number] = step["mode"]
+            elif step["side"] != 0:
+                assert step["mode"] == whole.steps[number]["mode"]
+                assert step["end"] <= whole.steps[number]["end"] + 1e-6
+
+    def method(problem, options, context):
+        stretches = Stretches(instance, whole)
+        for _ in range(4):
+            chosen.clear()
+            stretches.search(wander, count, context)
+            modes = whole.steps["mode"][whole.slots["step"]]
+            order = modes[modes >= 0].tolist()
+            assert sorted(order) == sorted(chosen.values())
+            timeline = timed(instance, order)
+            assert all("deadline" in each for each in context.evaluate(timeline.plan()).violations)
+            anneal(whole, 10**9, 1)
+        assert order != start.order
+
+    mine = Method(name="mine", problem="job-shop", description="", solve=method)
+    source = generate("job-shop", options=options, seed=seed).to_json()
+    solve(source, "mine", registry=Registry(plugin(methods=[mine])), threads=1)
+
+
+@pytest.mark.slow
+def test_threads_share_the_annealing_of_a_large_shop(monkeypatch):
+    precompile("job-shop")
+    counts, search = set(), Stretches.search
+    monkeypatch.setattr(Stretches, "search", lambda s, a, n, c: counts.add(n) or search(s, a, n, c))
+    problem = generate("job-shop", options={"size": "large", "jobs": 250, "machines": 20})
+    rules = solve(problem, "search", options={"moves": 1})
+    result = solve(problem, "search", options={"moves": 300_000}, threads=3, time_limit=300)
+    assert counts == {3}
+    assert result.objective < 0.95 * rules.objective

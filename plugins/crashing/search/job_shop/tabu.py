@@ -99,7 +99,7 @@ def _new_walk(
         path=path,
         best_end=np.zeros(size, dtype=np.int64),
         counters=np.array([0, 0, _NEVER], dtype=np.int64),
-        generator=np.array([(seed % 2**47,)], [("random", np.int64)]).view(np.recarray),
+        generator=np.array([(seed,)], [("random", np.int64)]).view(np.recarray),
         patience=patience,
         good_enough=good_enough,
     )

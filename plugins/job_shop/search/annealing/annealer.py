@@ -7,6 +7,7 @@ too, so that the plan keeps them for about half of the time.
 
 import math
 import time
+from collections.abc import Iterator
 from itertools import count
 
 from lotwright.core import Context, KernelSwitch, compiled, kernel, uniform
@@ -22,16 +23,33 @@ from lotwright.plugins.job_shop.search.annealing.state import (
     load,
     state_of,
 )
+from lotwright.plugins.job_shop.search.annealing.stretches import (
+    Stretches,
+    keeps_to_its_part,
+    most_stretches,
+)
 from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance
 from lotwright.plugins.job_shop.search.timing import Timeline, like_plan, offer, timed
 
 _OFFERS_TO_END = 3
+_TRIES_AT_A_STEP = 100
 _LEVELS = 40
 _COOLING = 12.0
 """How many times fewer of the worse moves are taken at the end of a cycle than at its start."""
 _CYCLES = ((0.35, 1.0), (0.5, 1.0), (1.0, 0.4))
 """Each cycle's share of the time that is left, and its heat. They repeat while time remains."""
 _MOST_STEPS_FOR_CYCLES = 600
+
+
+@kernel
+def _any_step(search: SearchState) -> int:
+    """Return one of this thread's steps, at random."""
+    number = 0
+    for _ in range(_TRIES_AT_A_STEP):
+        number = int(uniform(search.totals[0]) * len(search.slots))
+        if search.steps[number]["side"] == 0:
+            break
+    return number
 
 
 @kernel
@@ -43,14 +61,17 @@ def anneal(search: SearchState, last_move: int, moves: int) -> bool:
         state["moved"], state["timed"], state["ended"] = 0, 0, 0
         cost, most = 0.0, math.inf
         if state["is_timed"]:
-            number = int(uniform(state) * len(search.slots))
+            number = _any_step(search)
             if not steps[number]["flow"] and steps[number]["mode"] != NONE:
-                number = int(uniform(state) * len(search.slots))
+                number = _any_step(search)
             if steps[number]["mode"] == NONE or uniform(state) < state["job_share"]:
                 cost = move_jobs(search, number)
             else:
                 cost = move_steps(search, number)
             if not state["moved"]:
+                continue
+            if not keeps_to_its_part(search):
+                undo(search)
                 continue
             most = -state["temperature"] * math.log(1 - uniform(state))
         cost = price(search, cost, most)
@@ -86,12 +107,16 @@ def warm_up() -> None:
 
 
 class Annealer:
-    """Anneals one shop. Several threads may run it at once, and they share their best plans."""
+    """Anneals one shop. Threads share the annealing of a large one, or else their best plans."""
 
     def __init__(self, instance: Instance, start: Timeline) -> None:
         self.instance, self.start = instance, start
         self.switch = KernelSwitch(warm_up, allocates=False, plain_seconds=1.0)
         self._bests: dict[int, float] = {}
+
+    def divides(self, context: Context[Plan]) -> bool:
+        """Return whether threads share one annealing."""
+        return most_stretches(self.instance, context) > 1
 
     def run(self, context: Context[Plan], moves: int | None = None) -> None:
         """Anneal once for so many `moves`, or without them, again and again until time is up."""
@@ -119,18 +144,42 @@ class Annealer:
         search = offers.search
         state, size = search.totals[0], len(search.slots)
         # A plan of many steps cannot afford to melt: there would be no time to mend it.
-        affordable = min(moves, seconds / (2e-6 + 1.2e-8 * size))
+        affordable = min(moves, self._threads(context) * seconds / (2e-6 + 1.2e-8 * size))
         hottest = heat * min(0.1, max(0.01, 0.002 * math.sqrt(affordable / size)))
         began, first = time.monotonic(), int(state["moves"])
+        stretches = Stretches(self.instance, search)
         for level in range(_LEVELS):
             state["acceptance"] = hottest * _COOLING ** (-level / (_LEVELS - 1))
             state["adaptation"] = 0.01 if level else 0.05
             share = (level + 1) / _LEVELS
-            for is_done in self.switch.slices(context, anneal, search, first + int(share * moves)):
+            for is_done in self._slices(search, stretches, first + int(share * moves), context):
                 offers.make(is_urgent=False)
                 if is_done or time.monotonic() > began + share * seconds - offers.seconds_to_end:
                     break
         offers.make(is_urgent=True)
+
+    def _slices(
+        self, search: SearchState, stretches: Stretches, last_move: int, context: Context[Plan]
+    ) -> Iterator[bool]:
+        """Anneal on the threads that are free, and yield now and then whether it is done."""
+        state = search.totals[0]
+
+        def anneal_stretch(own: SearchState, brief: Context[Plan]) -> None:
+            any(self.switch.slices(brief, anneal, own, last_of_each))
+
+        for is_done in self.switch.slices(context, anneal, search, last_move):
+            yield is_done
+            while (threads := self._threads(context)) > 1 and not context.stopped:
+                last_of_each = int(state["moves"] + (last_move - state["moves"]) // threads)
+                stretches.search(anneal_stretch, threads, context)
+                # This move times the joined plan.
+                self.switch.call(context, anneal, search, int(state["moves"]) + 1, 1)
+                yield state["moves"] >= last_move
+
+    def _threads(self, context: Context[Plan]) -> int:
+        """Count the threads that can share the annealing now. Plain Python can use only one."""
+        threads = min(context.threads, most_stretches(self.instance, context))
+        return threads if threads == 1 or self.switch.ready(context) else 1
 
 
 class _Offers:

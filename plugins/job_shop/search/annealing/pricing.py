@@ -98,6 +98,8 @@ def price(search: SearchState, cost: float, most: float) -> float:
             end, stretch = finish(stretches, previous, mode, ready, setup, state["early"])
             is_queued = previous["end"] + setup * state["early"] >= ready
             step["cause"] = step["previous"] if is_queued else cause
+            if step["side"] > 0 and end > step["latest"]:
+                cost = inf
             delay = end - step["end"]
             if delay != 0 or stretch != step["stretch"]:
                 delay += stretches[stretch]["offset"] - stretches[step["stretch"]]["offset"]
@@ -132,7 +134,7 @@ def price(search: SearchState, cost: float, most: float) -> float:
                     latest, latest_job = end, step["job"]
                 if is_span_open:
                     span = state["makespan_cost"] * (latest - state["makespan"])
-        if at > edited and cost + span + owed > most:
+        if (at > edited and cost + span + owed > most) or cost == inf:
             for rest in range(at, last + 1):
                 slots[rest]["stale"], slots[rest]["owed"] = 0, 0.0
             cost, is_span_open, last = inf, False, NONE

@@ -35,7 +35,9 @@ class SearchState(NamedTuple):
     """The list. While a move is priced, a slot is `stale` if its step must be timed again."""
     steps: Records
     """A step of a rejected job has no mode. `key` is about when its work begins, `cause` is the
-    step that holds it up, and `flow` is the cost of ending it one unit of time later."""
+    step that holds it up, and `flow` is the cost of ending it one unit of time later. Where
+    threads share the plan, `side` is below 0 for the steps of earlier threads. It is above 0 for
+    those of later ones, which must end by their `latest`."""
     modes: Records
     jobs: Records
     """A rejected job has a negative `end`."""
@@ -58,8 +60,8 @@ def state_of(
     count = len(instance.steps)
     steps = records(
         count + len(instance.machines),
-        "release end cleared key flow",
-        f"{STEP_FIELDS} stretch cause",
+        "release end cleared key flow latest",
+        f"{STEP_FIELDS} stretch cause side",
     )
     modes, changes = mode_tables(instance)
     longest_job = max(len(job.steps) for job in instance.jobs)
@@ -181,7 +183,7 @@ def _totals(instance: Instance, seed: int) -> Records:
     rate = rate or fmean(prices or [0.0]) / work or 1 / work
     costs = [mode.cost for mode in instance.modes]
     own = state[0]
-    own["random"], own["best"], own["aim"] = seed % 2**47, inf, inf
+    own["random"], own["best"], own["aim"] = seed, inf, inf
     own["early"], own["past_end"] = instance.early, instance.past_end
     own["makespan_cost"], own["rate"], own["work"] = instance.makespan_cost, rate, work
     own["overrun_cost"], own["barred_cost"] = 4 * rate, 10 * (rate * work + max(costs))

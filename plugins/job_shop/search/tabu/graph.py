@@ -55,7 +55,7 @@ def graph_of(instance: Instance, seed: int) -> Graph:
         "best best_work makespan total_work good_enough late score thrift tenure",
         "random moves last_move last_gain patience step mode previous ties is_timed",
     ).view(np.recarray)
-    state["random"], state["late"] = seed % 2**47, not instance.early
+    state["random"], state["late"] = seed, not instance.early
     banned = np.zeros(min(2**18, 1 << (count * count).bit_length()), dtype=np.int64)
     order, path = np.zeros((2, count), dtype=np.int64)
     links = describe_steps(instance, steps)
