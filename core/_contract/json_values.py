@@ -33,7 +33,8 @@ def to_plain(value: Any) -> Any:
         return [to_plain(each) for each in value]
     if isinstance(value, date):
         return value.isoformat()
-    if names := _field_names(type(value)):
+    kind: type = type(value)
+    if names := _field_names(kind):
         return _mapping(zip(names, map(getattr, repeat(value), names), strict=True))
     return to_plain(value.tolist()) if hasattr(value, "tolist") else str(value)
 

@@ -72,7 +72,9 @@ def format_cell(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, datetime):
-        if cell.second >= 30 and cell.date() < date.max:
+        if cell.date() == date.max:
+            return date.max.isoformat()
+        if cell.second >= 30:
             cell += timedelta(seconds=30)
         return cell.isoformat(" ")[: _TO_THE_MINUTE if cell.hour or cell.minute else _TO_THE_DAY]
     return _rounded(cell) if isinstance(cell, int | float) else str(cell)

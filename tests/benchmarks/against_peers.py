@@ -31,10 +31,10 @@ def cases(words):
                 yield kind.name, case, peers
 
 
-def run(solver, problem, case, seconds, threads):
+def run(solver, problem, case, seconds, threads, seed=0):
     """A case is the name of one of the peers' cases, or the generator's options."""
     options = peers_of(problem).CASES[case] if isinstance(case, str) else case
-    arguments = [solver, problem, json.dumps(options), str(seconds), str(threads)]
+    arguments = [solver, problem, json.dumps(options), str(seconds), str(threads), str(seed)]
     try:
         done = subprocess.run(
             [sys.executable, "-m", "tests.benchmarks.contestants", *arguments],

@@ -13,13 +13,14 @@ from pathlib import Path
 from lotwright.core import generate, solve
 
 
-def lotwright(problem, seconds, threads, method="auto"):
+def lotwright(problem, seconds, threads, method="auto", seed=0):
     trail = []
     result = solve(
         problem,
         method,
         time_limit=seconds,
         threads=threads,
+        seed=seed,
         progress=lambda now: trail.append((now.seconds, now.objective)),
     )
     trail.append((result.seconds, result.objective))
@@ -77,7 +78,7 @@ def cp_sat(problem, seconds, threads):
     return *solve_with_cp_sat(problem, seconds, threads), time.monotonic() - began, []
 
 
-SOLVERS = {"Lotwright": lotwright, "SCIP": scip, "HiGHS": highs, "CP-SAT": cp_sat}
+PEERS = {"SCIP": scip, "HiGHS": highs, "CP-SAT": cp_sat}
 
 
 def finite(number):
@@ -89,10 +90,11 @@ def peak_megabytes():
     return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-def main(solver, name, options, seconds, threads):
-    """A solver that is no peer is the name of a method."""
+def main(solver, name, options, seconds, threads, seed):
+    """A solver that is no peer is the name of a method. Only Lotwright takes the seed."""
     problem = generate(name, options=json.loads(options))
-    contestant = SOLVERS.get(solver, partial(lotwright, method=solver))
+    method = "auto" if solver == "Lotwright" else solver
+    contestant = PEERS.get(solver, partial(lotwright, method=method, seed=int(seed)))
     outcome = contestant(problem, float(seconds), int(threads))
     if outcome is None:
         return {"failure": "not linear"}

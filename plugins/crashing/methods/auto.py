@@ -16,6 +16,8 @@ from lotwright.plugins.crashing.search.ordering import Orderer
 from lotwright.plugins.crashing.search.stretches import StretchSearch
 
 # The opening stages, in order, with each one's share of the time that is left when it begins.
+_RELAXATION = 0.75
+"""It usually ends far sooner. Cut short, it gives batches that no search has the time to mend."""
 _SMALL_JOB_SHOP = 0.1
 _ORDERING = 0.5
 _FIRST_SEARCH, _SEARCH_FOR_A_PLAN = 0.3, 0.5
@@ -37,7 +39,7 @@ _OPENING_ROUNDS = 3
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
     """Draft a plan, and then take the way that suits the problem's kind and size."""
     instance = instance_of(problem, context.requirements)
-    opening = opening_draft(instance, context)
+    opening = opening_draft(instance, context, _RELAXATION)
     if context.stopped:
         return
     if opening is None:

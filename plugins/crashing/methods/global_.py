@@ -14,6 +14,8 @@ from lotwright.plugins.crashing.problem import Crashing, Plan
 from lotwright.plugins.crashing.search.draft import draft_of, offer
 from lotwright.plugins.crashing.search.opening import opening_draft
 
+_RELAXATION = 0.75
+"""The share of the time that the first plan may wait for it."""
 _MOST_BATCHES_TO_TIGHTEN = 80
 _MOST_PAIRS_ALONE = 100
 """SCIP would get nowhere with a larger period."""
@@ -23,7 +25,7 @@ _MOST_PAIRS = 100_000
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
     instance = instance_of(problem, context.requirements)
-    if draft := opening_draft(instance, context):
+    if draft := opening_draft(instance, context, _RELAXATION):
         timing = Timing(instance, context)
         if timed := timing.improve(draft, Hold.NOTHING, whole=problem.settings.whole_units):
             offer(instance, timed.draft, context)

@@ -12,18 +12,15 @@ from lotwright.plugins.crashing.search.cutting import cut_back
 from lotwright.plugins.crashing.search.draft import Draft, offer
 from lotwright.plugins.crashing.search.listing import dispatched, most_work_first
 
-_RELAXATION_SHARE = 0.75
-"""It usually ends far sooner. Cut short, it gives batches that no search has the time to mend."""
 
-
-def opening_draft(instance: Instance, context: Context[Plan]) -> Draft | None:
+def opening_draft(instance: Instance, context: Context[Plan], share: float) -> Draft | None:
     """The relaxation's batches in a sensible order, or None if it has none.
 
-    If the relaxation takes too long, each batch is its period's own demand.
+    If the relaxation overruns its `share` of the time, each batch is its period's own demand.
     """
     offer_simplest(instance, context)
     batches: Draft | None = _lot_for_lot(instance)
-    with context.stage("relax", _RELAXATION_SHARE) as stage:
+    with context.stage("relax", share) as stage:
         batches = relaxed_draft(instance, stage)
     if batches is None:
         return None

@@ -24,7 +24,7 @@ from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 from lotwright.plugins.lot_sizing.search.setups import annealing as setup_annealing
 from lotwright.plugins.lot_sizing.search.setups.cooling import cool_setups, suits_annealing_setups
-from lotwright.plugins.lot_sizing.search.stretches import most_stretches
+from lotwright.plugins.lot_sizing.search.sharing import most_threads
 
 # Sizes are those of `model_size`.
 _SMALL, _MODERATE, _LARGE = 300, 1000, 5000
@@ -100,7 +100,7 @@ class _Run:
         """Whether small models pay. Where they do not, one long cooling gets the time."""
         self.anneals_setups = not context.requirements and suits_annealing_setups(self._instance)
         is_long = not (self.anneals_setups or self.is_modest or context.requirements)
-        self.divides = is_long and most_stretches(self._instance) > 1
+        self.divides = is_long and most_threads(self._instance) > 1
         """Whether threads share one long cooling. Otherwise each has its own search."""
         self._may_stand_in = self.anneals_setups and not self._instance.carry
 

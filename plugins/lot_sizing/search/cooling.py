@@ -16,6 +16,7 @@ from lotwright.plugins.lot_sizing.search.annealing import (
 )
 from lotwright.plugins.lot_sizing.search.construction import relieve_lines
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
+from lotwright.plugins.lot_sizing.search.sharing import SharedSearch, most_threads
 from lotwright.plugins.lot_sizing.search.state import (
     BEST,
     CURRENT,
@@ -24,7 +25,6 @@ from lotwright.plugins.lot_sizing.search.state import (
     schedule_in,
     state_of,
 )
-from lotwright.plugins.lot_sizing.search.stretches import Stretches, most_stretches
 
 _MOVES_PER_LOT = 16_000
 _LARGEST_POLISHED = 4000
@@ -97,13 +97,13 @@ def _slices(
     instance: Instance, state: SearchState, switch: KernelSwitch, context: Context[Plan]
 ) -> Iterator[bool]:
     """Anneal on the threads that are free, and yield now and then whether the cooling has ended."""
-    stretches, search = Stretches(state, switch), state.search[0]
+    shared, search = SharedSearch(state, switch), state.search[0]
     for has_ended in switch.slices(context, anneal, state):
         yield has_ended
-        while (threads := min(context.threads, most_stretches(instance))) > 1:
+        while (threads := min(context.threads, most_threads(instance))) > 1:
             if context.stopped or search.done >= _DIVIDED_UNTIL * search.moves:
                 break
-            stretches.search(context, threads)
+            shared.search(context, threads)
             yield False
 
 

@@ -19,7 +19,7 @@ from lotwright.plugins.order_loading.model.windows import Windows, all_windows
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
 from lotwright.plugins.order_loading.search import annealer
 from lotwright.plugins.order_loading.search.greedy import announce_first_plans
-from lotwright.plugins.order_loading.search.stretches import most_stretches
+from lotwright.plugins.order_loading.search.sharing import most_threads
 
 
 @frozen(kw_only=True)
@@ -35,6 +35,7 @@ _LIKELY_PROOF = _Shares(bound=0.15, search=0.1, model=0.75)
 _POSSIBLE_PROOF = _Shares(bound=0.7, search=0.2, model=0.1)
 _FEW_ORDERS = _Shares(bound=0.6, search=0.4)
 _MANY_ORDERS = _Shares(bound=0.3, search=0.7)
+_THOUSANDS_OF_ORDERS = _Shares(bound=0.5, search=0.5)
 _ANNEALING, _RESPLITTING, _SECONDS_FOR_RESPLITTING = 0.94, 0.9, 5.0
 """Of what is left of the search's time."""
 _REPORT = 0.09
@@ -101,7 +102,7 @@ class _Run:
         self._windows = all_windows(instance, context, _MOST_FOR_A_POSSIBLE_PROOF)
         self.shares = _shares_for(instance, self._windows)
         self.may_restart = self._orders <= _MOST_ORDERS_TO_RESTART
-        self.divides = most_stretches(instance, context) > 1
+        self.divides = most_threads(instance, context) > 1
         """Whether threads share one search. Otherwise each has its own."""
         self._opens_with_proof = self.shares is _LIKELY_PROOF or (
             self.shares is _POSSIBLE_PROOF and not instance.problem.settings.collapse_setups
@@ -166,6 +167,8 @@ class _Run:
 
 
 def _shares_for(instance: Instance, windows: Windows | None) -> _Shares:
+    if len(instance.candidates) > _MOST_ORDERS_TO_RESTART:
+        return _THOUSANDS_OF_ORDERS
     if windows is None:
         return _FEW_ORDERS if lagrangian.may_branch(instance) else _MANY_ORDERS
     shipments = sum(len(window.ways) for own in windows.values() for window in own)

@@ -16,13 +16,13 @@ from lotwright.plugins.order_loading.search.acceptance import make_moves
 from lotwright.plugins.order_loading.search.arrays import as_arrays
 from lotwright.plugins.order_loading.search.loading import loading_of, plan_of
 from lotwright.plugins.order_loading.search.records import SearchState, Tally
-from lotwright.plugins.order_loading.search.state import best_loading, new_state
-from lotwright.plugins.order_loading.search.stretches import (
-    Stretches,
+from lotwright.plugins.order_loading.search.sharing import (
+    SharedSearch,
     join_stretch,
-    most_stretches,
+    most_threads,
     take_stretch,
 )
+from lotwright.plugins.order_loading.search.state import best_loading, new_state
 
 MOST_PLAIN_MOVES = 3000
 """So few moves are over sooner than Numba loads."""
@@ -102,7 +102,7 @@ class Search:
         self.tally.temperature = _COLD * self.margin
         self.announced_profit = -math.inf
         self.next_announcement = 0.0
-        self._stretches: Stretches | None = None
+        self._shared: SharedSearch | None = None
 
     @property
     def tally(self) -> Tally:
@@ -151,12 +151,12 @@ class Search:
         for _ in KERNELS.slices(stage, make_moves, self.state):
             yield
             while self._threads(stage) > 1 and not stage.stopped:
-                self._stretches = self._stretches or Stretches(self.instance, self.state, KERNELS)
-                yield self._stretches.search(stage, self._threads(stage))
+                self._shared = self._shared or SharedSearch(self.instance, self.state, KERNELS)
+                yield self._shared.search(stage, self._threads(stage))
 
     def _threads(self, stage: Context[Plan]) -> int:
         """Count the threads that can share the search now."""
-        return 1 if self.tally.is_tabu else min(stage.threads, most_stretches(self.instance, stage))
+        return 1 if self.tally.is_tabu else min(stage.threads, most_threads(self.instance, stage))
 
     def _announce(self) -> None:
         began, profit = time.monotonic(), float(self.tally.best_profit)

@@ -101,7 +101,7 @@ def test_a_plugin_files_kernels_are_compiled_aside_and_the_file_still_runs_as_a_
 
 
 def test_kernels_are_not_compiled_for_little_work_and_their_slices_grow():
-    rounds, context = [], SimpleNamespace(stopped=False)
+    rounds, context = [], SimpleNamespace(stopped=False, seconds_left=60.0)
     switch = KernelSwitch(lambda: pytest.fail("compiled"), plain_seconds=1e9)
     for _ in switch.slices(context, rounds.append):
         context.stopped = len(rounds) == 12

@@ -131,7 +131,7 @@ def test_searching_by_stretches_improves_a_plan_within_every_limit(registry, mon
         yield Requirement("all of P2", total, at_most=350)
 
     def work(instance, context):
-        opening_draft(instance, context)
+        opening_draft(instance, context, 1.0)
         before = context.objective
         search = stretches.StretchSearch(Orderer(instance), draft_of(instance, context.plan))
         turns = [search._take() for _ in range(2)]

@@ -9,7 +9,7 @@ from lotwright.core import generate, load, precompile, solve
 from lotwright.core.scip import optimise
 from lotwright.plugins.lot_sizing.evaluate import evaluate
 from lotwright.plugins.lot_sizing.instance import instance_of
-from lotwright.plugins.lot_sizing.search import stretches
+from lotwright.plugins.lot_sizing.search import sharing
 from lotwright.plugins.lot_sizing.search.annealing import anneal, begin_cooling
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
@@ -107,7 +107,7 @@ def test_auto_beats_mrp_and_bounds_a_plant_too_large_to_prove():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_gains_of_stretches_that_are_annealed_apart_add_up(seed, monkeypatch):
-    monkeypatch.setattr(stretches, "_ROUND_SECONDS", 1e4)
+    monkeypatch.setattr(sharing, "_ROUND_SECONDS", 1e4)
     options = {"shape": SHAPES[seed], "items": 8, "periods": 12}
     problem = load(
         generate("lot-sizing", options=options, seed=seed), settings={"carry_setups": False}
@@ -128,7 +128,7 @@ def test_the_gains_of_stretches_that_are_annealed_apart_add_up(seed, monkeypatch
         begin_cooling(whole, 10**5, 0.05)
         anneal(whole, 1)
         before = cost(whole)
-        stretches.Stretches(whole, SimpleNamespace(slices=slices)).search(context, 2)
+        sharing.SharedSearch(whole, SimpleNamespace(slices=slices)).search(context, 2)
         assert len(costs) == 2
         assert before not in costs
         assert cost(whole) - before == pytest.approx(sum(costs) - 2 * before, abs=1e-6 * before)
@@ -140,10 +140,10 @@ def test_the_gains_of_stretches_that_are_annealed_apart_add_up(seed, monkeypatch
 @pytest.mark.slow
 def test_threads_share_the_cooling_of_a_large_plant(monkeypatch):
     precompile("lot-sizing")
-    counts, search = set(), stretches.Stretches.search
+    counts, search = set(), sharing.SharedSearch.search
     monkeypatch.setattr("lotwright.plugins.lot_sizing.search.cooling._MOVES_PER_LOT", 150)
     monkeypatch.setattr(
-        stretches.Stretches, "search", lambda s, c, count: counts.add(count) or search(s, c, count)
+        sharing.SharedSearch, "search", lambda s, c, count: counts.add(count) or search(s, c, count)
     )
     problem = generate("lot-sizing", options={"size": "large", "items": 160})
     result = solve(problem, gap=0.25, time_limit=300, threads=2)

@@ -9,7 +9,7 @@ from lotwright.plugins.order_loading.bounds import relaxation
 from lotwright.plugins.order_loading.decisions import rows_of
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.instance import instance_of
-from lotwright.plugins.order_loading.search import acceptance, annealer, stretches
+from lotwright.plugins.order_loading.search import acceptance, annealer, sharing
 from lotwright.plugins.order_loading.search.arrays import as_arrays
 from lotwright.plugins.order_loading.search.changes import keep_as_best
 from lotwright.plugins.order_loading.search.greedy import greedy_state
@@ -130,7 +130,7 @@ def test_stretches_that_are_searched_apart_join_without_loss(seed):
             whole.tally[0].profit,
         )
         for number, own in enumerate(states):
-            stretches.take_stretch(whole, own, cuts, number, lean)
+            sharing.take_stretch(whole, own, cuts, number, lean)
             acceptance.make_moves(own, 15)
         for order in range(len(instance.orders)):
             assert (
@@ -138,7 +138,7 @@ def test_stretches_that_are_searched_apart_join_without_loss(seed):
                 or not instance.ways[order]
             )
         for number, own in enumerate(states):
-            stretches.join_stretch(own, whole, number, count)
+            sharing.join_stretch(own, whole, number, count)
         keep_as_best(whole)
         evaluation = evaluate(instance.problem, plan_of(instance, best_loading(instance, whole)))
         assert evaluation.violations == []
@@ -150,10 +150,10 @@ def test_stretches_that_are_searched_apart_join_without_loss(seed):
 @pytest.mark.parametrize("threads", [2, 5])
 def test_threads_share_the_annealing_of_many_orders(monkeypatch, threads):
     precompile("order-loading")
-    counts, search = set(), stretches.Stretches.search
-    monkeypatch.setattr(stretches, "_FEWEST_ORDERS", 50)
+    counts, search = set(), sharing.SharedSearch.search
+    monkeypatch.setattr(sharing, "_FEWEST_ORDERS", 50)
     monkeypatch.setattr(
-        stretches.Stretches, "search", lambda s, c, count: counts.add(count) or search(s, c, count)
+        sharing.SharedSearch, "search", lambda s, c, count: counts.add(count) or search(s, c, count)
     )
     options = {"size": "medium", "orders": 200, "workstations": 2}
     problem = generate("order-loading", options=options)

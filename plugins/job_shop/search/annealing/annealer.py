@@ -17,16 +17,16 @@ from lotwright.plugins.job_shop.problem import Plan
 from lotwright.plugins.job_shop.search.annealing.edits import undo
 from lotwright.plugins.job_shop.search.annealing.moves import move_jobs, move_steps
 from lotwright.plugins.job_shop.search.annealing.pricing import price, take_stock
+from lotwright.plugins.job_shop.search.annealing.sharing import (
+    SharedSearch,
+    keeps_to_its_part,
+    most_threads,
+)
 from lotwright.plugins.job_shop.search.annealing.state import (
     SearchState,
     best_order,
     load,
     state_of,
-)
-from lotwright.plugins.job_shop.search.annealing.stretches import (
-    Stretches,
-    keeps_to_its_part,
-    most_stretches,
 )
 from lotwright.plugins.job_shop.search.arrays import NONE, sample_instance
 from lotwright.plugins.job_shop.search.timing import Timeline, like_plan, offer, timed
@@ -116,7 +116,7 @@ class Annealer:
 
     def divides(self, context: Context[Plan]) -> bool:
         """Return whether threads share one annealing."""
-        return most_stretches(self.instance, context) > 1
+        return most_threads(self.instance, context) > 1
 
     def run(self, context: Context[Plan], moves: int | None = None) -> None:
         """Anneal once for so many `moves`, or without them, again and again until time is up."""
@@ -147,38 +147,38 @@ class Annealer:
         affordable = min(moves, self._threads(context) * seconds / (2e-6 + 1.2e-8 * size))
         hottest = heat * min(0.1, max(0.01, 0.002 * math.sqrt(affordable / size)))
         began, first = time.monotonic(), int(state["moves"])
-        stretches = Stretches(self.instance, search)
+        shared = SharedSearch(self.instance, search)
         for level in range(_LEVELS):
             state["acceptance"] = hottest * _COOLING ** (-level / (_LEVELS - 1))
             state["adaptation"] = 0.01 if level else 0.05
             share = (level + 1) / _LEVELS
-            for is_done in self._slices(search, stretches, first + int(share * moves), context):
+            for is_done in self._slices(search, shared, first + int(share * moves), context):
                 offers.make(is_urgent=False)
                 if is_done or time.monotonic() > began + share * seconds - offers.seconds_to_end:
                     break
         offers.make(is_urgent=True)
 
     def _slices(
-        self, search: SearchState, stretches: Stretches, last_move: int, context: Context[Plan]
+        self, search: SearchState, shared: SharedSearch, last_move: int, context: Context[Plan]
     ) -> Iterator[bool]:
         """Anneal on the threads that are free, and yield now and then whether it is done."""
         state = search.totals[0]
 
-        def anneal_stretch(own: SearchState, brief: Context[Plan]) -> None:
+        def anneal_part(own: SearchState, brief: Context[Plan]) -> None:
             any(self.switch.slices(brief, anneal, own, last_of_each))
 
         for is_done in self.switch.slices(context, anneal, search, last_move):
             yield is_done
             while (threads := self._threads(context)) > 1 and not context.stopped:
                 last_of_each = int(state["moves"] + (last_move - state["moves"]) // threads)
-                stretches.search(anneal_stretch, threads, context)
+                shared.search(anneal_part, threads, context)
                 # This move times the joined plan.
                 self.switch.call(context, anneal, search, int(state["moves"]) + 1, 1)
                 yield state["moves"] >= last_move
 
     def _threads(self, context: Context[Plan]) -> int:
         """Count the threads that can share the annealing now. Plain Python can use only one."""
-        threads = min(context.threads, most_stretches(self.instance, context))
+        threads = min(context.threads, most_threads(self.instance, context))
         return threads if threads == 1 or self.switch.ready(context) else 1
 
 

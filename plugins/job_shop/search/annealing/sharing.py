@@ -1,7 +1,7 @@
-"""Sharing one annealing among threads, each of which moves the steps of one stretch of time.
+"""Sharing one annealing among threads, each of which moves the steps of one part of the horizon.
 
-Each thread prices its moves on its own copy of the whole plan, in which the other stretches keep
-their order and may not be delayed. After a round of a fraction of a second, the stretches' orders
+Each thread prices its moves on its own copy of the whole plan, in which the other parts keep
+their order and may hardly be delayed. After a round of a fraction of a second, the parts' orders
 are put one after another, and the cuts move. Two threads may have used the same idle time, so the
 joined plan is timed again.
 """
@@ -13,20 +13,21 @@ import numpy as np
 
 from lotwright.core import Context, kernel
 from lotwright.plugins.job_shop.instance import Instance
-from lotwright.plugins.job_shop.model.calendars import SLACK
 from lotwright.plugins.job_shop.problem import Plan
 from lotwright.plugins.job_shop.search.annealing.state import SearchState, load
 from lotwright.plugins.job_shop.search.arrays import NONE, Integers
 
 _FEWEST_STEPS = 300
 _ROUND_SECONDS = 0.1
+_LEEWAY = 2.0
+"""A thread may delay later parts by the time that usually costs so many temperatures."""
 _PLAY = 0.6
-"""How far a cut moves about, as a share of a stretch."""
+"""How far a cut moves about, as a share of a part."""
 _STEERED = ("temperature", "overrun_cost", "barred_cost")
 
 
-def most_stretches(instance: Instance, context: Context[Plan]) -> int:
-    """Return how many threads one annealing can use. A plant's own rules tie all stretches."""
+def most_threads(instance: Instance, context: Context[Plan]) -> int:
+    """Return how many threads one annealing can use. A plant's own rules tie all parts."""
     return 1 if context.requirements else max(1, len(instance.steps) // _FEWEST_STEPS)
 
 
@@ -43,7 +44,7 @@ def keeps_to_its_part(search: SearchState) -> bool:
     return is_kept
 
 
-class Stretches:
+class SharedSearch:
     """The copies on which threads anneal parts of the state `whole`."""
 
     def __init__(self, instance: Instance, whole: SearchState) -> None:
@@ -54,7 +55,7 @@ class Stretches:
     def search(
         self, anneal: Callable[[SearchState, Context[Plan]], None], count: int, stage: Context[Plan]
     ) -> None:
-        """Let `anneal` work on each of `count` stretches for a round, and join them."""
+        """Let `anneal` work on each of `count` parts for a round, and join them."""
         whole, state = self._whole, self._whole.totals[0]
         while len(self._copies) < count:
             self._copies.append(SearchState._make(map(copy, whole))._replace(changes=whole.changes))
@@ -63,7 +64,9 @@ class Stretches:
             for name in ("slots", "steps", "jobs", "totals"):
                 getattr(own, name)[:] = getattr(whole, name)
             own.steps["side"][: len(owners)] = owners - number
-            own.steps["latest"] = whole.steps["end"] + SLACK
+            own.steps["latest"] = (
+                whole.steps["end"] + _LEEWAY * state["temperature"] / state["rate"]
+            )
             own.totals["random"] = self._random.integers(2**31)
         with stage.within(_ROUND_SECONDS) as brief:
             stage.map(lambda own: anneal(own, brief), copies)
@@ -80,7 +83,7 @@ class Stretches:
         load(whole, self._instance, (), order)
 
     def _owners(self, count: int) -> Integers:
-        """Give each step's stretch. A rejected job goes whole to one that it could be made in."""
+        """Give each step's part. A rejected job goes whole to one that it could be made in."""
         whole, draw = self._whole, self._random
         steps = whole.steps[: len(whole.slots)]
         places = np.sort(steps["place"][steps["mode"] != NONE])

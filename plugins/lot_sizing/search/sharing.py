@@ -21,12 +21,12 @@ _PLAY = 0.6
 """How far a cut moves about, as a share of a stretch."""
 
 
-def most_stretches(instance: Instance) -> int:
+def most_threads(instance: Instance) -> int:
     """Return how many threads one cooling can use."""
     return max(1, instance.horizon // _FEWEST_PERIODS)
 
 
-class Stretches:
+class SharedSearch:
     """The copies on which threads anneal parts of the state `whole`."""
 
     def __init__(self, whole: SearchState, switch: KernelSwitch) -> None:

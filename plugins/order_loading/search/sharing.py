@@ -25,12 +25,12 @@ _PLAY = 0.6
 _GOLDEN_RATIO = 1.618033988749895
 
 
-def most_stretches(instance: Instance, context: Context[Plan]) -> int:
+def most_threads(instance: Instance, context: Context[Plan]) -> int:
     """Return how many threads one search can use. A plant's own rules tie all stretches."""
     return 1 if context.requirements else max(1, len(instance.candidates) // _FEWEST_ORDERS)
 
 
-class Stretches:
+class SharedSearch:
     """The states on which threads search parts of the state `whole`."""
 
     def __init__(self, instance: Instance, whole: SearchState, switch: KernelSwitch) -> None:
