@@ -6,6 +6,7 @@ from attrs import evolve
 
 from lotwright.core import (
     Constraint,
+    Figure,
     PluginError,
     Registry,
     Requirement,
@@ -185,6 +186,22 @@ def test_constraints_that_cannot_be_kept_are_refused_before_the_start(bakery, we
     registry = Registry(bare, installed=False)
     (mistake,) = mistakes_of(check, week, {}, constraints=little_rye, registry=registry)
     assert "gives no decisions" in mistake
+
+
+@pytest.mark.parametrize(("constraints", "batches"), [((), 3), ([little_rye], 4)])
+def test_workings_go_to_those_that_ask_for_them(week, constraints, batches):
+    def evaluate(bakery, plan):
+        return evolve(bakery_plugin.evaluate(bakery, plan), workings=len(plan.batches))
+
+    def figures(bakery, plan, workings):
+        yield Figure("Batches", workings)
+
+    kind = evolve(bakery_plugin.BAKERY, evaluate=evaluate, figures=figures)
+    methods = list(bakery_plugin.lotwright_methods())
+    registry = Registry(plugin(problems=[kind], methods=methods), installed=False)
+    result = solve(week, constraints=constraints, registry=registry)
+    assert result.figures == (Figure("Batches", batches),)
+    assert result.sections[-1].title == "Stock"
 
 
 @pytest.mark.parametrize("name", ["plan.json", "plan.xlsx", "plan"])
