@@ -25,7 +25,7 @@ _MOST_ITEMS_REPLANNED = 200
 _LAST_HEAT = 0.015
 # When, as a share of the cooling, walls begin to rise, overloads are banned, and prices end.
 _WALLS_FROM, STRICT_FROM, _UNPRICED_FROM = 0.6, 0.88, 0.96
-_WALL_PACE = 30.0
+_WALL_PACE, _STRICT_WALL_PACE = 30.0, 100.0
 _PACE_FROM_NOTHING, _PACE_FROM_DUALS = 0.3, 0.015
 """Prices that begin at zero must move quickly, and then swing. The relaxation's need not."""
 _FIRMING = 13.0
@@ -186,7 +186,7 @@ def _adjust_prices(s: SearchState) -> None:
             excess = min(1.0, (cell.work + cell.setup_time - cell.limit) / length)
             scale = cell.price + _LEAST_PRICE_SCALE * worth / length
             if excess > 1e-10 and progress >= _WALLS_FROM:
-                growth = min(1.0, _WALL_PACE * step)
+                growth = min(1.0, (_STRICT_WALL_PACE if search.is_strict else _WALL_PACE) * step)
                 cell.wall = min(cell.wall + growth * (cell.wall + 0.2 * scale), dearest)
                 s.journal[search.overloaded].overloaded = line * horizon + t
                 search.overloaded += 1

@@ -8,6 +8,9 @@ from lotwright.plugins.lot_sizing.search.state import CURRENT, MOST_EDITS, SAVED
 
 _CALM = 0.4
 """The share of the heat that a move gets if it changes no set-up."""
+_LEAST_OVERLOAD = 0.02
+"""Every overload counts as this share of a period more. Otherwise lots in multiples leave one that
+is too small to be worth removing, and it spoils the whole cooling."""
 
 
 @kernel
@@ -27,7 +30,9 @@ def load_cost(cell: Any, load: float) -> float:
     """Overtime, and the augmented Lagrangian and linear penalties on the time available."""
     excess = load - cell.limit
     pressure = max(0.0, cell.price + cell.stiffness * excess)
-    cost = cell.overtime_cost * max(0.0, load - cell.time) + cell.wall * max(0.0, excess)
+    cost = cell.overtime_cost * max(0.0, load - cell.time)
+    if excess > 1e-10 * cell.limit:
+        cost += cell.wall * (excess + _LEAST_OVERLOAD * cell.limit)
     return float(cost + 0.5 * pressure * pressure / cell.stiffness)
 
 
