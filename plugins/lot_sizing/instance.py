@@ -134,6 +134,8 @@ class Instance:
         self.least_lot = [least for least, _, _ in sizes]
         self.most_lot = [most if most >= least * (1 - 1e-9) else 0.0 for least, most, _ in sizes]
         self.step = [step for _, _, step in sizes]
+        self.has_lot_sizes = any(row.min_lot or row.lot_multiple for row in routes)
+        """Whether any route has a minimum lot or a multiple. Whole units do not count."""
         self.routes_of: list[list[int]] = [[] for _ in self.items]
         members: list[dict[str, list[int]]] = [defaultdict(list) for _ in self.lines]
         for route, row in enumerate(routes):

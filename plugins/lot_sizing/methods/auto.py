@@ -51,6 +51,11 @@ def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
         )
     elif context.requirements:
         search = Stage("cooling", run.cool, 0.3), Stage("fix-and-optimise", run.improve, 0.7)
+    elif run.is_modest and run.has_lot_sizes:
+        search = (
+            Stage("coolings", run.cool_repeatedly, 0.85),
+            Stage("fix-and-optimise", run.improve, 0.15),
+        )
     elif run.is_modest:
         search = (
             Stage("coolings", run.cool_repeatedly, 0.6),
@@ -98,6 +103,8 @@ class _Run:
             self._neighbourhoods = self._restrictions.neighbourhoods()
         self.is_modest = is_polished(self._instance)
         """Whether small models pay. Where they do not, one long cooling gets the time."""
+        self.has_lot_sizes = self._instance.has_lot_sizes
+        """Lot sizes make even small models slow."""
         self.anneals_setups = not context.requirements and suits_annealing_setups(self._instance)
         is_long = not (self.anneals_setups or self.is_modest or context.requirements)
         self.divides = is_long and most_threads(self._instance) > 1

@@ -60,9 +60,11 @@ def cool(
     cost = Baseline(instance, start).cost + float(instance.holding_cost.max(axis=1) @ instance.unit)
     state = state_of(instance, cost if 0 < cost < inf else 1.0, context.seed + 7919 * number)
     polishes, search, overloaded = is_polished(instance), state.search[0], None
-    # What is left of the time is for the quantities' models, or for checking the plan.
+    # Time is kept for checking the plan, or for the quantities' models. With lot sizes, those
+    # are integer programmes, which improve a plan less than the cooling would.
     kept = _SECONDS_TO_CHECK_A_LOT * state.lots.size
-    kept = min(0.2 * context.seconds_left, _SECONDS_TO_POLISH) if polishes else kept
+    if polishes and (context.plan is None or not instance.has_lot_sizes):
+        kept = min(0.2 * context.seconds_left, _SECONDS_TO_POLISH)
     if (seconds := context.seconds_left - kept) <= 0 or not len(state.sources):
         return
     load_schedule(state, start)

@@ -23,7 +23,8 @@ _PLAY = 0.6
 
 def most_threads(instance: Instance) -> int:
     """Return how many threads one cooling can use."""
-    return max(1, instance.horizon // _FEWEST_PERIODS)
+    # Rounding to a lot changes the stock in all later periods, so few moves stay in a stretch.
+    return 1 if instance.has_lot_sizes else max(1, instance.horizon // _FEWEST_PERIODS)
 
 
 class SharedSearch:

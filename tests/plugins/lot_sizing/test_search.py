@@ -4,11 +4,13 @@ from random import Random
 from types import SimpleNamespace
 
 import pytest
+from attrs import evolve
 
-from lotwright.core import generate, load, precompile, solve
+from lotwright.core import compiled, generate, load, precompile, solve
 from lotwright.core.scip import optimise
 from lotwright.plugins.lot_sizing.evaluate import evaluate
 from lotwright.plugins.lot_sizing.instance import instance_of
+from lotwright.plugins.lot_sizing.model.scope import Baseline
 from lotwright.plugins.lot_sizing.search import sharing
 from lotwright.plugins.lot_sizing.search.annealing import anneal, begin_cooling
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
@@ -149,3 +151,27 @@ def test_threads_share_the_cooling_of_a_large_plant(monkeypatch):
     result = solve(problem, gap=0.25, time_limit=300, threads=2)
     assert counts == {2}
     assert result.stopped_by == "gap"
+
+
+@pytest.mark.parametrize(
+    ("lots", "threads"), [({}, 2), ({"min_lot": 5.0}, 1), ({"lot_multiple": 5.0}, 1)]
+)
+def test_a_cooling_is_shared_only_without_lot_sizes(lots, threads):
+    plant = generate("lot-sizing", options={"periods": 20}).data
+    first, *others = plant.routes
+    plant = evolve(plant, routes=(evolve(first, **lots), *others))
+    assert sharing.most_threads(instance_of(plant)) == threads
+
+
+@pytest.mark.slow
+def test_coolings_of_lots_in_multiples_end_without_an_overload():
+    options = {"size": "medium", "shape": "plant", "periods": 26}
+    instance = instance_of(generate("lot-sizing", options=options, seed=1).data)
+    start = plan_requirements(instance, lambda: None)
+    for seed in range(6):
+        state = state_of(instance, Baseline(instance, start).cost, seed)
+        load_schedule(state, start)
+        begin_cooling(state, 10**6, 0.7)
+        assert compiled(anneal, allocates=False)(state, 10**6 + 1)
+        plan = instance.plan_of(schedule_in(state, instance, CURRENT))
+        assert not evaluate(instance.plant, plan).violations
