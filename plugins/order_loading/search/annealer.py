@@ -124,7 +124,10 @@ class Search:
         self.tally.last_move = last = int(self.tally.move) + min(moves, _MOST_MOVES)
         # The moves made at the last few slices' ends, from which the pace is judged.
         marks: deque[tuple[int, float]] = deque(maxlen=_SLICES_FOR_PACE)
+        coldest = min(temperature * self.margin, float(self.tally.temperature))
         for _ in self._slices(stage):
+            # A slice with more moves than were expected cools too far, even down to zero.
+            self.tally.temperature = max(coldest, float(self.tally.temperature))
             made, now = int(self.tally.move), time.monotonic()
             if made == last:
                 break
@@ -132,8 +135,8 @@ class Search:
             left, (made_then, then) = float(last - made), marks[0]
             if now - then > (0.0 if len(marks) == marks.maxlen else _SECONDS_FOR_PACE):
                 left = min(left, stage.seconds_left * (made - made_then) / (now - then))
-            fall = temperature * self.margin / float(self.tally.temperature)
-            self.tally.cooling = min(1.0, fall) ** (1 / max(1.0, left))
+            fall = coldest / float(self.tally.temperature)
+            self.tally.cooling = fall ** (1 / max(1.0, left))
             if now >= self.next_announcement:
                 self._announce()
         self._announce()

@@ -1,6 +1,7 @@
 """The search keeps its profit up to date move by move, in plain Python and compiled alike."""
 
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -160,3 +161,19 @@ def test_threads_share_the_annealing_of_many_orders(monkeypatch, threads):
     result = solve(problem, "search", options={"moves": 60_000}, threads=threads, time_limit=300)
     assert max(counts) == min(threads, len(instance_of(problem.data).candidates) // 50)
     assert result.objective > 1.03 * solve(problem, "search", options={"moves": 1}).objective
+
+
+def test_a_slice_that_outlasts_the_time_left_cools_no_further_than_planned(monkeypatch):
+    monkeypatch.setattr(annealer, "_PLAIN_SLICE", 200)
+    monkeypatch.setattr(annealer, "_SLICES_FOR_PACE", 2)
+    problem, reached = generate("order-loading", options={"size": "small"}), []
+
+    def method(data, options, context):
+        search = annealer.Search(instance_of(data), context, may_compile=False)
+        search.tally.temperature = search.margin
+        search.run(SimpleNamespace(seconds_left=1e-9, stopped=False), 1000, 0.003)
+        reached.append(search.tally.temperature / search.margin)
+
+    late = Method(name="late", problem="order-loading", description="", solve=method)
+    solve(problem, "late", registry=Registry(plugin(methods=[late])))
+    assert reached == [pytest.approx(0.003)]
