@@ -17,6 +17,7 @@ def listed(names: Iterable[str], *, most: int = 6) -> str:
 
 
 def value_text(value: Cell, blank: str = "blank") -> str:
+    """Write a setting's value as a user would type it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return blank if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

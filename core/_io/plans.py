@@ -27,12 +27,7 @@ def raw_plan(source: PlanSource, problem: Problem) -> RawDocument:
     elif isinstance(source, Result):
         if source.plan is None:
             raise InputError(f"The result is {source.status} and holds no plan.")
-        saved = {
-            "problem": source.problem.name,
-            "overrides": source.overrides,
-            "constraints": source.constraints,
-        }
-        raw = raw_from_mapping({**saved, "tables": tables_of(source.plan)}, "plan", is_plan=True)
+        raw = raw_from_mapping(saved_plan(source), "plan", is_plan=True)
     elif isinstance(source, problem.kind.plan):
         raw = raw_from_mapping({"tables": tables_of(source)}, "plan", is_plan=True)
     else:
@@ -43,6 +38,13 @@ def raw_plan(source: PlanSource, problem: Problem) -> RawDocument:
             "Give the plan that belongs to the input."
         )
     return raw
+
+
+def saved_plan(result: Result) -> dict[str, Any]:
+    """Give the plan of a result, with what `check` needs to know of how it was made."""
+    made_with = {"problem": result.problem.name, "overrides": result.overrides}
+    constraints = {"constraints": result.constraints} if result.constraints else {}
+    return {**made_with, **constraints, "tables": tables_of(result.plan)}
 
 
 def build_plan(

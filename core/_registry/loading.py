@@ -7,17 +7,12 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
-from lotwright.core._contract.errors import (
-    InputError,
-    LotwrightError,
-    PluginError,
-    suggest,
-    summarise,
-)
+from lotwright.core._contract.errors import InputError, blaming, suggest
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.read_only import read_only, read_only_tables
 from lotwright.core._contract.records import NoOptions, ProblemType
 from lotwright.core._contract.rules import Rule
+from lotwright.core._contract.sections import Cell
 from lotwright.core._io.doubts import days_without_a_time, warn_of_doubts
 from lotwright.core._io.forms import read_input
 from lotwright.core._io.json_form import raw_from_mapping
@@ -106,12 +101,8 @@ def generate(
     if seed < 0:
         raise InputError(f"The seed {seed} is negative. Give 0 or more.")
     chosen = parse_options(kind.generate_options, options, f"The {problem} generator")
-    try:
+    with blaming(f"The {problem} generator"):
         document = kind.generate(chosen, seed)
-    except LotwrightError:
-        raise
-    except Exception as error:
-        raise PluginError(f"The {problem} generator failed: {summarise(error)}") from error
     return _from_plugin(problem, document, "generated problem", registry)
 
 
@@ -172,15 +163,11 @@ def build_problem(
     findings.raise_if_any()
     placed_settings = RawTable([settings], lambda _, name: setting_place(name))
     warn_of_doubts(built, placed_settings, findings, from_sheets=raw.loose_names)
-    try:
+    with blaming(f"Validating the {kind.name} input"):
         if schema.settings is not None:
             fields["settings"] = instantiate(declared, [settings])[0]
         data = kind.problem(**fields, **built.records())
         mistakes = list(kind.validate(data)) if kind.validate else []
-    except LotwrightError:
-        raise
-    except Exception as error:
-        raise PluginError(f"Validating the {kind.name} input failed: {summarise(error)}") from error
     report_mistakes(mistakes, built, raw.origin, setting_place, findings)
     findings.raise_if_any()
     given, placed = built.given, built.raw
@@ -228,7 +215,7 @@ def changed_copy(
     return with_rule(again, problem._rule) if keeps_rule and problem._rule else again
 
 
-def setting_overrides(problem: Problem) -> dict[str, object]:
+def setting_overrides(problem: Problem) -> dict[str, Cell]:
     """Return the problem's overrides without the rule, if that was chosen apart from them."""
     return {n: v for n, v in problem.overrides.items() if n != "rule" or problem._rule is None}
 

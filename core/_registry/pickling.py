@@ -5,7 +5,8 @@ A problem type and its records may hold functions that have no name to be pickle
 
 import pickle
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,9 @@ from attrs import evolve
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.rules import Rule
 from lotwright.core._registry.loading import build_problem, setting_overrides, with_rule
+from lotwright.core._registry.plugin_loading import FILE_MODULE_PREFIX
 from lotwright.core._registry.registry import Registry
 from lotwright.core._tables.raw import RawDocument
-
-_FILE_MODULES = "_lotwright_file_"
-"""How `import_file` begins the name of a module, which no other process can import."""
 
 
 def pickled_problem(problem: Problem) -> tuple[Any, ...]:
@@ -42,15 +41,17 @@ def _restored(
 
 def _pickled_rule(rule: Rule) -> bytes:
     """Pickle a rule with its code where it is a lambda, or comes from a notebook or a file."""
+    with by_value(name for name in [*sys.modules] if name.startswith(FILE_MODULE_PREFIX)) as dumps:
+        return dumps(rule)
+
+
+@contextmanager
+def by_value(modules: Iterable[str]) -> Iterator[Callable[[object], bytes]]:
+    """Give a `dumps` that pickles what these `modules` define with its code and its globals."""
     import cloudpickle
 
-    registered = cloudpickle.list_registry_pickle_by_value()
-    names = [n for n in [*sys.modules] if n.startswith(_FILE_MODULES) and n not in registered]
-    modules = [sys.modules[name] for name in names]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return bytes(cloudpickle.dumps(rule))
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
+    with ExitStack() as stack:
+        for name in set(modules) - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        yield cloudpickle.dumps

@@ -1,12 +1,13 @@
 """From what the user wrote to a rule."""
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
-from lotwright.core._contract.errors import InputError, suggest
+from attrs import evolve
+
+from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.rules import Job, Rule, chain
-from lotwright.core._registry.plugin_loading import import_file
+from lotwright.core._registry.plugin_loading import function_in_file, names_file
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_options import name_of, split_rules, unknown_option, with_options
 
@@ -39,7 +40,7 @@ def choose_rule(
 
 def registered_rule(text: str, registry: Registry) -> Rule:
     """Return a rule that is named in data, which never causes code to be loaded."""
-    if any(_names_file(name) for name, _ in split_rules(text)):
+    if any(names_file(name) for name, _ in split_rules(text)):
         raise InputError(f"'{text}' names a file, and data never loads code. Give it with --rule.")
     return choose_rule(text, registry)
 
@@ -66,26 +67,11 @@ def _listed(choice: RuleChoice, registry: Registry) -> list[Rule]:
     if choice.strip() == BEST:
         return [absent_rule(BEST)]
     return [
-        with_options(_from_file(name) if _names_file(name) else registry.rule(name), options)
+        with_options(_from_file(name) if names_file(name) else registry.rule(name), options)
         for name, options in split_rules(choice)
     ]
 
 
-def _names_file(name: str) -> bool:
-    return ":" in name or name.strip().endswith(".py")
-
-
 def _from_file(choice: str) -> Rule:
-    path, _, name = choice.rpartition(":")
-    if choice.endswith(".py"):
-        raise InputError(f"--rule {choice}: name the function too, as {choice}:my_rule.")
-    module = import_file(Path(path))
-    function = getattr(module, name, None)
-    if isinstance(function, Rule):
-        return Rule(choice, function.key, function.description)
-    if not callable(function):
-        own = [
-            n for n, f in vars(module).items() if getattr(f, "__module__", "") == module.__name__
-        ]
-        raise InputError(f"{path}: there is no function '{name}'. {suggest(name, own)}")
-    return Rule(choice, function)
+    found = function_in_file(choice, "--rule", Rule)
+    return evolve(found, name=choice) if isinstance(found, Rule) else Rule(choice, found)

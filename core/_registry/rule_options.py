@@ -11,12 +11,12 @@ from typing import Any
 
 from lotwright.core._contract.errors import InputError, suggest
 from lotwright.core._contract.rules import Job, Rule
+from lotwright.core._tables.cells import FLAGS
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _OPTION = re.compile(rf"""\s*(\w+)\s*=\s*({_QUOTED}|[^,()'"\s][^,()]*?)\s*(?=[,)]|$)""")
 _OPTIONS = rf"{_OPTION.pattern}(?:,{_OPTION.pattern})*"
 _ONE_RULE = re.compile(rf"(?:^|,)(?P<name>[^,]*?)(?:\((?P<options>{_OPTIONS})\)\s*)?(?=,|$)")
-_TRUTH = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
 def split_rules(text: str) -> list[tuple[str, dict[str, str]]]:
@@ -74,7 +74,7 @@ def _value(rule: Rule, name: str, given: object) -> object:
     """Convert `given` to the type of the option's default, or raise what was expected."""
     default = rule.options[name]
     if isinstance(default, bool):
-        if (truth := _TRUTH.get(str(given).strip().casefold())) is None:
+        if (truth := FLAGS.get(str(given).strip().casefold())) is None:
             raise ValueError("yes or no")
         return truth
     number = _number(given)

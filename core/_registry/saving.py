@@ -5,11 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lotwright.core._contract.errors import (
-    InputError,
-    PluginError,
-    blaming,
-)
+from lotwright.core._contract.errors import InputError, PluginError, blaming
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import Reporter
 from lotwright.core._contract.result import Result

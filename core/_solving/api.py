@@ -8,6 +8,7 @@ from attrs import evolve
 
 from lotwright.core._contract.errors import InputError
 from lotwright.core._contract.result import Progress, Result
+from lotwright.core._contract.words import value_text
 from lotwright.core._io.plans import PlanSource, build_plan, raw_plan
 from lotwright.core._registry.constraint_choice import ConstraintChoice, choose_constraints
 from lotwright.core._registry.loading import Source, load, with_saved_overrides
@@ -135,7 +136,7 @@ def check(
     raw = raw_plan(plan, loaded)
     chosen = set(loaded.overrides)
     loaded = with_saved_overrides(loaded, raw.overrides, raw.origin)
-    again = [f"{n}={_word(value)}" for n, value in loaded.overrides.items() if n not in chosen]
+    again = [f"{n}={value_text(v, '')}" for n, v in loaded.overrides.items() if n not in chosen]
     record, warnings = build_plan(raw, loaded)
     evaluation = evaluate(loaded.kind, loaded.data, record)
     if rows := rows_at(house, loaded.kind, loaded.data, record):
@@ -153,9 +154,3 @@ def check(
         **plan_fields(loaded, record, evaluation, {}),
         seconds=time.monotonic() - began,
     )
-
-
-def _word(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)

@@ -8,10 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lotwright.core._contract.errors import (
-    InputError,
-    blaming,
-)
+from lotwright.core._contract.errors import InputError, blaming
 from lotwright.core._io.whole import refuse_unwritable, write_whole
 from lotwright.core._registry.constraint_choice import ConstraintChoice, choose_constraints
 from lotwright.core._registry.loading import Source, load

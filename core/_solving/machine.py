@@ -11,13 +11,18 @@ _MEGABYTES_IF_UNKNOWN = 8192
 _CONTROL_GROUP = Path("/sys/fs/cgroup")
 
 
-def default_threads() -> int:
-    """Give the cores available, up to eight."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+def cores() -> int:
+    """Count the cores that this process may use."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with suppress(OSError, ValueError):
         quota, period = map(int, (_CONTROL_GROUP / "cpu.max").read_text().split())
-        cores = min(cores or 1, math.ceil(quota / period))
-    return min(cores or 1, _MOST_DEFAULT_THREADS)
+        count = min(count or 1, math.ceil(quota / period))
+    return count or 1
+
+
+def default_threads() -> int:
+    """Give the cores available, up to eight."""
+    return min(cores(), _MOST_DEFAULT_THREADS)
 
 
 def default_memory_limit() -> float:

@@ -4,12 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal
 
-from lotwright.core._contract.errors import (
-    InputError,
-    PluginError,
-    blaming,
-    suggest,
-)
+from lotwright.core._contract.errors import InputError, PluginError, blaming, suggest
 from lotwright.core._contract.numbers import TOLERANCE
 from lotwright.core._contract.problem import Problem
 from lotwright.core._contract.records import Evaluation, function_behind

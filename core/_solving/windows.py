@@ -6,11 +6,7 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from lotwright.core._contract.errors import (
-    InputError,
-    blaming,
-    suggest,
-)
+from lotwright.core._contract.errors import InputError, blaming, suggest
 from lotwright.core._contract.names import fold_item
 from lotwright.core._contract.numbers import format_number
 from lotwright.core._contract.problem import Problem

@@ -23,8 +23,8 @@ LONGEST_NAME = 1000
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_FLAGS = {"yes": True, "y": True, "true": True, "1": True}
-_FLAGS |= {"no": False, "n": False, "false": False, "0": False}
+FLAGS = {"yes": True, "y": True, "true": True, "1": True}
+FLAGS |= {"no": False, "n": False, "false": False, "0": False}
 _LONGEST_QUOTE = 60
 
 
@@ -166,8 +166,8 @@ def _number_parser(column: ColumnSchema, rounding: float) -> Callable[[object], 
 def _parse_flag(value: object) -> bool:
     if isinstance(value, int | float) and value in (0, 1):
         return bool(value)
-    if isinstance(value, str) and value.casefold() in _FLAGS:
-        return _FLAGS[value.casefold()]
+    if isinstance(value, str) and value.casefold() in FLAGS:
+        return FLAGS[value.casefold()]
     raise CellError(f"{quote(value)} is neither yes nor no. Write one of the two.")
 
 

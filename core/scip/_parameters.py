@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from lotwright.core._contract.errors import InputError, closest
+from lotwright.core._tables.cells import FLAGS
 from lotwright.core.scip._callbacks import new_model
-
-_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
 def parse_parameters(given: Mapping[str, object]) -> dict[str, Any]:
@@ -21,7 +20,7 @@ def parse_parameters(given: Mapping[str, object]) -> dict[str, Any]:
             continue
         kind, text = type(defaults[name]), str(value).strip()
         try:
-            parsed[name] = _FLAGS[text.lower()] if kind is bool else kind(text)
+            parsed[name] = FLAGS[text.lower()] if kind is bool else kind(text)
             model.setParam(name, parsed[name])
         except (KeyError, ValueError, TypeError, OverflowError):
             mistakes.append(

@@ -7,11 +7,7 @@ from lotwright.core.scip import Limit, least_change, optimise
 from lotwright.plugins.order_loading.instance import Instance, instance_of
 from lotwright.plugins.order_loading.model.required import feasibility_model, only, required_orders
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
-from lotwright.plugins.order_loading.search.greedy import (
-    greedy_plan,
-    greedy_state,
-    in_rule_order,
-)
+from lotwright.plugins.order_loading.search.greedy import greedy_plan, greedy_state, in_rule_order
 from lotwright.plugins.order_loading.search.rejections import why_never
 
 _MOST_ORDERS_TO_NARROW = 60

@@ -16,15 +16,15 @@ from lotwright.core._contract.rules import Rule
 from lotwright.core._contract.sections import Cell
 from lotwright.core._contract.words import listed
 from lotwright.core._io.json_form import raw_from_mapping
+from lotwright.core._io.plans import saved_plan
 from lotwright.core._registry.constraint_choice import ConstraintChoice, choose_constraints
-from lotwright.core._registry.loading import build_problem
+from lotwright.core._registry.loading import build_problem, setting_overrides
 from lotwright.core._registry.registry import Registry
 from lotwright.core._registry.rule_choice import RuleChoice
 from lotwright.core._solving.api import solve
 from lotwright.core._solving.request import prepare
 from lotwright.core._studies.definition.scaling import Scale
 from lotwright.core._studies.study import Scenario
-from lotwright.core._tables.records import tables_of
 from lotwright.core._tables.schema import document_schema
 
 _MOST_NOTES = 5
@@ -145,7 +145,7 @@ def checked_trial(
             "tables": problem.tables,
         },
         # These are stated again, so that each scenario's plan records them for `check`.
-        settings={n: v for n, v in problem.overrides.items() if n != "rule" or not problem._rule},
+        settings=setting_overrides(problem),
         method=method,
         arguments=arguments | {name: float(arguments[name]) for name in ("time_limit", "gap")},
         rule=ruled._rule if takes_a_rule(problem, job.method) else None,
@@ -162,11 +162,6 @@ def _each(choice: Any) -> list[Any]:
 
 def scenario_of(result: Result, notes: Sequence[str]) -> Scenario:
     """Give what a study keeps of a result."""
-    plan = None
-    if result.plan is not None:
-        made_with = {"problem": result.problem.name, "overrides": result.overrides}
-        constraints = {"constraints": result.constraints} if result.constraints else {}
-        plan = to_plain({**made_with, **constraints, "tables": tables_of(result.plan)})
     return Scenario(
         status="invalid" if result.violations else result.status,
         stopped_by=result.stopped_by,
@@ -178,7 +173,7 @@ def scenario_of(result: Result, notes: Sequence[str]) -> Scenario:
         breakdown=dict(result.breakdown),
         figures=tuple(evolve(each, value=float(each.value)) for each in result.figures),
         notes=_first_few(notes),
-        plan=plan,
+        plan=None if result.plan is None else to_plain(saved_plan(result)),
     )
 
 

@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from lotwright.core._contract.errors import InputError
 from lotwright.core._registry.registry import Registry
-from lotwright.core._solving.machine import default_memory_limit, default_threads
+from lotwright.core._solving.machine import cores, default_memory_limit, default_threads
 from lotwright.core._studies.cache.sources import Sources
 from lotwright.core._studies.definition.trial import Trial
 from lotwright.core._studies.executors.worker import Answer, pack
@@ -38,7 +38,7 @@ class Executor:
                     yield Answer(key, trial.run(registry, self.stop))
             return
         if self.scheduler is None:
-            from lotwright.core._studies.executors.processes import cores, on_processes
+            from lotwright.core._studies.executors.processes import on_processes
 
             threads = max(
                 each.arguments["threads"] or default_threads() for each in trials.values()

@@ -3,8 +3,8 @@
 import pickle
 import sys
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.metadata import entry_points
 from types import ModuleType
@@ -14,6 +14,7 @@ from attrs import evolve, frozen
 from lotwright.core._contract.errors import InputError, summarise
 from lotwright.core._contract.result import Progress
 from lotwright.core._contract.rules import Rule
+from lotwright.core._registry.pickling import by_value
 from lotwright.core._registry.registry import PluginInfo, Registry, _given
 from lotwright.core._solving.threads import left_behind
 from lotwright.core._studies.cache.sources import Sources, digest_of, given_plugins, is_users_own
@@ -60,27 +61,25 @@ def pack(trials: Mapping[str, Trial], registry: Registry, sources: Sources) -> b
 
 def _with_current_rules(trials: Mapping[str, Trial], registry: Registry) -> bytes:
     """Pickle the user's rules and constraints with their globals, which an import would reset."""
-    import cloudpickle
-
-    with ExitStack() as stack:
-        for name, module in list(sys.modules.items()):
-            file = vars(module).get("__file__") if type(module) is ModuleType else None
-            is_own = file and file.endswith(".py") and is_users_own(name, file)
-            is_new = name not in cloudpickle.list_registry_pickle_by_value()
-            if is_own and is_new and module.__name__ == name:
-                cloudpickle.register_pickle_by_value(module)
-                stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        registered: list[bytes] = []
+    registered: list[bytes] = []
+    with by_value(_users_modules()) as dumps:
         for rule in registry.rules():
             with suppress(Exception):
-                registered.append(cloudpickle.dumps(rule))
+                registered.append(dumps(rule))
         try:
-            return bytes(cloudpickle.dumps((trials, registered)))
+            return dumps((trials, registered))
         except Exception:
             if any(trial.named_code is None for trial in trials.values()):
                 raise
     # A file's rule may hold what cannot be pickled, such as a connection. The worker runs the file.
-    return bytes(cloudpickle.dumps((trials, registered)))
+    return dumps((trials, registered))
+
+
+def _users_modules() -> Iterator[str]:
+    for name, module in list(sys.modules.items()):
+        file = vars(module).get("__file__") if type(module) is ModuleType else None
+        if file and file.endswith(".py") and is_users_own(name, file) and module.__name__ == name:
+            yield name
 
 
 def answer(

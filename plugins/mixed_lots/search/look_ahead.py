@@ -11,12 +11,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from lotwright.core import Context
-from lotwright.plugins.mixed_lots.instance import (
-    Floats,
-    Instance,
-    Integers,
-    instance_of,
-)
+from lotwright.plugins.mixed_lots.instance import Floats, Instance, Integers, instance_of
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
 from lotwright.plugins.mixed_lots.rolling import past_of
 from lotwright.plugins.mixed_lots.search.polish import idle_step

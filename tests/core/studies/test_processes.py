@@ -1,8 +1,11 @@
 import json
+import os
 import subprocess
 import sys
 import threading
 
+from lotwright.core._solving import machine
+from lotwright.core._studies.executors import processes
 from tests import bakery
 from tests.core.studies import oven
 from tests.core.studies.support import column
@@ -62,3 +65,16 @@ def test_a_script_needs_no_guard_and_its_second_run_carries_on(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert (done.stdout, done.stderr) == (f"began\n{[(50.0, False), (32.0, reused)]}\n", "")
     assert [json.loads(f.read_text())["status"] for f in tmp_path.glob("store/*")] == ["feasible"]
+
+
+def test_the_workers_keep_to_the_cores_that_a_container_allows(sweep, tmp_path, monkeypatch):
+    (tmp_path / "cpu.max").write_text("100000 100000")
+    monkeypatch.setattr(machine, "_CONTROL_GROUP", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    started, start = [], processes._start_worker
+    monkeypatch.setattr(processes, "_start_worker", lambda: started.append(1) or start())
+
+    study = sweep({"demand.quantity": [0.8, 0.9, 1]}, jobs=None)
+
+    assert column(study, "status") == ["optimal"] * 3
+    assert len(started) == 1
