@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from lotwright.cli import _describe, _inputs, _plugins, _roll, _solve, _studies
+from lotwright.cli import _describe, _inputs, _plugins, _solve, _studies
+from lotwright.cli._arguments import with_groups_as_flags
 from lotwright.cli._terminal import with_clear_errors
 
 app = typer.Typer(
@@ -53,7 +54,8 @@ for _command in (
     _inputs.export,
     _studies.compare,
     _studies.sweep,
-    _roll.roll,
+    _solve.roll,
     _plugins.compile_,
 ):
-    app.command(_command.__name__.strip("_").replace("_", "-"))(with_clear_errors(_command))
+    _name = _command.__name__.strip("_").replace("_", "-")
+    app.command(_name)(with_clear_errors(with_groups_as_flags(_command)))

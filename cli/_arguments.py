@@ -1,10 +1,17 @@
-"""Arguments that several commands take, and what they turn into."""
+"""Arguments that several commands take, and what they turn into.
 
-from collections.abc import Sequence
+Flags that always go together are a named tuple, which a command takes as one parameter.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import update_wrapper
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Argument, Option
+
+from lotwright.cli._terminal import stray_output_to_stderr
 
 if TYPE_CHECKING:
     from lotwright.core import Problem, Registry
@@ -47,16 +54,6 @@ Constraints = Annotated[
         help="Keep a rule of your plant's: a name, or FILE.py:FUNCTION. Repeatable.",
     ),
 ]
-Threads = Annotated[
-    int | None,
-    Option("--threads", metavar="N", help="Threads to use; by default the cores, up to 8."),
-]
-MemoryLimit = Annotated[
-    float | None,
-    Option(
-        "--memory-limit", metavar="MB", help="SCIP's memory in all; by default half the machine's."
-    ),
-]
 ScipParameters = Annotated[
     list[str] | None,
     Option("--scip", metavar="NAME=VALUE", help="Set one of SCIP's parameters. Repeatable."),
@@ -70,9 +67,6 @@ Verbosity = Annotated[
         show_default=False,
         help="Show stages, plans and bounds; -vv adds SCIP's log.",
     ),
-]
-TimeLimit = Annotated[
-    float, Option("--time-limit", metavar="SECONDS", help="Stop with the best plan after this.")
 ]
 Gap = Annotated[
     float, Option("--gap", metavar="SHARE", help="Stop this near to the best; 0.01 is 1%.")
@@ -89,21 +83,66 @@ Outputs = Annotated[
 ]
 Full = Annotated[bool, Option("--full", help="Print the whole report, as a pipe gets it.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
-PluginFiles = Annotated[
-    list[Path] | None, Option("--plugin", metavar="FILE.py", help="Load an unpackaged plugin.")
-]
-Disabled = Annotated[
-    list[str] | None, Option("--disable", metavar="PLUGIN", help="Switch an installed plugin off.")
-]
+
+_PAIRS = {"options": "--option", "rule_options": "--rule-option", "scip": "--scip"}
 
 
-def registry_of(files: Sequence[Path] | None, disabled: Sequence[str] | None) -> "Registry":
-    from lotwright.core import Registry
+class Plugins(NamedTuple):
+    """The flags that say which plugins to load."""
 
-    return Registry(*(files or ()), disable=disabled or ())
+    files: Annotated[
+        list[Path] | None, Option("--plugin", metavar="FILE.py", help="Load an unpackaged plugin.")
+    ] = None
+    disabled: Annotated[
+        list[str] | None,
+        Option("--disable", metavar="PLUGIN", help="Switch an installed plugin off."),
+    ] = None
+
+    def registry(self) -> "Registry":
+        """Load the plugins."""
+        from lotwright.core import Registry
+
+        with stray_output_to_stderr():
+            return Registry(*(self.files or ()), disable=self.disabled or ())
+
+
+class Rules(NamedTuple):
+    """The flags for the user's own rules."""
+
+    rule: RuleName = None
+    rule_options: RuleOptions = None
+    constraints: Constraints = None
+
+
+def with_groups_as_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that Typer sees each field of its named tuples as a parameter."""
+    own = signature(command).parameters.values()
+    groups = {each.name: each.annotation for each in own if hasattr(each.annotation, "_fields")}
+
+    def run(**given: Any) -> None:
+        filled = {name: group(*map(given.pop, group._fields)) for name, group in groups.items()}
+        command(**given, **filled)
+
+    flags = [
+        flag.replace(kind=Parameter.KEYWORD_ONLY)
+        for each in own
+        for flag in (
+            signature(each.annotation).parameters.values() if each.name in groups else [each]
+        )
+    ]
+    vars(run)["__signature__"] = Signature(flags)
+    return update_wrapper(run, command, assigned=("__name__", "__doc__"))
+
+
+def keywords(group: NamedTuple) -> dict[str, Any]:
+    """Give a group's flags as the arguments that the core's functions take."""
+    given = group._asdict()
+    parsed = {name: pairs(flag, given[name]) for name, flag in _PAIRS.items() if name in given}
+    return given | parsed | {"constraints": given["constraints"] or ()}
 
 
 def pairs(flag: str, given: Sequence[str] | None) -> dict[str, str]:
+    """Split each NAME=VALUE that was given after a `flag`."""
     from lotwright.core import InputError
 
     malformed = [text for text in given or () if "=" not in text]
@@ -113,6 +152,7 @@ def pairs(flag: str, given: Sequence[str] | None) -> dict[str, str]:
 
 
 def named_example(name: str, registry: "Registry") -> "Problem":
+    """Give the example that `PROBLEM[:NAME]` names."""
     from lotwright.core import example
 
     problem, _, which = name.partition(":")
@@ -122,6 +162,7 @@ def named_example(name: str, registry: "Registry") -> "Problem":
 def problem_of(
     source: Path | None, example: str | None, settings: Sequence[str] | None, registry: "Registry"
 ) -> "Problem":
+    """Load the input file or the example, whichever was given, with its settings changed."""
     from lotwright.core import InputError, load
 
     changes = pairs("--set", settings)

@@ -12,16 +12,15 @@ _TYPE_WORDS = {"flag": "yes or no", "integer": "whole number", "text": "name"}
 
 
 def describe(
+    *,
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as mixed-lots.")],
     as_json: arguments.Json = False,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    plugins: arguments.Plugins,
 ) -> None:
     """Show a problem's settings, tables, methods and options."""
     from lotwright import core
 
-    with terminal.stray_output_to_stderr():
-        registry = arguments.registry_of(plugin_files, disabled)
+    registry = plugins.registry()
     facts = core.describe(problem, registry=registry)
     terminal.warn(registry.warnings)
     if as_json:

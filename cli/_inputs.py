@@ -24,19 +24,18 @@ _ProblemOutputs = Annotated[
 
 
 def example(
+    *,
     name: Annotated[
         str | None, typer.Argument(metavar="[PROBLEM[:NAME]]", help="Leave out to list them all.")
     ] = None,
     outputs: _ProblemOutputs = None,
     as_json: arguments.Json = False,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    plugins: arguments.Plugins,
 ) -> None:
     """List the problems and their examples, or write one as a template for your own data."""
     from lotwright.core import InputError
 
-    with terminal.stray_output_to_stderr():
-        registry = arguments.registry_of(plugin_files, disabled)
+    registry = plugins.registry()
     if name is not None:
         _write(arguments.named_example(name, registry), outputs)
         return
@@ -59,50 +58,42 @@ def example(
 
 
 def generate(
+    *,
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as mixed-lots.")],
     options: arguments.Options = None,
     settings: arguments.Settings = None,
     seed: arguments.Seed = 0,
     outputs: _ProblemOutputs = None,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    plugins: arguments.Plugins,
 ) -> None:
     """Make a random problem. The same seed and options give the same one."""
     from lotwright import core
 
     with terminal.stray_output_to_stderr():
-        registry = arguments.registry_of(plugin_files, disabled)
+        registry = plugins.registry()
         chosen = arguments.pairs("--option", options)
         made = core.generate(problem, seed=seed, options=chosen, registry=registry)
     _write(core.load(made, settings=arguments.pairs("--set", settings)), outputs)
 
 
 def export(
+    *,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="A .lp or .mps file.")
     ],
     source: arguments.Input = None,
     example: arguments.ExampleName = None,
     settings: arguments.Settings = None,
-    rule: arguments.RuleName = None,
-    rule_options: arguments.RuleOptions = None,
-    constraints: arguments.Constraints = None,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    rules: arguments.Rules,
+    plugins: arguments.Plugins,
 ) -> None:
     """Write the problem's model for another solver."""
     from lotwright import core
 
-    registry = arguments.registry_of(plugin_files, disabled)
+    registry = plugins.registry()
     problem = arguments.problem_of(source, example, settings, registry)
     terminal.warn(problem.warnings)
-    core.export(
-        problem,
-        output,
-        rule=rule,
-        rule_options=arguments.pairs("--rule-option", rule_options),
-        constraints=constraints or (),
-    )
+    core.export(problem, output, **arguments.keywords(rules))
     terminal.tell(f"Wrote {output}")
 
 

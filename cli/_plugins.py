@@ -15,14 +15,9 @@ if TYPE_CHECKING:
 _KINDS = {"ProblemType": "problem", "ScipPlugin": "scip-plugin"}
 
 
-def plugins(
-    as_json: arguments.Json = False,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
-) -> None:
+def plugins(*, as_json: arguments.Json = False, chosen: arguments.Plugins) -> None:
     """List the plugins, what they provide, and why any failed."""
-    with terminal.stray_output_to_stderr():
-        registry = arguments.registry_of(plugin_files, disabled)
+    registry = chosen.registry()
     listed = [_facts(plugin) for plugin in registry.plugins]
     if as_json:
         terminal.print_json({"plugins": listed, "conflicts": registry.conflicts})
@@ -60,16 +55,16 @@ def new_plugin(
 
 
 def compile_(
+    *,
     problems: Annotated[
         list[str] | None, typer.Argument(metavar="[PROBLEM]...", help="By default, all of them.")
     ] = None,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    plugins: arguments.Plugins,
 ) -> None:
     """Compile the searches now, so that no first solve waits for it."""
     from lotwright import core
 
-    registry = arguments.registry_of(plugin_files, disabled)
+    registry = plugins.registry()
     terminal.warn(registry.warnings)
     for name in [registry.problem(n).name for n in problems or ()] or [
         kind.name for kind in registry.problems()

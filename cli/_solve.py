@@ -1,13 +1,15 @@
-"""`solve` and `check`."""
+"""`solve`, `roll` and `check`."""
 
 import shutil
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
+from typer import Option
 
 from lotwright.cli import _arguments as arguments
 from lotwright.cli import _terminal as terminal
@@ -16,85 +18,112 @@ if TYPE_CHECKING:
     from lotwright.core import Problem, Result
 
 
+class Search(NamedTuple):
+    """The flags that steer the method in `solve` and `roll`."""
+
+    options: arguments.Options = None
+    rule: arguments.RuleName = None
+    rule_options: arguments.RuleOptions = None
+    constraints: arguments.Constraints = None
+    time_limit: Annotated[
+        float, Option("--time-limit", metavar="SECONDS", help="Stop with the best plan after this.")
+    ] = 60.0
+    gap: arguments.Gap = 1e-6
+    seed: arguments.Seed = 0
+    threads: Annotated[
+        int | None,
+        Option("--threads", metavar="N", help="Threads to use; by default the cores, up to 8."),
+    ] = None
+    memory_limit: Annotated[
+        float | None,
+        Option(
+            "--memory-limit",
+            metavar="MB",
+            help="SCIP's memory in all; by default half the machine's.",
+        ),
+    ] = None
+    scip: arguments.ScipParameters = None
+
+
+class Report(NamedTuple):
+    """The flags that say where a result goes."""
+
+    outputs: arguments.Outputs = None
+    full: arguments.Full = False
+    as_json: arguments.Json = False
+
+
 def solve(
+    *,
     source: arguments.Input = None,
     example: arguments.ExampleName = None,
     method: arguments.MethodName = "auto",
     settings: arguments.Settings = None,
-    options: arguments.Options = None,
-    rule: arguments.RuleName = None,
-    rule_options: arguments.RuleOptions = None,
-    constraints: arguments.Constraints = None,
-    time_limit: arguments.TimeLimit = 60.0,
-    gap: arguments.Gap = 1e-6,
-    seed: arguments.Seed = 0,
-    threads: arguments.Threads = None,
-    memory_limit: arguments.MemoryLimit = None,
-    scip: arguments.ScipParameters = None,
+    search: Search,
     start: Annotated[
-        Path | None, typer.Option("--start", metavar="PLAN", help="Improve on this saved plan.")
+        Path | None, Option("--start", metavar="PLAN", help="Improve on this saved plan.")
     ] = None,
     keep: Annotated[
         Path | None,
-        typer.Option("--keep", metavar="PLAN", help="Replan without touching this plan's past."),
+        Option("--keep", metavar="PLAN", help="Replan without touching this plan's past."),
     ] = None,
     until: Annotated[
         str | None,
-        typer.Option("--until", metavar="PERIOD", help="The last period (or the time) to keep."),
+        Option("--until", metavar="PERIOD", help="The last period (or the time) to keep."),
     ] = None,
-    outputs: arguments.Outputs = None,
-    full: arguments.Full = False,
-    as_json: arguments.Json = False,
+    report: Report,
     verbosity: arguments.Verbosity = 0,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    plugins: arguments.Plugins,
 ) -> None:
     """Find a plan, and how far from the best it can be."""
     began = time.monotonic()
     from lotwright import core
-    from lotwright.cli._progress import live_progress
 
     plans = [plan for plan in (start, keep) if plan is not None]
-    problem = load_for_solving(source, example, settings, plugin_files, disabled, outputs, plans)
-    with terminal.ctrl_c_as_stop() as stop:
-        with terminal.stray_output_to_stderr(), live_progress(verbosity) as progress:
-            result = core.solve(
-                problem,
-                method,
-                options=arguments.pairs("--option", options),
-                rule=rule,
-                time_limit=time_left(time_limit, began),
-                gap=gap,
-                seed=seed,
-                start=start,
-                keep=keep,
-                until=until,
-                progress=progress,
-                stop=stop,
-                rule_options=arguments.pairs("--rule-option", rule_options),
-                constraints=constraints or (),
-                threads=threads,
-                memory_limit=memory_limit,
-                scip=arguments.pairs("--scip", scip),
-            )
-        deliver(result, outputs or (), as_json, full)
+    problem = _load(source, example, settings, plugins, report.outputs, plans)
+    solving = partial(core.solve, problem, method, start=start, keep=keep, until=until)
+    _run(solving, search, report, verbosity, began)
+
+
+def roll(
+    *,
+    window: Annotated[
+        float,
+        Option("--window", metavar="W", help="Periods (or units of time) solved at once."),
+    ],
+    source: arguments.Input = None,
+    step: Annotated[
+        float | None,
+        Option("--step", metavar="K", help="How many are kept; by default 1, or half the time."),
+    ] = None,
+    example: arguments.ExampleName = None,
+    method: arguments.MethodName = "auto",
+    settings: arguments.Settings = None,
+    search: Search,
+    report: Report,
+    verbosity: arguments.Verbosity = 0,
+    plugins: arguments.Plugins,
+) -> None:
+    """Plan on a rolling horizon, a window at a time."""
+    began = time.monotonic()
+    from lotwright import core
+
+    problem = _load(source, example, settings, plugins, report.outputs, [])
+    rolling = partial(core.roll, problem, method, window=window, step=step)
+    _run(rolling, search, report, verbosity, began)
 
 
 def check(
+    *,
     source: arguments.Input = None,
     plan: Annotated[
         Path | None, typer.Argument(metavar="[PLAN]", help="A saved or edited plan.")
     ] = None,
     example: arguments.ExampleName = None,
     settings: arguments.Settings = None,
-    rule: arguments.RuleName = None,
-    rule_options: arguments.RuleOptions = None,
-    constraints: arguments.Constraints = None,
-    outputs: arguments.Outputs = None,
-    full: arguments.Full = False,
-    as_json: arguments.Json = False,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    rules: arguments.Rules,
+    report: Report,
+    plugins: arguments.Plugins,
 ) -> None:
     """Show how an input is read, or price a plan and list what it breaks.
 
@@ -104,48 +133,50 @@ def check(
 
     if example is not None and plan is None:
         source, plan = None, source
-    reports, plans = (None, []) if plan is None else (outputs, [plan])
-    problem = load_for_solving(source, example, settings, plugin_files, disabled, reports, plans)
+    reports, plans = (None, []) if plan is None else (report.outputs, [plan])
+    problem = _load(source, example, settings, plugins, reports, plans)
     if plan is None:
-        _confirm_input(problem, outputs or (), as_json)
+        _confirm_input(problem, report.outputs or (), report.as_json)
         return
     with terminal.stray_output_to_stderr():
-        result = core.check(
-            problem,
-            plan,
-            rule=rule,
-            rule_options=arguments.pairs("--rule-option", rule_options),
-            constraints=constraints or (),
-        )
-    deliver(result, outputs or (), as_json, full)
+        result = core.check(problem, plan, **arguments.keywords(rules))
+    _deliver(result, report)
 
 
-def load_for_solving(
+def _load(
     source: Path | None,
     example: str | None,
     settings: Sequence[str] | None,
-    plugin_files: Sequence[Path] | None,
-    disabled: Sequence[str] | None,
+    plugins: arguments.Plugins,
     outputs: Sequence[Path] | None,
     plans: Sequence[Path],
 ) -> "Problem":
-    """The problem, once it is sure that its result can be written without loss."""
+    """Load the problem, and make sure that its result can be written without loss."""
     from lotwright.core import check_output
 
     with terminal.stray_output_to_stderr():
-        registry = arguments.registry_of(plugin_files, disabled)
-        problem = arguments.problem_of(source, example, settings, registry)
+        problem = arguments.problem_of(source, example, settings, plugins.registry())
     for path in outputs or ():
         check_output(problem, path, inputs=plans)
     return problem
 
 
-def time_left(time_limit: float, began: float) -> float:
-    """Reading counts against the limit, but never takes all of it."""
-    return max(time_limit - (time.monotonic() - began), min(time_limit, 0.2))
+def _run(
+    work: Callable[..., "Result"], search: Search, report: Report, verbosity: int, began: float
+) -> None:
+    """Call `work` with the search's flags, show its progress, and deliver its result."""
+    from lotwright.cli._progress import live_progress
+
+    # Reading counts against the limit, but never takes all of it.
+    left = max(search.time_limit - (time.monotonic() - began), min(search.time_limit, 0.2))
+    given = arguments.keywords(search._replace(time_limit=left))
+    with terminal.ctrl_c_as_stop() as stop:
+        with terminal.stray_output_to_stderr(), live_progress(verbosity) as progress:
+            result = work(**given, progress=progress, stop=stop)
+        _deliver(result, report)
 
 
-def deliver(result: "Result", outputs: Sequence[Path], as_json: bool, full: bool) -> None:
+def _deliver(result: "Result", report: Report) -> None:
     """Write the files and print the result, even if some of the files cannot be written."""
     from lotwright import core
 
@@ -153,17 +184,17 @@ def deliver(result: "Result", outputs: Sequence[Path], as_json: bool, full: bool
     failures: list[core.LotwrightError] = []
     written = []
     with terminal.stray_output_to_stderr():
-        for path in outputs:
+        for path in report.outputs or ():
             try:
                 core.save(result, path)
                 written.append(f"Wrote {path}")
             except core.LotwrightError as error:
                 failures.append(error)
-    report = None if as_json else _text_report(result, full)
-    if report is None:
+    text = None if report.as_json else _text_report(result, report.full)
+    if text is None:
         terminal.print_json(result.to_json())
     else:
-        sys.stdout.write(report)
+        sys.stdout.write(text)
     sys.stdout.flush()
     terminal.tell(*written, *(f"Error: {error}" for error in failures[1:]))
     if failures:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 from typer import Argument, Option
@@ -18,30 +18,10 @@ if TYPE_CHECKING:
 
 _VARY = re.compile(r"([^=\[]+(?:\[.*\])?)\s*=(.*)")
 
-TimeLimit = Annotated[
-    float, Option("--time-limit", metavar="SECONDS", help="The time for each scenario.")
-]
-Threads = Annotated[int, Option("--threads", metavar="N", help="The threads for each scenario.")]
-MemoryLimit = Annotated[
-    float | None,
-    Option("--memory-limit", metavar="MB", help="SCIP's memory for each scenario."),
-]
 Baseline = Annotated[
     str | None,
     Option("--baseline", metavar="SCENARIO", help="Measure savings from this name or row number."),
 ]
-Jobs = Annotated[
-    int | None,
-    Option("--jobs", "-j", metavar="N", help="Processes to solve on; by default, one a core."),
-]
-Scheduler = Annotated[
-    str | None, Option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
-]
-Store = Annotated[
-    Path | None,
-    Option("--store", metavar="FOLDER", help="Keep finished scenarios here, not in the cache."),
-]
-Fresh = Annotated[bool, Option("--fresh", help="Solve again what an earlier run finished.")]
 Outputs = Annotated[
     list[Path] | None,
     Option(
@@ -53,7 +33,42 @@ Outputs = Annotated[
 ]
 
 
+class Scenarios(NamedTuple):
+    """The flags that say how and where each scenario is solved."""
+
+    rule_options: arguments.RuleOptions = None
+    constraints: arguments.Constraints = None
+    time_limit: Annotated[
+        float, Option("--time-limit", metavar="SECONDS", help="The time for each scenario.")
+    ] = 60.0
+    gap: arguments.Gap = 1e-6
+    seed: arguments.Seed = 0
+    threads: Annotated[
+        int, Option("--threads", metavar="N", help="The threads for each scenario.")
+    ] = 1
+    memory_limit: Annotated[
+        float | None,
+        Option("--memory-limit", metavar="MB", help="SCIP's memory for each scenario."),
+    ] = None
+    scip: arguments.ScipParameters = None
+    jobs: Annotated[
+        int | None,
+        Option("--jobs", "-j", metavar="N", help="Processes to solve on; by default, one a core."),
+    ] = None
+    scheduler: Annotated[
+        str | None, Option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
+    ] = None
+    store: Annotated[
+        Path | None,
+        Option("--store", metavar="FOLDER", help="Keep finished scenarios here, not in the cache."),
+    ] = None
+    fresh: Annotated[bool, Option("--fresh", help="Solve again what an earlier run finished.")] = (
+        False
+    )
+
+
 def compare(
+    *,
     sources: Annotated[
         list[Path] | None,
         Argument(metavar="INPUT...", help="Inputs of one problem, then any saved plans."),
@@ -72,22 +87,10 @@ def compare(
     baseline: Baseline = None,
     settings: arguments.Settings = None,
     options: arguments.Options = None,
-    rule_options: arguments.RuleOptions = None,
-    constraints: arguments.Constraints = None,
-    time_limit: TimeLimit = 60.0,
-    gap: arguments.Gap = 1e-6,
-    seed: arguments.Seed = 0,
-    threads: Threads = 1,
-    memory_limit: MemoryLimit = None,
-    scip: arguments.ScipParameters = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    store: Store = None,
-    fresh: Fresh = False,
+    scenarios: Scenarios,
     outputs: Outputs = None,
     as_json: arguments.Json = False,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    plugins: arguments.Plugins,
 ) -> None:
     """Set methods, rules, inputs or saved plans side by side.
 
@@ -96,7 +99,7 @@ def compare(
     from lotwright import core
 
     with _studying(outputs or (), [*(sources or ()), *(plans or ())]) as progress:
-        registry = arguments.registry_of(plugin_files, disabled)
+        registry = plugins.registry()
         examples = [] if example is None else [arguments.named_example(example, registry)]
         study = core.compare(
             *examples,
@@ -106,19 +109,8 @@ def compare(
             plans=plans or (),
             settings=arguments.pairs("--set", settings),
             options=arguments.pairs("--option", options),
-            rule_options=arguments.pairs("--rule-option", rule_options),
-            constraints=constraints or (),
-            time_limit=time_limit,
-            gap=gap,
-            seed=seed,
-            threads=threads,
-            memory_limit=memory_limit,
-            scip=arguments.pairs("--scip", scip),
             baseline=baseline,
-            jobs=jobs,
-            scheduler=scheduler,
-            store=store,
-            fresh=fresh,
+            **arguments.keywords(scenarios),
             progress=progress,
             registry=registry,
         )
@@ -126,6 +118,7 @@ def compare(
 
 
 def sweep(
+    *,
     source: arguments.Input = None,
     vary: Annotated[
         list[str] | None,
@@ -141,22 +134,10 @@ def sweep(
     settings: arguments.Settings = None,
     options: arguments.Options = None,
     rule: arguments.RuleName = None,
-    rule_options: arguments.RuleOptions = None,
-    constraints: arguments.Constraints = None,
-    time_limit: TimeLimit = 60.0,
-    gap: arguments.Gap = 1e-6,
-    seed: arguments.Seed = 0,
-    threads: Threads = 1,
-    memory_limit: MemoryLimit = None,
-    scip: arguments.ScipParameters = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    store: Store = None,
-    fresh: Fresh = False,
+    scenarios: Scenarios,
     outputs: Outputs = None,
     as_json: arguments.Json = False,
-    plugin_files: arguments.PluginFiles = None,
-    disabled: arguments.Disabled = None,
+    plugins: arguments.Plugins,
 ) -> None:
     """Solve a grid of scenarios.
 
@@ -171,26 +152,15 @@ def sweep(
     from lotwright import core
 
     with _studying(outputs or (), [source] if source else []) as progress:
-        registry = arguments.registry_of(plugin_files, disabled)
+        registry = plugins.registry()
         study = core.sweep(
             arguments.problem_of(source, example, settings, registry),
             _varied(vary or ()),
             method=method,
             options=arguments.pairs("--option", options),
             rule=rule,
-            rule_options=arguments.pairs("--rule-option", rule_options),
-            constraints=constraints or (),
-            time_limit=time_limit,
-            gap=gap,
-            seed=seed,
-            threads=threads,
-            memory_limit=memory_limit,
-            scip=arguments.pairs("--scip", scip),
             baseline=baseline,
-            jobs=jobs,
-            scheduler=scheduler,
-            store=store,
-            fresh=fresh,
+            **arguments.keywords(scenarios),
             progress=progress,
         )
     _deliver(study, outputs or (), as_json)
