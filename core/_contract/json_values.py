@@ -40,7 +40,7 @@ def to_plain(value: Any) -> Any:
 
 
 def _mapping(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """Most cells need no call, and a large plan has very many."""
+    """Make a plain mapping, with no call for most cells, as a large plan has very many."""
     return {
         name: each
         if (kind := type(each)) in _PLAIN or (kind is float and 0 < each < inf)

@@ -112,7 +112,7 @@ def _warn_of_percentages(
 
 
 def is_an_end(column: ColumnSchema) -> bool:
-    """Whether the column holds moments by which something ends, such as `due`."""
+    """Say whether the column holds moments by which something ends, such as `due`."""
     return "date" in column.kind and not _ENDS.isdisjoint(column.name.split("_"))
 
 

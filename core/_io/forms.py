@@ -27,7 +27,7 @@ _SPREADSHEETS = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlsb", ".ods", ".numbers")
 
 @collector_paused()
 def read_input(path: Path, schema_of: Callable[[str], DocumentSchema]) -> RawDocument:
-    """`schema_of` gives the declarations of the problem that the file names."""
+    """Read a problem's file or folder. `schema_of` gives the declarations of the type it names."""
     findings = Findings()
     source = _open(path, findings)
     if isinstance(source, bytes):
@@ -48,7 +48,7 @@ def read_plan(path: Path, schema: DocumentSchema, problem: Problem) -> RawDocume
 
 
 def render_input(problem: Problem, path: Path) -> str | bytes | Mapping[str, str | bytes]:
-    """A problem in the form that the path's extension asks for."""
+    """Give a problem in the form that the path's extension asks for."""
     from lotwright.core._io.sheets.template import pages_of
 
     extension = path.suffix.lower()
@@ -69,7 +69,7 @@ def render_input(problem: Problem, path: Path) -> str | bytes | Mapping[str, str
 
 
 def _open(path: Path, findings: Findings) -> Book | bytes:
-    """A workbook or a folder, or else the bytes of what should be JSON."""
+    """Open a workbook or a folder, or else give the bytes of what should be JSON."""
     if _is_folder(path):
         from lotwright.core._io.sheets.csv_reading import open_folder
 

@@ -43,7 +43,7 @@ def files_of_twins() -> set[str]:
 
 
 def _twin(function: FunctionType, allocates: bool, *, is_entry: bool) -> Any:
-    """A twin that only other twins call needs no wrapper and no cache, which saves compiling."""
+    """Give a kernel's compiled twin. One that only twins call is spared a wrapper and a cache."""
     with _lock:
         key = function, allocates, is_entry
         if key not in _twins:
@@ -71,7 +71,7 @@ def _twin(function: FunctionType, allocates: bool, *, is_entry: bool) -> Any:
 
 
 def _compile_once_for_all_constants(twin: Any, numba: ModuleType) -> None:
-    """Numba would compile a callee again for each constant that it is given, such as `True`.
+    """Keep Numba from compiling a callee again for each constant that it is given, such as `True`.
 
     The method that is replaced is private to Numba. Without it compiling is slower, and as right.
     """

@@ -39,7 +39,7 @@ def import_file(path: Path) -> ModuleType:
 
 
 def names_file(choice: str) -> bool:
-    """Whether the user wrote `FILE.py:FUNCTION` rather than a registered name."""
+    """Say whether the user wrote `FILE.py:FUNCTION` rather than a registered name."""
     return ":" in choice or choice.strip().endswith(".py")
 
 
@@ -59,7 +59,7 @@ def function_in_file(choice: str, flag: str, record: type[Any]) -> Any:
 
 
 def collect_records(plugin: object, name: str) -> list[Any]:
-    """Everything that a plugin's hooks yield. A manager of its own keeps its faults its own."""
+    """Give all that a plugin's hooks yield. It has its own manager, so its faults stop no other."""
     manager = pluggy.PluginManager("lotwright")
     manager.add_hookspecs(_hooks)
     _refuse_stray_hooks(manager, plugin)

@@ -82,7 +82,7 @@ def format_cell(cell: Cell) -> str:
 
 @lru_cache(maxsize=4096)
 def _rounded(number: float) -> str:
-    """A long table repeats its numbers, and formatting them takes most of its time."""
+    """Format a number. It is cached, as a long table repeats its numbers."""
     if abs(number) >= _WHOLE_FROM or number % 1 == 0:
         return f"{number + 0:,.0f}"
     if abs(number) < TOLERANCE:

@@ -141,7 +141,7 @@ def _linear(requirement: object, constraint: str) -> Iterator[LinearRequirement]
 
 
 def _fault(constraint: Constraint, given: Any, error: BaseException) -> str:
-    """An error in a yielded value is at the `yield`, where the generator still waits."""
+    """Describe a constraint's error. One in a yielded value is placed at the waiting `yield`."""
     frame = getattr(given, "gi_frame", None)
     code = getattr(constraint.requirements, "__code__", None)
     place = place_of(error, outside_only=True)

@@ -295,7 +295,7 @@ class Context(Generic[PlanT]):
         return self._controls.registry or Registry()
 
     def _exacting(self) -> Context[PlanT]:
-        """Apart, with no gap, rules or SCIP plugins, for a model that is not the problem's own."""
+        """Give a context `apart` with no gap, rules or SCIP plugins, for a foreign model."""
         controls = evolve(self._controls, gap=0.0, scip_plugins=())
         return evolve(self.apart(self._ledger.data), controls=controls)
 

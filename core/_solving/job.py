@@ -115,7 +115,10 @@ class SolveJob:
         return "memory_limit" if self.controls.scip_events.out_of_memory else "finished"
 
     def _accept_start(self, ledger: Ledger, start: Any, warn: bool) -> None:
-        """A start that breaks only the plant's own rules is still the plain problem's start."""
+        """Offer the user's start plan.
+
+        One that breaks only the plant's rules starts the plain problem.
+        """
         if self.kind.adapt_start is not None:
             start = self.kind.adapt_start(ledger.data, start)
         broken = evaluate(self.kind, ledger.data, start).violations

@@ -110,7 +110,7 @@ class Ledger:
             raise PluginError(f"{self.author} gave a malformed plan: {error.mistakes[0]}") from None
 
     def is_settled(self, gap: float) -> bool:
-        """Whether nothing more is to be gained, here or in the run that this ledger serves."""
+        """Say whether nothing more is to be gained, here or in the run that this ledger serves."""
         if self.verdict is not None or ((own := self.gap) is not None and own <= gap):
             return True
         return self.parent is not None and self.parent.is_settled(gap)
@@ -130,7 +130,7 @@ class Ledger:
         return plain.violations or self._keep(plan, plain)
 
     def add_plan(self, plan: Any) -> None:
-        """Like `offer`, but breaking any rule except the plant's own is the author's fault."""
+        """Do as `offer` does, but raise if the plan breaks any rule other than the plant's own."""
         plan = self.as_record(plan)
         plain = evaluate(self.kind, self.data, plan)
         self._refuse(plain.violations)

@@ -10,7 +10,7 @@ from lotwright.core._solving.windows import horizon_of
 
 
 def replan(problem: Problem, job: SolveJob, keep: PlanSource, until: object) -> Result:
-    """What is kept restricts the problem, so no bound, `optimal` or `infeasible` comes of this."""
+    """Plan anew after `until`. What is kept restricts the problem, so nothing is proven of it."""
     horizon = horizon_of(problem, job)
     point = horizon.point_after(until)
     raw = raw_plan(keep, problem)

@@ -53,7 +53,7 @@ def status_of(ledger: Ledger) -> Status:
 def plan_fields(
     problem: Problem, plan: Any, evaluation: Evaluation, from_method: Mapping[str, Table]
 ) -> dict[str, Any]:
-    """The fields of a result that describe its plan."""
+    """Give the fields of a result that describe its plan."""
     own = tables_of(plan)
     derived = {table.name: table for table in evaluation.tables}
     kind = problem.kind
@@ -115,7 +115,7 @@ def unpickled(values: Mapping[str, Any], has_plan: bool) -> Result:
 
 
 def _refuse_unreadable(problem: Problem, ledger: Ledger) -> None:
-    """A plan that `check` could not read back must not reach the user."""
+    """Raise if `check` could not read the best plan back."""
     assert ledger.best is not None
     try:
         build_plan(raw_plan(ledger.best[0], problem), problem)

@@ -99,7 +99,10 @@ class _Roller:
     warnings: dict[str, None] = Factory(dict)
 
     def run(self) -> Ledger | None:
-        """None if windows lead nowhere while there is still time to solve the whole."""
+        """Plan every window.
+
+        Give None if that leads nowhere and there is time to solve the whole.
+        """
         count = math.ceil((self.horizon.length - self.window) / self.step - 1e-9) + 1
         for number in range(count):
             last = number == count - 1
@@ -114,7 +117,7 @@ class _Roller:
         return None if stranded and self.job.seconds_left > 0 else ledger
 
     def _plan_up_to(self, end: float, number: int, windows_left: int) -> Any:
-        """Where what was kept leaves no plan, take back more and more of it."""
+        """Plan a window. Where what was kept leaves no plan, take back more and more of it."""
         first, taken_back = number, 1
         while self.job.seconds_left > 0:
             start, began = first * self.step, time.monotonic()

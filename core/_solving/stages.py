@@ -163,7 +163,10 @@ class _SideBySide:
         return True
 
     def _has_room_for_a_copy(self) -> bool:
-        """Copies run only beside a stage proper, and leave most threads to those that divide."""
+        """Say whether a copy may start.
+
+        It runs only beside a stage proper, and leaves most threads to the stages that divide.
+        """
         others = sum(not stage.divides for stage in self._running)
         if others < len(self._running) and 2 * (others + 1) >= self._context.threads:
             return False

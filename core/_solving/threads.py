@@ -125,7 +125,7 @@ def left_behind(*, stuck: bool = False) -> int:
 
 @atexit.register
 def _wait_for_scip() -> None:
-    """Python cannot shut down cleanly around a thread that is inside SCIP."""
+    """Wait for SCIP's threads, as Python cannot shut down cleanly while one is inside SCIP."""
     give_up = time.monotonic() + _WAIT_AT_EXIT_SECONDS
     for task in list(SCIP.running):
         task.done.wait(max(0.0, give_up - time.monotonic()))

@@ -29,7 +29,7 @@ class Horizon:
     """None where time has no periods."""
 
     def point_after(self, until: object) -> float:
-        """Where the period `until` ends, or the time that it names."""
+        """Give the point at which the period `until` ends, or the time that it names."""
         try:
             text = parse_text(until).strip()
         except CellError as error:
@@ -49,7 +49,10 @@ class Horizon:
         return f"period {first}" if end - start == 1 else f"periods {first} to {last}"
 
     def solve(self, job: SolveJob, plan: Any, start: float, end: float) -> tuple[Any, Ledger]:
-        """The plan so far with this window's joined on, or None, and the window's own record."""
+        """Solve a window.
+
+        Give the plan so far with it joined on, or None, and the window's ledger.
+        """
         data, rows = self.problem.data, job.requirements
         nothing = job.new_ledger(data)
         token = CURRENT.set(Context(Ledger(job.kind, data, "Rolling"), job.controls, job.deadline))
@@ -108,7 +111,7 @@ def horizon_of(problem: Problem, job: SolveJob) -> Horizon:
 
 
 def _gap_only(progress: Callable[[Progress], None] | None) -> Callable[[Progress], None] | None:
-    """A window's objective and bound are not the problem's, and would mislead."""
+    """Hide a window's objective and bound from `progress`, as they are not the problem's."""
     if progress is None:
         return None
     return lambda now: progress(evolve(now, objective=None, bound=None))

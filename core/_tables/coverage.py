@@ -37,7 +37,7 @@ def require_all_pairs(
 
 
 def defines_names(table: TableSchema, schema: DocumentSchema) -> bool:
-    """Whether it alone defines what some column names, as `products` does and `capacity` not."""
+    """Say whether it alone defines what a column names, as `products` does and `capacity` not."""
     rows = (each.row for each in schema.tables.values())
     return any(column.refers == (table.name,) for row in rows for column in row.columns.values())
 

@@ -141,7 +141,7 @@ def _gives_units(heading: str, cells: Sequence[object]) -> bool:
 
 
 def _are_akin(heading: str, column: str) -> bool:
-    """Whether one holds or shortens the other, as `price` does `unit_price` or `qty` `quantity`."""
+    """Say whether one holds or shortens the other, as `qty` shortens `quantity`."""
     short, long = sorted((heading, column), key=len)
     letters = iter(column)
     abbreviates = heading[:1] == column[:1] and all(letter in letters for letter in heading)

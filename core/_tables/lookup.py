@@ -23,7 +23,7 @@ class RowIndex(Generic[RowT]):
                 self._override_at = schema.keys.index(schema.override)
 
     def get(self, *key: object) -> RowT | None:
-        """The row with these key cells, in the order of declaration, or None."""
+        """Give the row with these key cells, in the order of declaration, or None."""
         row = self._rows.get(key)
         if row is None and (at := self._override_at) is not None:
             return self._rows.get((*key[:at], None, *key[at + 1 :]))

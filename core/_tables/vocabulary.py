@@ -98,7 +98,7 @@ def meaning(text: str) -> frozenset[str]:
 
 
 def is_unit(text: str) -> bool:
-    """Whether the text is a unit, such as `h`, `(pcs)`, `%` or `€/unit`."""
+    """Say whether the text is a unit, such as `h`, `(pcs)`, `%` or `€/unit`."""
     words = words_of(text)
     if len(text) > 30 or re.search(r"\d", re.sub("1?[,.' ]?000s?", "", text)):
         return False
@@ -106,6 +106,6 @@ def is_unit(text: str) -> bool:
 
 
 def names_units(heading: str) -> bool:
-    """Whether the heading is that of a column or a row of units, such as `UoM` or `time unit`."""
+    """Say whether the heading is that of a column or row of units, as `UoM` or `time unit` is."""
     words = [word for word in words_of(heading.replace("/", "")) if word not in _FILLERS]
     return bool(words) and words[-1] in _HEADINGS_OF_UNITS and "business" not in words

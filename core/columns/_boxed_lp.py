@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lotwright.core._solving.context import Context
 from lotwright.core.columns._master import Proposal
-from lotwright.core.columns._pool import Amounts, Pool, Vector, typical
+from lotwright.core.columns._pool import Amounts, Floats, Pool, typical
 from lotwright.core.scip import LinearProgramme
 
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
@@ -47,7 +47,7 @@ class BoxedLp:
             entries=(np.tile(rows, 2), np.arange(2 * len(rows)), self._direction),
         )
         self._with_costs = True
-        self._values: Vector = np.zeros(len(self._sides))
+        self._values: Floats = np.zeros(len(self._sides))
         self.add(pool.columns)
         lp.set_basis(*_first_basis(pool, first, self._centre, self._width))
         # The first basis is closer to the right prices than to the right amounts.
@@ -65,7 +65,7 @@ class BoxedLp:
             ),
         )
 
-    def solve(self, context: Context[Any]) -> tuple[float, Vector]:
+    def solve(self, context: Context[Any]) -> tuple[float, Floats]:
         """Give the cost and the duals."""
         if self._lp.solve(context, primal=self._primal) != "solved":
             raise NumericalError
@@ -110,7 +110,7 @@ class BoxedLp:
 
 
 def _first_columns(pool: Pool) -> dict[int, int]:
-    """For each equation, the index of the first column that adds to it and touches no other."""
+    """Give for each equation the index of the first column that adds to it and touches no other."""
     equations, first = set(np.flatnonzero(pool.lower == pool.upper).tolist()), dict[int, int]()
     for at, column in enumerate(pool.columns):
         touched = equations.intersection(column.entries)
@@ -119,7 +119,7 @@ def _first_columns(pool: Pool) -> dict[int, int]:
     return first
 
 
-def _first_box(pool: Pool, first: dict[int, int]) -> tuple[Vector, Vector]:
+def _first_box(pool: Pool, first: dict[int, int]) -> tuple[Floats, Floats]:
     centre = np.zeros(len(pool.lower))
     width = np.full(len(pool.lower), _WIDTH_WITHOUT_GUESS)
     for row, at in first.items():
@@ -136,7 +136,7 @@ def _first_box(pool: Pool, first: dict[int, int]) -> tuple[Vector, Vector]:
 
 
 def _first_basis(
-    pool: Pool, first: dict[int, int], centre: Vector, width: Vector
+    pool: Pool, first: dict[int, int], centre: Floats, width: Floats
 ) -> tuple[ArrayLike, ArrayLike]:
     """Give the states of the columns and rows, with each equation met by its `first` column.
 

@@ -69,7 +69,7 @@ def limited(total: Expr, lower: float, upper: float) -> ExprCons:
 
 
 def search_known_columns(pool: Pool, seconds: float) -> None:
-    """A short integer solve without pricing. It finds plans, and proves nothing."""
+    """Look briefly for whole plans among the known columns. Without pricing, it proves nothing."""
     if pool.context.stopped or not pool.columns:
         return
     with pool.context.within(seconds) as stage:

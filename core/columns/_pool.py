@@ -15,7 +15,7 @@ from lotwright.core._contract.errors import PluginError
 from lotwright.core._solving.context import Context
 from lotwright.core.columns._master import Master, Prices, Proposal
 
-Vector: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.float64]
 Amounts: TypeAlias = Mapping[Any, float]
 
 _IMPROVING = 1e-9
@@ -64,9 +64,12 @@ class Pool:
         return self._sums[key]
 
     def price(
-        self, duals: Vector, sum_duals: Mapping[Any, float], *, with_costs: bool = True
+        self, duals: Floats, sum_duals: Mapping[Any, float], *, with_costs: bool = True
     ) -> Priced:
-        """Without costs, a bound above zero proves that the rows cannot be met."""
+        """Price columns at the duals.
+
+        Without costs, a bound above zero proves the rows cannot be met.
+        """
         duals = np.where(np.isinf(np.where(duals > 0, self.lower, self.upper)), 0.0, duals)
         scale = self.scale if with_costs else 1.0
         prices = Prices(
@@ -90,7 +93,7 @@ class Pool:
         return Priced(self._admit(improving), float(duals @ limits + savings))
 
     def rounded_up(self, bound: float) -> float:
-        """The least cost from `bound` up that a plan can have."""
+        """Give the least cost from `bound` up that a plan can have."""
         if not self.master.whole_objective or math.isinf(bound):
             return bound
         units = bound * self.scale
@@ -117,7 +120,7 @@ class Pool:
         return self.columns[before:]
 
     def _refuse_malformed(self, column: Proposal[Any]) -> None:
-        """The LP solver would crash on these, or answer nonsense."""
+        """Refuse a column on which the LP solver would crash, or answer nonsense."""
         entries, fault = column.entries, None
         if entries and not 0 <= min(entries) <= max(entries) < len(self.lower):
             fault = "has an entry in a row that Master.rows lacks"
@@ -132,6 +135,6 @@ class Pool:
 
 
 def typical(numbers: Iterable[float]) -> float:
-    """The power of two nearest the median size, so that scaling by it loses no digits."""
+    """Give the power of two nearest the median size, so that scaling by it loses no digits."""
     sizes = sorted(abs(number) for number in numbers if number)
     return 2.0 ** round(math.log2(sizes[len(sizes) // 2])) if sizes else 1.0

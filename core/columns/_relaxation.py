@@ -9,7 +9,7 @@ import numpy as np
 from lotwright.core._contract.numbers import TOLERANCE, relative_gap
 from lotwright.core._solving.context import Context
 from lotwright.core.columns._boxed_lp import BoxedLp, NumericalError
-from lotwright.core.columns._pool import Amounts, Pool, Vector
+from lotwright.core.columns._pool import Amounts, Floats, Pool
 
 NUMERICAL_TROUBLE = "The LP solver met numerical trouble and stopped early. Try smaller numbers."
 
@@ -25,7 +25,7 @@ class Relaxation:
     def __init__(self, pool: Pool) -> None:
         self.status: Literal["solved", "stopped", "infeasible"] = "stopped"
         self.amounts: Amounts = {}
-        self.duals: Vector = np.zeros(len(pool.lower))
+        self.duals: Floats = np.zeros(len(pool.lower))
         self.bound = -math.inf
         self._pool = pool
         self._unannounced = False
@@ -65,9 +65,12 @@ class Relaxation:
                 lp.remove_box()
                 boxed = False
 
-    def _price(self, lp: BoxedLp, duals: Vector) -> bool:
-        """Whether columns were added. Without a guess to steady them, the duals are first drawn
-        towards the best so far (Wentges smoothing)."""
+    def _price(self, lp: BoxedLp, duals: Floats) -> bool:
+        """Add the columns that pay, and say whether there were any.
+
+        Without a guess to steady them, the duals are first drawn towards the best so far (Wentges
+        smoothing).
+        """
         pool, points = self._pool, [duals]
         if not pool.master.guess and self.bound > -math.inf:
             points.insert(0, _PULL_TO_BEST * self.duals + (1 - _PULL_TO_BEST) * duals)
@@ -82,7 +85,10 @@ class Relaxation:
         return False
 
     def _find_feasible(self, lp: BoxedLp, context: Context[Any]) -> bool:
-        """Phase one of the simplex method, with pricing. False is a proof that there is none."""
+        """Run phase one of the simplex method, with pricing.
+
+        False proves that there is no solution.
+        """
         lp.seek_feasibility()
         while True:
             _, duals = lp.solve(context)
@@ -96,7 +102,10 @@ class Relaxation:
             lp.add(priced.fresh)
 
     def _close_enough(self, cost: float) -> bool:
-        """At the default gap it runs to the end, which makes the shadow prices exact."""
+        """Say whether the user's gap is reached.
+
+        The default one never is, so shadow prices are exact.
+        """
         pool = self._pool
         gap = relative_gap(pool.outer(cost), pool.outer(self.bound))
         return pool.master.sums is None and pool.context.gap > TOLERANCE and gap <= pool.context.gap

@@ -78,7 +78,7 @@ class _Search:
         )
 
     def announce_bound(self, bound: float) -> None:
-        """`bound` holds only for plans that beat the best one."""
+        """Announce a `bound` that holds only for plans that beat the best one."""
         objective = self.context.objective
         if objective is not None:
             self.pool.announce_bound(min(bound, self.pool.inner(objective)))
@@ -137,7 +137,7 @@ class _Search:
         raise Stopped(self.context._deadline)
 
     def _accept(self, amounts: Amounts, cost: float) -> None:
-        """Whole sums settle a node, provided that they really decode to a plan of its cost."""
+        """Settle a node whose sums are whole, provided that they decode to a plan of its cost."""
         pool = self.pool
         self.context.announce(pool.master.decode(amounts))
         objective = self.context.objective
@@ -169,7 +169,7 @@ class _Search:
         return [(x, part) for column, x in pairs if (part := self.pool.sums(column.key).get(name))]
 
     def _update_branches(self) -> None:
-        """Columns found since, here or in another subtree, count towards the sums as well."""
+        """Add to the branches' sums the columns found since, here or in another subtree."""
         count = len(self.pool.columns)
         for branch in self._path:
             if branch.columns_seen < count:
@@ -203,7 +203,10 @@ class _Rule(Branchrule):
         return {"result": self.search.branch()}
 
     def branchexecps(self, allowaddcons: bool) -> None:
-        """Without an LP solution SCIP would branch on one column, which pricing cannot honour."""
+        """Keep SCIP from branching on one column, as it would without an LP solution.
+
+        Pricing could not honour such a branch.
+        """
         self.search.give_up()
 
 

@@ -60,7 +60,7 @@ def has_pricer(model: Model) -> bool:
 
 
 def guarded(model: Model, plugin: PluginT) -> PluginT:
-    """`plugin`, changed so that its callbacks keep their first error and stop the solve."""
+    """Change `plugin` so that its callbacks keep their first error and stop the solve."""
     if getattr(plugin, _GUARD_MARK, False):
         return plugin
     setattr(plugin, _GUARD_MARK, True)
@@ -79,7 +79,7 @@ def interrupt(model: Model) -> None:
 
 
 def failure_of(model: Model) -> BaseException | None:
-    """The first error of a callback. After one, SCIP's status and bound mean nothing."""
+    """Give the first error of a callback. After one, SCIP's status and bound mean nothing."""
     return _failures.get(model)
 
 

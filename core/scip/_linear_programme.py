@@ -14,7 +14,7 @@ from lotwright.core._solving.threads import SCIP
 from lotwright.core.scip._lp_interface import LpError, LpInterface
 
 _Floats: TypeAlias = NDArray[np.float64]
-_Indices: TypeAlias = NDArray[np.int64]
+_Integers: TypeAlias = NDArray[np.int64]
 _Entries: TypeAlias = tuple[ArrayLike, ArrayLike, ArrayLike]
 
 _INFINITY = 1e100
@@ -82,7 +82,7 @@ class LinearProgramme:
         lower: ArrayLike = 0.0,
         upper: ArrayLike = math.inf,
         entries: _Entries | None = None,
-    ) -> _Indices:
+    ) -> _Integers:
         """Add a column for each cell of `cost`, `lower` and `upper`; give indices in that shape.
 
         `entries` is `(rows, columns, values)`, in which the new columns are counted from 0.
@@ -96,7 +96,7 @@ class LinearProgramme:
 
     def add_rows(
         self, lower: ArrayLike, upper: ArrayLike, entries: _Entries | None = None
-    ) -> _Indices:
+    ) -> _Integers:
         """Add a row for each cell of `lower` and `upper`, and give their indices in that shape.
 
         `entries` is `(rows, columns, values)`, in which the new rows are counted from 0.
@@ -269,7 +269,7 @@ def _chosen(count: int, indices: ArrayLike, *arrays: ArrayLike) -> list[NDArray[
 
 
 def _within(indices: NDArray[Any], count: int) -> NDArray[Any]:
-    """The solver does not look, and would write outside its memory."""
+    """Refuse an index out of range, with which the solver would write outside its memory."""
     if indices.size and not 0 <= indices.min() <= indices.max() < count:
         raise IndexError(f"A row or column is outside the {count} that the programme has.")
     return indices.astype(np.int64)

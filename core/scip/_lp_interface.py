@@ -58,7 +58,10 @@ def _for_c(argument: Any) -> Any:
 
 @cache
 def _function(name: str) -> Any:
-    """Only solving lets go of the GIL, as taking it back can cost milliseconds."""
+    """Find a C function.
+
+    Only solving lets go of the GIL, as taking it back can cost milliseconds.
+    """
     loader = ctypes.CDLL if name.startswith("SCIPlpiSolve") else ctypes.PyDLL
     extension = Path(scip.__file__)
     # Unix finds a function through the extension that links it. Windows needs SCIP's own file.

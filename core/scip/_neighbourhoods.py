@@ -148,7 +148,7 @@ class _Fixing(Generic[PlanT]):
         return self._positions.get(variable.ptr(), -1)
 
     def _keep_last_solution(self) -> None:
-        """A model that cannot encode a plan is restricted around its own best solution."""
+        """Note the best solution of a model that cannot encode a plan, to search around it."""
         model = self.built.model
         if self.built.encode is None and model.getNSols():
             best = model.getBestSol()

@@ -137,7 +137,7 @@ def _prepare(built: ScipModel[Any], context: Context[Any]) -> _Watcher:
 
 
 def _without_dual_reductions(model: Model) -> None:
-    """They hide whether a model is infeasible or unbounded."""
+    """Switch off dual reductions, which hide whether a model is infeasible or unbounded."""
     model.freeTransform()
     model.setParam("misc/allowstrongdualreds", False)
     model.setParam("misc/allowweakdualreds", False)

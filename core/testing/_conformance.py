@@ -212,7 +212,7 @@ def _plan_tables(problem: Problem) -> list[str]:
 
 
 def _content(problem: Problem) -> object:
-    """A table written as a matrix may come back in another order."""
+    """Give a problem's content, with a matrix's rows sorted, as they may lose their order."""
     schema, tables = document_schema(problem.kind.problem), tables_of(problem.data)
     content = {
         name: sorted(rows, key=repr) if schema.tables[name].declared.across else rows

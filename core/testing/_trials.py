@@ -63,7 +63,10 @@ class Trials:
         return solve(problem, method, time_limit=self.time_limit, **more)
 
     def stops_within(self, method: str, seconds: float) -> bool:
-        """`solve` would return in time whatever the method did, so watch the method itself."""
+        """Say whether the method itself stops in time.
+
+        `solve` would return in time whatever it did.
+        """
         stop, ended = threading.Event(), threading.Event()
         problem, job = prepare(
             self.hard,

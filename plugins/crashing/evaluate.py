@@ -37,7 +37,7 @@ class Task:
 
 
 def tasks_of(problem: Crashing, plan: Plan) -> list[Task]:
-    """The scheduled steps that exist in a route, in order of start."""
+    """Give the scheduled steps that exist in a route, in order of start."""
     operations = {(row.product, row.step): row for row in problem.operations}
     made = {(row.product, row.period): row.quantity for row in plan.production}
     per_batch = problem.settings.crash_cost_per == "batch_time"
@@ -61,7 +61,7 @@ def tasks_of(problem: Crashing, plan: Plan) -> list[Task]:
 
 
 def period_ends(problem: Crashing, tasks: Iterable[Task]) -> dict[str, float]:
-    """When each period's work, and that of all before it, has ended."""
+    """Give the time at which each period's work, and that of all before it, has ended."""
     ends = dict.fromkeys(problem.period_names, 0.0)
     for task in tasks:
         if task.quantity:
@@ -77,7 +77,7 @@ def completion_time(problem: Crashing, tasks: Iterable[Task]) -> float:
 
 
 def machine_loads(problem: Crashing, tasks: Iterable[Task]) -> dict[tuple[str, str], float]:
-    """Working time by machine and period."""
+    """Give the working time by machine and period."""
     periods = problem.period_names
     loads = {(machine, period): 0.0 for machine in problem.machine_names for period in periods}
     for task in tasks:
@@ -106,7 +106,10 @@ class Balance:
 
 
 def evaluate(problem: Crashing, plan: Plan) -> Evaluation:
-    """The cost is equation 1, with the constant that the paper leaves out."""
+    """Price a plan and list its faults.
+
+    The cost is equation 1, with the constant that the paper leaves out.
+    """
     tasks, balances = tasks_of(problem, plan), list(balances_of(problem, plan))
     working = [task for task in tasks if task.quantity]
     completion = completion_time(problem, working)
@@ -135,7 +138,7 @@ def evaluate(problem: Crashing, plan: Plan) -> Evaluation:
 
 
 def balances_of(problem: Crashing, plan: Plan) -> Iterator[Balance]:
-    """Product by product, in order of time."""
+    """Yield the balances product by product, in order of time."""
     products, stock = RowIndex(problem.products), problem.initial_stock
     rows = {(row.product, row.period): row for row in plan.production}
     for (product, period), demand in problem.wanted.items():
@@ -188,7 +191,7 @@ def _quantity_faults(problem: Crashing, balance: Balance) -> Iterator[str]:
 
 
 def _unit_time_faults(tasks: Sequence[Task]) -> Iterator[str]:
-    """Equation 7."""
+    """Yield a sentence for each unit time that is outside its range (equation 7)."""
     for task in tasks:
         least, normal = task.operation.least_time, task.operation.time
         if exceeds(least, task.unit_time) or exceeds(task.unit_time, normal):
@@ -199,7 +202,7 @@ def _unit_time_faults(tasks: Sequence[Task]) -> Iterator[str]:
 def _route_faults(
     problem: Crashing, balances: Sequence[Balance], tasks: Sequence[Task]
 ) -> Iterator[str]:
-    """Equation 4."""
+    """Yield a sentence for each fault in a batch's way along its route (equation 4)."""
     routes = problem.routes
     found = {(task.operation.product, task.period, task.operation.step): task for task in tasks}
     for batch in balances:
@@ -229,7 +232,7 @@ def _early_starts(problem: Crashing, tasks: Sequence[Task]) -> Iterator[str]:
 
 
 def _overlaps(tasks: Sequence[Task]) -> Iterator[str]:
-    """Equations 5 and 6. `tasks` are in order of start."""
+    """Yield each clash on a machine (equations 5 and 6). `tasks` are in order of start."""
     last_on: dict[tuple[str, str], Task] = {}
     for task in (task for task in tasks if task.needs_machine):
         machine = task.operation.machine
@@ -244,7 +247,7 @@ def _overlaps(tasks: Sequence[Task]) -> Iterator[str]:
 
 
 def _overloads(problem: Crashing, tasks: Sequence[Task]) -> Iterator[str]:
-    """Equation 3."""
+    """Yield a sentence for each load that is above its capacity (equation 3)."""
     capacity = RowIndex(problem.capacity)
     for (machine, period), load in machine_loads(problem, tasks).items():
         limit = capacity.get(machine, period)

@@ -39,7 +39,7 @@ def explain(problem: Crashing, context: Context[Plan]) -> Iterator[str]:
 
 
 def _without_costs(problem: Crashing) -> Crashing:
-    """Only what must be made, with no deadline. Crashing keeps its price, for the budget."""
+    """Keep only what must be made, and no deadline. Crashing keeps its price, for the budget."""
     products = tuple(
         evolve(
             row,

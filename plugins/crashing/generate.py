@@ -93,7 +93,7 @@ def _job_shop(draw: Random, products: list[str], machines: list[str]) -> Mapping
 def _plant(
     draw: Random, products: list[str], machines: list[str], periods: list[str], crash_cost_per: str
 ) -> dict[str, Rows]:
-    """Orders of very different sizes and values, with a peak that the machines cannot meet."""
+    """Draw orders of very different sizes and values, with a peak that the machines cannot meet."""
     tables: dict[str, Rows] = {"products": [], "operations": [], "demand": []}
     loads: Counter[str] = Counter()
     for name in products:
@@ -142,7 +142,7 @@ def _route(draw: Random, product: str, machines: list[str], crash_cost_per: str)
 def _peak_loads(
     tables: Mapping[str, Rows], products: set[str], *, average: bool = False
 ) -> Counter[str]:
-    """Each machine's load at normal times, if these products' largest batches came together."""
+    """Give each machine's load at normal times, if these products' largest batches coincided."""
     loads: Counter[str] = Counter()
     for row in tables["operations"]:
         if row["product"] in products:
@@ -186,7 +186,7 @@ def _vary_tables(draw: Random, tables: dict[str, Rows], machines: list[str]) -> 
 
 
 def _varied_limits(draw: Random, tables: dict[str, Rows]) -> dict[str, Any]:
-    """Limits that leave room to make what must be made, one step at a time and uncrashed."""
+    """Draw limits that leave room to make what must be made, one step at a time and uncrashed."""
     base_rows = [row for row in tables["products"] if "period" not in row]
     required = _peak_loads(
         tables, {row["product"] for row in base_rows if "lost_sale_cost" not in row}

@@ -185,7 +185,7 @@ def instance_of(problem: Crashing, requirements: Sequence[LinearRequirement] = (
 
 
 def _pushed_up(requirements: Sequence[LinearRequirement]) -> tuple[set[str], set[str]]:
-    """The products that a plant's rule may want more of, and the machines it may want busier."""
+    """Give the products that a plant's rule may want more of, and machines it may want busier."""
     names: dict[str, set[str]] = {"made": set(), "lost": set(), "load": set()}
     for each in requirements:
         for (decision, (name, _)), value in each.terms.items():
@@ -195,7 +195,7 @@ def _pushed_up(requirements: Sequence[LinearRequirement]) -> tuple[set[str], set
 
 
 def _time_range(problem: Crashing, operation: Operation, keep_busy: bool) -> tuple[float, float]:
-    """What is free is always crashed, unless a rule may want the machine kept busy."""
+    """Give the range of unit times. What is free is crashed, unless a rule may want more load."""
     if operation.crash_cost == 0:
         return operation.time if keep_busy else operation.least_time, operation.least_time
     if problem.settings.crash_budget == 0:
@@ -218,7 +218,10 @@ def _bounded(instance: Instance) -> Instance:
 
 
 def _worth_making(instance: Instance) -> Floats:
-    """No more than later demand that is cheaper to meet than to lose, or than stock leaves open.
+    """Give the most that is worth making.
+
+    That is no more than later demand that is cheaper to meet than to lose, or than stock leaves
+    open.
 
     Under a plant's own rules, even demand that is cheaper to lose may have to be met.
     """
@@ -234,7 +237,7 @@ def _worth_making(instance: Instance) -> Floats:
 
 
 def _room_to_make(instance: Instance) -> Floats:
-    """What capacity and the deadline allow of a product that has all the machines to itself."""
+    """Give what capacity and the deadline allow of a product that has the machines to itself."""
     room = np.full(instance.demand.shape, math.inf)
     for product, route in enumerate(instance.routes):
         fastest = (instance.time - instance.saving)[route]
@@ -266,5 +269,5 @@ def _limit(given: float | None) -> float:
 
 
 def _power_of_two(size: float) -> float:
-    """Scaling by one of these loses no digits."""
+    """Round to a power of two, as scaling by one loses no digits."""
     return 2.0 ** round(math.log2(size)) if size > 0 else 1.0

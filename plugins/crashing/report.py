@@ -203,7 +203,7 @@ def _loads(problem: Crashing, tasks: Sequence[Task]) -> Iterator[Section]:
 
 
 def critical_path(problem: Crashing, tasks: Sequence[Task]) -> list[Task]:
-    """In each period, the step that ends last and those that it waits for in turn."""
+    """Give for each period the step that ends last, and those that it waits for in turn."""
     working: dict[str, list[Task]] = {period: [] for period in problem.period_names}
     for task in tasks:
         if task.needs_machine:

@@ -49,7 +49,7 @@ def _kept(problem: Crashing, plan: Plan, past: set[str]) -> Plan:
 def _after(
     problem: Crashing, kept: Plan, past: Sequence[str], clock: float, spent: float
 ) -> Crashing:
-    """All the periods that are left, with the stock, time and budget that are left."""
+    """Give all the periods that are left, with the stock, time and budget that are left."""
     stock = problem.initial_stock
     for balance in balances_of(problem, kept):
         if balance.period in past[-1:]:
@@ -83,7 +83,7 @@ def _only(problem: Crashing, periods: Sequence[str]) -> Crashing:
 
 
 def _with_room_for_later(rest: Crashing, count: int) -> Crashing:
-    """The first periods, with the time and budget that the relaxation of all gives them."""
+    """Give the first periods, with the time and budget that the relaxation of all gives them."""
     posed, instance = _only(rest, rest.period_names[:count]), instance_of(rest)
     outline = (
         outline_of(instance, current_context().apart(rest)) if _needs_foresight(rest) else None
@@ -112,7 +112,7 @@ def _needs_foresight(problem: Crashing) -> bool:
 
 
 def _with_reserves(posed: Crashing, instance: Instance, outline: Outline) -> tuple[Demand, ...]:
-    """The window's demand, and in its last period the stock for later demand that must be met."""
+    """Give the window's demand, with a last reserve for later demand that must be met."""
     wanted, count, last = posed.wanted, len(posed.periods), posed.period_names[-1]
     products, later = RowIndex(instance.problem.products), instance.problem.period_names[count:]
     stock = outline.draft.stock(instance)[:, count]

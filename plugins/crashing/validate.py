@@ -19,7 +19,7 @@ def validate(problem: Crashing) -> Iterator[Mistake]:
 
 
 def _numbers_too_large(problem: Crashing) -> Iterator[Mistake]:
-    """The first number that, with all the demand, would make totals too large to solve."""
+    """Yield a mistake for the first number that would make totals too large to solve."""
     units = sum(row.quantity for row in problem.demand) + sum(problem.initial_stock.values())
     units, longest = max(1.0, units), max((row.time for row in problem.operations), default=0.0)
     batch = units if problem.settings.crash_cost_per == "batch_time" else len(problem.periods)

@@ -87,7 +87,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
         model=lazy(f"{__name__}.model.whole:whole_model"),
         explain=lazy(f"{__name__}.explain:explain"),
         rolling=Rolling(
-            horizon=lambda plant: plant.period_names, window=lazy(f"{__name__}.rolling:window")
+            horizon=lambda problem: problem.period_names, window=lazy(f"{__name__}.rolling:window")
         ),
     )
 

@@ -8,24 +8,27 @@ from lotwright.core import Decision
 from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 
 
-def _families_and_periods(plant: FamilySetups) -> list[tuple[str, str]]:
-    return list(product(plant.family_names, plant.period_names))
+def _families_and_periods(problem: FamilySetups) -> list[tuple[str, str]]:
+    return list(product(problem.family_names, problem.period_names))
 
 
-def _runs(plant: FamilySetups, plan: Plan) -> dict[Any, float]:
+def _runs(problem: FamilySetups, plan: Plan) -> dict[Any, float]:
     return {(run.family, run.period): 1.0 for run in plan.runs}
 
 
-def _made(plant: FamilySetups, plan: Plan) -> dict[Any, float]:
+def _made(problem: FamilySetups, plan: Plan) -> dict[Any, float]:
     made: dict[Any, float] = defaultdict(float)
     for run in plan.runs:
         made[run.family, run.period] += run.quantity
     return dict(made)
 
 
-def _workforce(plant: FamilySetups, plan: Plan) -> dict[Any, float]:
-    stated, hours = {row.period: row.hours for row in plan.workforce}, plant.settings.initial_hours
-    return {period: (hours := stated.get(period, hours)) for period in plant.period_names}
+def _workforce(problem: FamilySetups, plan: Plan) -> dict[Any, float]:
+    stated, hours = (
+        {row.period: row.hours for row in plan.workforce},
+        problem.settings.initial_hours,
+    )
+    return {period: (hours := stated.get(period, hours)) for period in problem.period_names}
 
 
 DECISIONS = (
@@ -47,7 +50,7 @@ DECISIONS = (
         name="workforce",
         keys=("period",),
         description="The size of the workforce, in regular hours.",
-        combinations=lambda plant: plant.period_names,
+        combinations=lambda problem: problem.period_names,
         values=_workforce,
     ),
 )

@@ -9,32 +9,32 @@ from lotwright.plugins.family_setups.model.replay import Balance, Outcome, repla
 from lotwright.plugins.family_setups.problem import Family, FamilySetups, Plan
 
 
-def evaluate(plant: FamilySetups, plan: Plan) -> Evaluation:
-    """The plan's cost with its parts, and each rule that it breaks."""
-    outcomes = list(replay(plant, plan))
+def evaluate(problem: FamilySetups, plan: Plan) -> Evaluation:
+    """Give the plan's cost with its parts, and each rule that it breaks."""
+    outcomes = list(replay(problem, plan))
     costs: dict[str, float] = defaultdict(float)
     violations = list(_repeated_rows(plan))
-    families = RowIndex(plant.families)
-    shared = {row.family: None for row in plant.families if row.min_share or row.max_share < 1}
+    families = RowIndex(problem.families)
+    shared = {row.family: None for row in problem.families if row.min_share or row.max_share < 1}
     for outcome in outcomes:
-        for name, cost in _costs(plant, outcome).items():
+        for name, cost in _costs(problem, outcome).items():
             costs[name] += cost
-        violations += _sequence_faults(plant, outcome)
+        violations += _sequence_faults(problem, outcome)
         violations += _share_faults([families[name, outcome.name] for name in shared], outcome)
-        violations += _capacity_faults(plant, outcome)
+        violations += _capacity_faults(problem, outcome)
         for balance in outcome.balances:
             violations += _supply_faults(balance, outcome.name)
-    violations += _closing_faults(plant, outcomes[-1])
-    if plant.settings.whole_units:
+    violations += _closing_faults(problem, outcomes[-1])
+    if problem.settings.whole_units:
         violations += _fractions(plan)
     return Evaluation(objective=sum(costs.values()), breakdown=dict(costs), violations=violations)
 
 
-def _costs(plant: FamilySetups, outcome: Outcome) -> dict[str, float]:
+def _costs(problem: FamilySetups, outcome: Outcome) -> dict[str, float]:
     terms, types = outcome.terms, outcome.balances
     return {
         "production": sum(step.family.unit_cost * step.run.quantity for step in outcome.steps),
-        "setup": plant.settings.setup_cost * outcome.setup_hours,
+        "setup": problem.settings.setup_cost * outcome.setup_hours,
         "regular_hours": sum(each.terms.regular_cost * each.regular_hours for each in types),
         "overtime": sum(each.terms.overtime_cost * each.overtime_hours for each in types),
         "wages": terms.wage * outcome.workforce,
@@ -60,21 +60,21 @@ def _repeated_rows(plan: Plan) -> Iterator[str]:
                 yield f"Period {period} has more than one {what.format(name)}."
 
 
-def _sequence_faults(plant: FamilySetups, outcome: Outcome) -> Iterator[str]:
+def _sequence_faults(problem: FamilySetups, outcome: Outcome) -> Iterator[str]:
     for step in outcome.steps:
         if step.forbidden:
             yield (
                 f"The changeover from {step.before} to {step.run.family} in period "
                 f"{outcome.name} is forbidden."
             )
-    if plant.settings.all_families_each_period:
+    if problem.settings.all_families_each_period:
         running = {step.run.family for step in outcome.steps}
-        if absent := [name for name in plant.family_names if name not in running]:
+        if absent := [name for name in problem.family_names if name not in running]:
             yield f"Period {outcome.name} must run every family, but omits {listed(absent)}."
 
 
 def _share_faults(families: list[Family], outcome: Outcome) -> Iterator[str]:
-    """Equation 16."""
+    """Yield a sentence for each family that is outside its shares (equation 16)."""
     totals = {balance.terms.type: balance.made for balance in outcome.balances}
     made: dict[str, float] = defaultdict(float)
     for step in outcome.steps:
@@ -93,8 +93,8 @@ def _share_faults(families: list[Family], outcome: Outcome) -> Iterator[str]:
         )
 
 
-def _capacity_faults(plant: FamilySetups, outcome: Outcome) -> Iterator[str]:
-    period, storage = f"Period {outcome.name}", plant.settings.storage
+def _capacity_faults(problem: FamilySetups, outcome: Outcome) -> Iterator[str]:
+    period, storage = f"Period {outcome.name}", problem.settings.storage
     if outcome.terms.hire_cost is None and exceeds(outcome.workforce, outcome.workforce_before):
         yield f"{period} hires {number(outcome.hired)} hours, but has no hire_cost to allow it."
     if outcome.terms.fire_cost is None and exceeds(-outcome.workforce, -outcome.workforce_before):
@@ -145,9 +145,9 @@ def _falls_short(balance: Balance, least_level: float) -> bool:
     return exceeds(-balance.level - 1e-11 * balance.turnover, -least_level)
 
 
-def _closing_faults(plant: FamilySetups, last: Outcome) -> Iterator[str]:
-    if exceeds(-last.workforce, -plant.least_final_hours):
-        yield f"Later periods need a workforce of {number(plant.least_final_hours)} hours."
+def _closing_faults(problem: FamilySetups, last: Outcome) -> Iterator[str]:
+    if exceeds(-last.workforce, -problem.least_final_hours):
+        yield f"Later periods need a workforce of {number(problem.least_final_hours)} hours."
     for balance in last.balances:
         terms = balance.terms
         if exceeds(terms.final_stock, 0) and _falls_short(balance, terms.final_stock):
@@ -155,7 +155,7 @@ def _closing_faults(plant: FamilySetups, last: Outcome) -> Iterator[str]:
                 f"{terms.type} ends with {number(balance.stock)} units in stock, below its "
                 f"final_stock of {number(terms.final_stock)}."
             )
-        must_clear = plant.settings.clear_backorders and terms.backorder_cost is not None
+        must_clear = problem.settings.clear_backorders and terms.backorder_cost is not None
         if must_clear and _falls_short(balance, 0):
             yield (
                 f"{terms.type} still owes {number(balance.owed)} units at the end, but "

@@ -24,9 +24,9 @@ _CAPACITY_GIVES = {"hours": 1.0, "space": 1.0}
 _DEMAND_GIVES = {"hours": 0.0, "space": 0.0, "demand": 1.0}
 
 
-def explain(plant: FamilySetups, context: Context[Plan]) -> Iterator[str]:
-    """Sentences on what must give for the plant to have a plan."""
-    instance = instance_of(plant)
+def explain(problem: FamilySetups, context: Context[Plan]) -> Iterator[str]:
+    """Yield sentences on what must give for the plant to have a plan."""
+    instance = instance_of(problem)
     if arc_count(instance) > _ARCS_EXPLAINED_EXACTLY:
         planning = _with_shortest_setups(instance, context)
         planning.model.setParam("limits/nodes", 1)
@@ -45,7 +45,7 @@ def explain(plant: FamilySetups, context: Context[Plan]) -> Iterator[str]:
             yield from _sentences(instance, change, weights)
             return
     context.checkpoint()
-    if plant.settings.all_families_each_period and any(row.forbidden for row in plant.setups):
+    if problem.settings.all_families_each_period and any(row.forbidden for row in problem.setups):
         yield (
             "No order was found that runs every family in every period without a forbidden "
             "changeover. Allow more changeovers, or set all_families_each_period to no."
@@ -53,7 +53,7 @@ def explain(plant: FamilySetups, context: Context[Plan]) -> Iterator[str]:
 
 
 def _with_shortest_setups(instance: Instance, context: Context[Plan]) -> Planning:
-    """A model without sequences: all runs but one in each period take their shortest set-up."""
+    """Build a model in which all runs but one in each period take their shortest set-up."""
     planning = Planning(instance, context.checkpoint, running={}, whole=())
     runs, model = Choices(planning, instance.periods).runs, planning.model
     shortest = groups_of(instance.setup_time / instance.hour).entering.tolist()
@@ -84,7 +84,7 @@ def _sentences(
     instance: Instance, change: LeastChange, weights: Mapping[str, float]
 ) -> Iterator[str]:
     for (kind, period, type_), amount in change.amounts.items():
-        name = instance.plant.periods[period].period
+        name = instance.problem.periods[period].period
         if not weights[kind]:
             continue
         if kind == "hours":

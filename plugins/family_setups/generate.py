@@ -20,7 +20,7 @@ _FIRST_MONDAY = date(2027, 1, 4)
 
 
 def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
-    """The settings and tables of a plant, which are the same for the same `seed`."""
+    """Give the settings and tables of a plant, which are the same for the same `seed`."""
     draw = random.Random(seed)
     if options.shape != "aggregate":
         return _weekly_plant(draw, options)
@@ -83,7 +83,7 @@ def _families(draw: random.Random, type_: str, count: int) -> list[_Row]:
 
 
 def _setups(draw: random.Random, families: list[_Row]) -> list[_Row]:
-    """Changeovers are short within a type and long between types."""
+    """Draw changeovers that are short within a type and long between types."""
     return [
         {
             "from": one["family"],
@@ -97,7 +97,7 @@ def _setups(draw: random.Random, families: list[_Row]) -> list[_Row]:
 
 
 def _demand(draw: random.Random, type_: str, periods: list[str], seasonality: str) -> list[_Row]:
-    """One wave over the horizon, which peaks after a third of it."""
+    """Draw demand as one wave over the horizon, which peaks after a third of it."""
     mean, rows = draw.uniform(55, 85), []
     for number, period in enumerate(periods):
         wave = math.cos(2 * math.pi * (number / len(periods) - 1 / 3))
@@ -145,7 +145,7 @@ def _vary_terms(draw: random.Random, tables: dict[str, list[_Row]]) -> None:
 
 
 def _vary_setups(draw: random.Random, tables: dict[str, list[_Row]]) -> None:
-    """Some are forbidden or worth a detour, but the families can always run in turn."""
+    """Make some changeovers forbidden or worth a detour. The families can still run in turn."""
     names = list(dict.fromkeys(row["family"] for row in tables["families"]))
     in_turn = set(zip(names, [*names[1:], names[0]], strict=True))
     for row in tables["setups"]:
@@ -154,7 +154,7 @@ def _vary_setups(draw: random.Random, tables: dict[str, list[_Row]]) -> None:
 
 
 def _weekly_plant(draw: random.Random, options: GenerateOptions) -> dict[str, Any]:
-    """A packing line with a fixed workforce, whose products differ widely in volume and value."""
+    """Draw a packing line with a fixed workforce, and products of very unlike volume and value."""
     week_count, type_count = _WEEKLY_COUNTS[options.size]
     weeks = [str(_FIRST_MONDAY + timedelta(weeks=n)) for n in range(options.periods or week_count)]
     names = [f"T{number + 1}" for number in range(options.types or type_count)]
@@ -197,7 +197,7 @@ def _weekly_plant(draw: random.Random, options: GenerateOptions) -> dict[str, An
 def _lumpy_demand(
     draw: random.Random, type_: str, weeks: list[str], total: float, swing: float
 ) -> list[_Row]:
-    """Orders of very unequal sizes in some of the weeks, which add up to about `total`."""
+    """Draw orders of very unequal sizes in some of the weeks, which add up to about `total`."""
     frequency = draw.uniform(0.3, 0.95)
     ordering = [n for n in range(len(weeks)) if draw.random() < frequency] or [len(weeks) - 1]
     waves = (1 + swing * math.cos(2 * math.pi * (n / 52 - 1 / 3)) for n in ordering)

@@ -29,7 +29,7 @@ class Instance:
     Each type's quantities, and whatever is given for one unit of it, count `unit[type]` as one.
     """
 
-    plant: FamilySetups
+    problem: FamilySetups
     periods: range
     types: range
     families: range
@@ -54,31 +54,31 @@ class Instance:
     """About what a period takes: its mean hours of making, and one set-up."""
 
     def by_period(self, column: str, blank: float = 0.0) -> Floats:
-        """A column of `periods`, with `blank` for its empty cells."""
-        return _numbers([self.plant.periods], column, blank)[0]  # type: ignore[no-any-return]
+        """Give a column of `periods`, with `blank` for its empty cells."""
+        return _numbers([self.problem.periods], column, blank)[0]  # type: ignore[no-any-return]
 
     def by_type(self, column: str, blank: float = 0.0) -> Floats:
-        """A column of `types` by period and type, with `blank` for its empty cells."""
+        """Give a column of `types` by period and type, with `blank` for its empty cells."""
         return _numbers(self.type_terms, column, blank)
 
     def by_family(self, column: str) -> Floats:
-        """A column of `families` by period and family."""
+        """Give a column of `families` by period and family."""
         return _numbers(self.family_terms, column, 0.0)
 
     def allowed(self, option: str) -> Floats:
-        """The most that may be owed (`backorder`) or bought (`subcontract`), by period and type."""
+        """Give the limit on the option `backorder` or `subcontract`, by period and type."""
         priced = self.by_type(f"{option}_cost", -1.0) >= 0
         return np.where(priced, self.by_type(f"max_{option}", math.inf), 0.0)
 
     def sequences_of(self, plan: Plan) -> list[list[int]]:
-        """The families that each period of `plan` runs, in order."""
-        sequences: dict[str, list[int]] = {name: [] for name in self.plant.period_names}
+        """Give the families that each period of `plan` runs, in order."""
+        sequences: dict[str, list[int]] = {name: [] for name in self.problem.period_names}
         for run in sorted(plan.runs, key=lambda run: run.position):
             sequences[run.period].append(self.family_number[run.family])
         return list(sequences.values())
 
     def carried(self, sequences: Sequences) -> list[int]:
-        """The line's set-up before each period and after the last.
+        """Give the line's set-up before each period and after the last.
 
         Without an initial family, the line counts as set up for the first that it runs.
         """
@@ -89,7 +89,7 @@ class Instance:
         return states
 
     def setup_hours(self, sequences: Sequences) -> list[list[float]]:
-        """The set-up hours of each period and type."""
+        """Give the set-up hours of each period and type."""
         hours = [[0.0 for _ in self.types] for _ in sequences]
         for period, (carried, order) in enumerate(
             zip(self.carried(sequences), sequences, strict=False)
@@ -99,32 +99,32 @@ class Instance:
         return hours
 
     def total_setup_hours(self, sequences: Sequences) -> float:
-        """The set-up hours of all periods, infinite if a changeover is forbidden."""
+        """Give the set-up hours of all periods, infinite if a changeover is forbidden."""
         return sum(sum(hours) for hours in self.setup_hours(sequences))
 
 
-def instance_of(plant: FamilySetups) -> Instance:
-    """The plant by number."""
-    periods, types, families = plant.period_names, plant.type_names, plant.family_names
-    wanted = {(row.type, row.period): row.quantity for row in plant.demand}
-    unit = {name: _unit(plant, [wanted.get((name, t), 0.0) for t in periods]) for name in types}
-    type_rows = RowIndex(_type_in_units(row, unit[row.type]) for row in plant.types)
-    family_rows = RowIndex(plant.families)
+def instance_of(problem: FamilySetups) -> Instance:
+    """Number the problem's periods, types and families, and give its data by those numbers."""
+    periods, types, families = problem.period_names, problem.type_names, problem.family_names
+    wanted = {(row.type, row.period): row.quantity for row in problem.demand}
+    unit = {name: _unit(problem, [wanted.get((name, t), 0.0) for t in periods]) for name in types}
+    type_rows = RowIndex(_type_in_units(row, unit[row.type]) for row in problem.types)
+    family_rows = RowIndex(problem.families)
     in_units = cache(lambda row: _family_in_units(row, unit[row.type]))
     type_terms = [[type_rows[name, period] for name in types] for period in periods]
     demand = [[wanted.get((name, t), 0.0) / unit[name] for name in types] for t in periods]
     type_of = [types.index(family_rows[name, periods[0]].type) for name in families]
     number = {name: place for place, name in enumerate(families)}
     times = np.zeros((len(families), len(families)))
-    for row in plant.setups:
+    for row in problem.setups:
         times[number[row.from_], number[row.to]] = math.inf if row.forbidden else row.time
     making = float((_numbers(type_terms, "unit_time", 0.0) * demand).sum()) / len(periods)
     setups = times[np.isfinite(times) & (times > 0)]
     typical = making + (float(np.median(setups)) if len(setups) else 0.0)
-    typical = typical or plant.settings.initial_hours or 1.0
-    initial = plant.settings.initial_family
+    typical = typical or problem.settings.initial_hours or 1.0
+    initial = problem.settings.initial_family
     return Instance(
-        plant=plant,
+        problem=problem,
         periods=range(len(periods)),
         types=range(len(types)),
         families=range(len(families)),
@@ -143,7 +143,7 @@ def instance_of(plant: FamilySetups) -> Instance:
 
 
 def changeovers(carried: int, order: Sequence[int]) -> list[tuple[int, int]]:
-    """The set-ups of a period that starts with the line set up for `carried`."""
+    """Give the set-ups of a period that starts with the line set up for `carried`."""
     return [pair for pair in zip([carried, *order], order, strict=False) if pair[0] != pair[1]]
 
 
@@ -153,15 +153,15 @@ def _numbers(rows: Sequence[Sequence[object]], column: str, blank: float) -> Flo
 
 
 def _scale(typical: float) -> float:
-    """The power of two that brings `typical` to a moderate size. Dividing by it is exact."""
+    """Give the power of two that brings `typical` to a moderate size. Dividing by it is exact."""
     least, most = _WELL_SCALED
     if typical == 0 or least <= typical <= most:
         return 1.0
     return float(2.0 ** round(math.log2(typical / math.sqrt(least * most))))
 
 
-def _unit(plant: FamilySetups, demand: Sequence[float]) -> float:
-    return 1.0 if plant.settings.whole_units else _scale(sum(demand) / len(demand))
+def _unit(problem: FamilySetups, demand: Sequence[float]) -> float:
+    return 1.0 if problem.settings.whole_units else _scale(sum(demand) / len(demand))
 
 
 def _type_in_units(row: ProductType, unit: float) -> ProductType:

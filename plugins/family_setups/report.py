@@ -8,9 +8,9 @@ from lotwright.plugins.family_setups.model.replay import Balance, Outcome, repla
 from lotwright.plugins.family_setups.problem import FamilySetups, Plan
 
 
-def figures(plant: FamilySetups, plan: Plan) -> Iterator[Figure]:
-    """How well the plan serves demand, and how it uses the line."""
-    outcomes = list(replay(plant, plan))
+def figures(problem: FamilySetups, plan: Plan) -> Iterator[Figure]:
+    """Yield how well the plan serves demand, and how it uses the line."""
+    outcomes = list(replay(problem, plan))
     balances = [balance for outcome in outcomes for balance in outcome.balances]
     demand, late = sum(each.demand for each in balances), sum(map(_late, balances))
     yield Figure("demand on time", 1 - late / demand if demand else 1.0, unit="%")
@@ -31,30 +31,30 @@ def figures(plant: FamilySetups, plan: Plan) -> Iterator[Figure]:
 
 
 def _late(balance: Balance) -> float:
-    """The part of a period's own demand that is still owed at its end, the oldest served first."""
+    """Give the part of a period's own demand still owed at its end, the oldest served first."""
     return min(balance.owed, balance.demand)
 
 
-def report(plant: FamilySetups, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
-    """The tables and pictures of a plan, beginning with how each type is served."""
-    outcomes = list(replay(plant, plan))
-    if plant.types:
+def report(problem: FamilySetups, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+    """Yield the tables and pictures of a plan, beginning with how each type is served."""
+    outcomes = list(replay(problem, plan))
+    if problem.types:
         yield _service(outcomes)
     yield _sequences(outcomes)
     yield _line(outcomes)
-    yield _by_type(plant, outcomes)
+    yield _by_type(problem, outcomes)
     has_stock = any(each.stock or each.owed for outcome in outcomes for each in outcome.balances)
     if has_stock:
-        yield _stock(plant, outcomes)
-    yield _by_family(plant, outcomes)
+        yield _stock(problem, outcomes)
+    yield _by_family(problem, outcomes)
     yield _hours(outcomes)
-    yield _loads(plant, outcomes)
-    if has_stock and plant.settings.storage is not None:
+    yield _loads(problem, outcomes)
+    if has_stock and problem.settings.storage is not None:
         yield Loads(
             "Storage",
-            plant.period_names,
+            problem.period_names,
             {"Stock": [outcome.space for outcome in outcomes]},
-            {"Stock": [plant.settings.storage for _ in outcomes]},
+            {"Stock": [problem.settings.storage for _ in outcomes]},
             unit="space",
         )
     yield _work(outcomes)
@@ -112,7 +112,7 @@ def _sequences(outcomes: Sequence[Outcome]) -> Table:
     return Table("sequences", rows, title="Sequence of families", note=note)
 
 
-def _by_type(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
+def _by_type(problem: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
     rows: list[dict[str, Cell]] = [
         {
             "type": balance.terms.type,
@@ -124,7 +124,7 @@ def _by_type(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
             "backorders": balance.owed,
             "overtime_hours": balance.overtime_hours,
         }
-        for number in range(len(plant.type_names))
+        for number in range(len(problem.type_names))
         for outcome in outcomes
         for balance in [outcome.balances[number]]
     ]
@@ -134,15 +134,15 @@ def _by_type(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
     )
 
 
-def _by_family(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
+def _by_family(problem: FamilySetups, outcomes: Sequence[Outcome]) -> Table:
     made: dict[tuple[str, str], float] = defaultdict(float)
     for outcome in outcomes:
         for step in outcome.steps:
             made[step.run.family, outcome.name] += step.run.quantity
     rows: list[dict[str, Cell]] = [
         {"type": type_, "family": family, "period": period, "made": made.get((family, period))}
-        for family, type_ in {row.family: row.type for row in plant.families}.items()
-        for period in plant.period_names
+        for family, type_ in {row.family: row.type for row in problem.families}.items()
+        for period in problem.period_names
     ]
     note = "Units made. A blank means that the family does not run."
     return Table("by_family", rows, title="Plan by family", note=note, across="period")
@@ -185,19 +185,19 @@ def _line(outcomes: Sequence[Outcome]) -> Gantt:
     return Gantt("The line in each period", bars, unit="hours worked", keep_order=True)
 
 
-def _stock(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Curves:
+def _stock(problem: FamilySetups, outcomes: Sequence[Outcome]) -> Curves:
     series = {}
-    for number, name in enumerate(plant.type_names):
+    for number, name in enumerate(problem.type_names):
         series[f"{name} stock"] = [each.balances[number].stock for each in outcomes]
         if any(owed := [each.balances[number].owed for each in outcomes]):
             series[f"{name} backorders"] = owed
-    return Curves("Stock and backorders", plant.period_names, series)
+    return Curves("Stock and backorders", problem.period_names, series)
 
 
-def _loads(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Loads:
+def _loads(problem: FamilySetups, outcomes: Sequence[Outcome]) -> Loads:
     return Loads(
         "Hours used against the workforce",
-        plant.period_names,
+        problem.period_names,
         {
             "Regular hours": [outcome.regular_hours for outcome in outcomes],
             "Overtime": [outcome.overtime_hours for outcome in outcomes],
@@ -211,5 +211,5 @@ def _loads(plant: FamilySetups, outcomes: Sequence[Outcome]) -> Loads:
 
 
 def _clean(difference: float) -> float:
-    """Without the noise that subtraction leaves."""
+    """Take the noise that subtraction leaves out of a difference."""
     return max(round(difference, 6), 0.0)

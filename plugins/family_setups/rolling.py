@@ -17,18 +17,18 @@ _GUIDE_SHARE = 0.3
 
 
 def window(
-    plant: FamilySetups, plan: Plan | None, start: float, end: float
+    problem: FamilySetups, plan: Plan | None, start: float, end: float
 ) -> Window[FamilySetups, Plan]:
-    """The periods from `start` up to `end`, as `plan` leaves the plant before them."""
-    kept = first_periods(plant, plan, int(start))
-    rest = plant_after(plant, kept, int(start))
-    if end < len(plant.periods):
+    """Pose the periods from `start` up to `end`, as `plan` leaves the plant before them."""
+    kept = first_periods(problem, plan, int(start))
+    rest = plant_after(problem, kept, int(start))
+    if end < len(problem.periods):
         rest = _cut_short(rest, int(end - start))
     return Window(rest, partial(joined, kept))
 
 
 def _cut_short(rest: FamilySetups, length: int) -> FamilySetups:
-    """The first periods, which must hand on the stock and workforce that the others rely on.
+    """Give the first periods, which must hand on the stock and workforce that the others rely on.
 
     Left to itself, a window would end owing all that it may, and would build nothing for a peak.
     """
@@ -45,7 +45,10 @@ def _cut_short(rest: FamilySetups, length: int) -> FamilySetups:
 
 
 def _closing_terms(short: FamilySetups, closing: Outcome | None) -> Iterator[ProductType]:
-    """The types' rows, ending no lower than in `closing`. Without it, there is no such rule."""
+    """Yield the types' rows, ending no lower than in `closing`.
+
+    Without it, there is no such rule.
+    """
     if closing is None:
         yield from (evolve(row, final_stock=0.0) for row in short.types)
         return
@@ -60,10 +63,10 @@ def _closing_terms(short: FamilySetups, closing: Outcome | None) -> Iterator[Pro
 
 
 def _guide(rest: FamilySetups) -> Plan | None:
-    """A rough plan of all that is left: with every set-up if that fits, and else with none."""
+    """Give a rough plan of all that is left: with every set-up if that fits, and else with none."""
     with current_context().stage("guide", _GUIDE_SHARE) as stage:
-        for plant in (rest, evolve(rest, setups=())):
-            instance, context = instance_of(plant), stage.apart(plant)
+        for problem in (rest, evolve(rest, setups=())):
+            instance, context = instance_of(problem), stage.apart(problem)
             everyone = [instance.families for _ in instance.periods]
             if found := best_sequences(instance, everyone, NARROW, context.checkpoint):
                 SequencePlanner(instance).announce(found.sequences, context, nodes=_GUIDE_NODES)
@@ -73,11 +76,11 @@ def _guide(rest: FamilySetups) -> Plan | None:
     return None
 
 
-def first_periods(plant: FamilySetups, plan: Plan | None, count: int) -> Plan:
-    """What `plan` does in the first `count` periods."""
+def first_periods(problem: FamilySetups, plan: Plan | None, count: int) -> Plan:
+    """Give what `plan` does in the first `count` periods."""
     if plan is None:
         return Plan(runs=())
-    names = set(plant.period_names[:count])
+    names = set(problem.period_names[:count])
     return Plan(
         runs=tuple(row for row in plan.runs if row.period in names),
         supply=tuple(row for row in plan.supply if row.period in names),
@@ -86,7 +89,7 @@ def first_periods(plant: FamilySetups, plan: Plan | None, count: int) -> Plan:
 
 
 def joined(earlier: Plan, later: Plan) -> Plan:
-    """The plans of two stretches of periods as one."""
+    """Join the plans of two stretches of periods."""
     return Plan(
         runs=earlier.runs + later.runs,
         supply=earlier.supply + later.supply,
@@ -94,33 +97,33 @@ def joined(earlier: Plan, later: Plan) -> Plan:
     )
 
 
-def only_periods(plant: FamilySetups, start: int, end: int) -> FamilySetups:
-    """The plant without the rows of periods before `start`, or from `end` on."""
-    names = {None, *plant.period_names[start:end]}
+def only_periods(problem: FamilySetups, start: int, end: int) -> FamilySetups:
+    """Give the plant without the rows of periods before `start`, or from `end` on."""
+    names = {None, *problem.period_names[start:end]}
     return evolve(
-        plant,
-        periods=plant.periods[start:end],
-        types=tuple(row for row in plant.types if row.period in names),
-        families=tuple(row for row in plant.families if row.period in names),
-        demand=tuple(row for row in plant.demand if row.period in names),
+        problem,
+        periods=problem.periods[start:end],
+        types=tuple(row for row in problem.types if row.period in names),
+        families=tuple(row for row in problem.families if row.period in names),
+        demand=tuple(row for row in problem.demand if row.period in names),
     )
 
 
-def plant_after(plant: FamilySetups, plan: Plan, count: int) -> FamilySetups:
-    """The rest of the horizon. What is owed becomes an initial stock below zero."""
+def plant_after(problem: FamilySetups, plan: Plan, count: int) -> FamilySetups:
+    """Give the rest of the horizon. What is owed becomes an initial stock below zero."""
     if count == 0:
-        return plant
-    outcomes = list(replay(plant, plan))[:count]
+        return problem
+    outcomes = list(replay(problem, plan))[:count]
     # Rounding clears the noise of long sums, which would otherwise need a run to make up.
     levels = {each.terms.type: round(each.level, 9) for each in outcomes[-1].balances}
     made = [step.run.family for outcome in outcomes for step in outcome.steps]
-    rest = only_periods(plant, count, len(plant.periods))
+    rest = only_periods(problem, count, len(problem.periods))
     return evolve(
         rest,
         settings=evolve(
-            plant.settings,
+            problem.settings,
             initial_hours=outcomes[-1].workforce,
-            initial_family=made[-1] if made else plant.settings.initial_family,
+            initial_family=made[-1] if made else problem.settings.initial_family,
         ),
         types=tuple(evolve(row, initial_stock=levels[row.type]) for row in rest.types),
     )

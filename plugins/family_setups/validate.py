@@ -23,18 +23,18 @@ _PER_UNIT = (
 _PER_HOUR = ("regular_cost", "overtime_cost", "hire_cost", "fire_cost", "wage", "setup_cost")
 
 
-def validate(plant: FamilySetups) -> Iterator[Mistake]:
-    """The mistakes and doubtful entries in a plant whose tables are well formed."""
-    yield from _family_rows(plant)
-    yield from _share_sums(plant)
-    yield from _unpriced_limits(plant)
-    yield from _types_without_families(plant)
-    yield from _huge_numbers(plant)
+def validate(problem: FamilySetups) -> Iterator[Mistake]:
+    """Yield the mistakes and doubtful entries in a plant whose tables are well formed."""
+    yield from _family_rows(problem)
+    yield from _share_sums(problem)
+    yield from _unpriced_limits(problem)
+    yield from _types_without_families(problem)
+    yield from _huge_numbers(problem)
 
 
-def _family_rows(plant: FamilySetups) -> Iterator[Mistake]:
+def _family_rows(problem: FamilySetups) -> Iterator[Mistake]:
     first_type: dict[str, str] = {}
-    for index, row in enumerate(plant.families):
+    for index, row in enumerate(problem.families):
         if first_type.setdefault(row.family, row.type) != row.type:
             yield Mistake(
                 f"{row.family} belongs to {first_type[row.family]} in another row, and a family "
@@ -53,20 +53,20 @@ def _family_rows(plant: FamilySetups) -> Iterator[Mistake]:
             )
 
 
-def _share_sums(plant: FamilySetups) -> Iterator[Mistake]:
-    """Equations 15 and 16 leave a type no production unless its shares can add up to one."""
-    families, seen = RowIndex(plant.families), set()
-    for period in plant.period_names:
+def _share_sums(problem: FamilySetups) -> Iterator[Mistake]:
+    """Refuse shares that cannot add up to one, as equations 15 and 16 would allow no output."""
+    families, seen = RowIndex(problem.families), set()
+    for period in problem.period_names:
         by_type: dict[str, list[Family]] = defaultdict(list)
-        for name in plant.family_names:
+        for name in problem.family_names:
             by_type[families[name, period].type].append(families[name, period])
         for rows in by_type.values():
             if tuple(rows) not in seen:
                 seen.add(tuple(rows))
-                yield from _share_sum(plant, rows)
+                yield from _share_sum(problem, rows)
 
 
-def _share_sum(plant: FamilySetups, rows: list[Family]) -> Iterator[Mistake]:
+def _share_sum(problem: FamilySetups, rows: list[Family]) -> Iterator[Mistake]:
     least = sum(meant(row.min_share) for row in rows)
     most = sum(meant(row.max_share) for row in rows)
     if least > 1 + ROUNDING:
@@ -81,15 +81,15 @@ def _share_sum(plant: FamilySetups, rows: list[Family]) -> Iterator[Mistake]:
         f"The shares of {blamed.type} cannot sum to one{when}: its families' {column} values add "
         f"up to {total:.12g}. {cure} in all.",
         table="families",
-        row=plant.families.index(blamed),
+        row=problem.families.index(blamed),
         column=column,
     )
 
 
-def _unpriced_limits(plant: FamilySetups) -> Iterator[Mistake]:
+def _unpriced_limits(problem: FamilySetups) -> Iterator[Mistake]:
     for option in ("subcontract", "backorder"):
-        priced = {row.type for row in plant.types if getattr(row, f"{option}_cost") is not None}
-        for index, row in enumerate(plant.types):
+        priced = {row.type for row in problem.types if getattr(row, f"{option}_cost") is not None}
+        for index, row in enumerate(problem.types):
             if row.period is None and getattr(row, f"max_{option}") and row.type not in priced:
                 yield Mistake(
                     f"This limit has no effect, as {option}_cost is blank and so {row.type} has "
@@ -101,9 +101,9 @@ def _unpriced_limits(plant: FamilySetups) -> Iterator[Mistake]:
                 )
 
 
-def _types_without_families(plant: FamilySetups) -> Iterator[Mistake]:
-    made = {row.type for row in plant.families}
-    for index, row in enumerate(plant.types):
+def _types_without_families(problem: FamilySetups) -> Iterator[Mistake]:
+    made = {row.type for row in problem.families}
+    for index, row in enumerate(problem.types):
         if row.period is None and row.type not in made:
             yield Mistake(
                 f"{row.type} has no family, so the line cannot make it. Add one to families, "
@@ -115,29 +115,29 @@ def _types_without_families(plant: FamilySetups) -> Iterator[Mistake]:
             )
 
 
-def _huge_numbers(plant: FamilySetups) -> Iterator[Mistake]:
-    """Each rate is multiplied by all the units or hours of the horizon, in every period."""
+def _huge_numbers(problem: FamilySetups) -> Iterator[Mistake]:
+    """Refuse a rate that is too large once multiplied by all the horizon's units or hours."""
     units: dict[str, float] = defaultdict(float)
-    for wanted in plant.demand:
+    for wanted in problem.demand:
         units[wanted.type] += wanted.quantity
-    for row in plant.types:
+    for row in problem.types:
         units[row.type] += row.initial_stock + row.final_stock
-    hours = plant.settings.initial_hours + sum(
-        row.time for row in plant.setups if not row.forbidden
+    hours = problem.settings.initial_hours + sum(
+        row.time for row in problem.setups if not row.forbidden
     )
-    hours += max((row.unit_time * units[row.type] for row in plant.types), default=0.0)
+    hours += max((row.unit_time * units[row.type] for row in problem.types), default=0.0)
     tables: dict[str, Sequence[Any]] = {
-        "types": plant.types,
-        "families": plant.families,
-        "periods": plant.periods,
+        "types": problem.types,
+        "families": problem.families,
+        "periods": problem.periods,
     }
-    for table, rows in (*tables.items(), (None, [plant.settings])):
+    for table, rows in (*tables.items(), (None, [problem.settings])):
         for index, terms in enumerate(asdict(row) for row in rows):
             for column, rate in terms.items():
                 if rate is None or column not in _PER_UNIT + _PER_HOUR:
                     continue
                 amount = units[terms["type"]] if column in _PER_UNIT else hours
-                if max(rate, 1.0) * max(amount, 1.0) * len(plant.periods) > _LARGEST:
+                if max(rate, 1.0) * max(amount, 1.0) * len(problem.periods) > _LARGEST:
                     what = "units" if column in _PER_UNIT else "hours"
                     yield Mistake(
                         f"{column} of {rate:.3g} on {amount:.3g} {what} comes to more than the "

@@ -50,7 +50,7 @@ def modes_of_decisions(instance: Instance) -> dict[tuple[str, Hashable], Sequenc
 
 
 @frozen
-class Limit:
+class NumberedRequirement:
     """A plant's rule: the sum of `terms` over the modes that are chosen must lie in a range."""
 
     terms: Mapping[int, float]
@@ -66,7 +66,7 @@ class Limit:
         return 0.0
 
 
-def limits_of(instance: Instance, context: Context[Plan]) -> list[Limit]:
+def requirements_of(instance: Instance, context: Context[Plan]) -> list[NumberedRequirement]:
     """Return the run's requirements as limits on modes."""
     modes = modes_of_decisions(instance) if context.requirements else {}
     limits = []
@@ -79,5 +79,7 @@ def limits_of(instance: Instance, context: Context[Plan]) -> list[Limit]:
             for mode in own or ():
                 terms[mode] += coefficient
         penalty = inf if row.penalty is None else row.penalty
-        limits.append(Limit(terms, row.at_least - settled, row.at_most - settled, penalty))
+        limits.append(
+            NumberedRequirement(terms, row.at_least - settled, row.at_most - settled, penalty)
+        )
     return limits

@@ -134,7 +134,7 @@ def _changeovers(families: list[str], with_costs: bool, random: Random) -> Rows:
 
 
 def _calendars(machines: list[str], span: float, random: Random) -> dict[str, Rows]:
-    """Two shifts on weekdays, but three on every fourth machine; and each machine is serviced."""
+    """Draw two shifts on weekdays, but three on every fourth machine, and a service for each."""
     shifts: Rows = [{"day": "Mon-Fri", "from": "06:00", "to": "22:00"}]
     shifts += [
         {"machine": m, "day": "Mon-Fri", "from": "06:00", "to": "06:00"} for m in machines[3::4]

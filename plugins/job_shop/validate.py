@@ -217,7 +217,7 @@ def _never_works(problem: JobShop, machine: str, first: float, is_needed: bool) 
 
 
 def _sizes(problem: JobShop) -> Iterator[Mistake]:
-    """SCIP takes 1e20 for infinity."""
+    """Refuse costs that could come near 1e20, which SCIP takes for infinity."""
     fixed: dict[str, float] = defaultdict(float)
     by_unit: dict[str, float] = defaultdict(float)
     for row in problem.operations:

@@ -88,7 +88,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
         explain=lazy(f"{__name__}.explain:explain"),
         adapt_start=lazy(f"{__name__}.rolling:adapt_start"),
         rolling=Rolling(
-            horizon=lambda plant: plant.period_names, window=lazy(f"{__name__}.rolling:window")
+            horizon=lambda problem: problem.period_names, window=lazy(f"{__name__}.rolling:window")
         ),
     )
 

@@ -9,13 +9,13 @@ from lotwright.plugins.lot_sizing.evaluate import replay
 from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 
 
-def _possible_runs(plant: LotSizing) -> Iterator[tuple[str, str, str]]:
-    for route, period in product(plant.routes, plant.period_names):
+def _possible_runs(problem: LotSizing) -> Iterator[tuple[str, str, str]]:
+    for route, period in product(problem.routes, problem.period_names):
         yield route.item, route.line, period
 
 
-def _made(plant: LotSizing, plan: Plan) -> dict[tuple[str, str, str], float]:
-    routes = {(route.item, route.line) for route in plant.routes}
+def _made(problem: LotSizing, plan: Plan) -> dict[tuple[str, str, str], float]:
+    routes = {(route.item, route.line) for route in problem.routes}
     made: dict[tuple[str, str, str], float] = defaultdict(float)
     for run in plan.runs:
         if (run.item, run.line) in routes:
@@ -23,20 +23,20 @@ def _made(plant: LotSizing, plan: Plan) -> dict[tuple[str, str, str], float]:
     return dict(made)
 
 
-def _stock(plant: LotSizing, plan: Plan) -> dict[tuple[str, str], float]:
-    periods = plant.period_names
+def _stock(problem: LotSizing, plan: Plan) -> dict[tuple[str, str], float]:
+    periods = problem.period_names
     return {
         (item, period): max(0.0, balance.stock)
-        for item, balances in replay(plant, plan).balances.items()
+        for item, balances in replay(problem, plan).balances.items()
         for period, balance in zip(periods, balances, strict=True)
     }
 
 
-def _load(plant: LotSizing, plan: Plan) -> dict[tuple[str, str], float]:
-    periods = plant.period_names
+def _load(problem: LotSizing, plan: Plan) -> dict[tuple[str, str], float]:
+    periods = problem.period_names
     return {
         (line, period): shift.load
-        for line, shifts in replay(plant, plan).shifts.items()
+        for line, shifts in replay(problem, plan).shifts.items()
         for period, shift in zip(periods, shifts, strict=True)
     }
 
@@ -47,7 +47,7 @@ DECISIONS = (
         keys=("item", "line", "period"),
         description="1 if the line has a run of the item in the period, even one of zero; else 0.",
         combinations=_possible_runs,
-        values=lambda plant, plan: dict.fromkeys(_made(plant, plan), 1.0),
+        values=lambda problem, plan: dict.fromkeys(_made(problem, plan), 1.0),
     ),
     Decision(
         name="made",
@@ -60,14 +60,14 @@ DECISIONS = (
         name="stock",
         keys=("item", "period"),
         description="Units of the item in stock at the period's end.",
-        combinations=lambda plant: product(plant.item_names, plant.period_names),
+        combinations=lambda problem: product(problem.item_names, problem.period_names),
         values=_stock,
     ),
     Decision(
         name="load",
         keys=("line", "period"),
         description="The line's time on runs and changeovers in the period, overtime included.",
-        combinations=lambda plant: product(plant.line_names, plant.period_names),
+        combinations=lambda problem: product(problem.line_names, problem.period_names),
         values=_load,
     ),
 )

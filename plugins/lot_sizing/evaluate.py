@@ -73,9 +73,9 @@ class Outcome:
     violations: list[str] = Factory(list)
 
 
-def evaluate(plant: LotSizing, plan: Plan) -> Evaluation:
+def evaluate(problem: LotSizing, plan: Plan) -> Evaluation:
     """Return the cost of `plan`, its parts, and each rule that the plan breaks."""
-    outcome = replay(plant, plan)
+    outcome = replay(problem, plan)
     return Evaluation(
         objective=fsum(outcome.costs.values()),
         breakdown=outcome.costs,
@@ -83,30 +83,34 @@ def evaluate(plant: LotSizing, plan: Plan) -> Evaluation:
     )
 
 
-def replay(plant: LotSizing, plan: Plan) -> Outcome:
+def replay(problem: LotSizing, plan: Plan) -> Outcome:
     """Follow `plan` through every line and every item's stock, whatever rules it breaks."""
     outcome = Outcome()
-    _follow_lines(plant, plan, outcome)
-    _follow_items(plant, plan, outcome)
+    _follow_lines(problem, plan, outcome)
+    _follow_items(problem, plan, outcome)
     return outcome
 
 
 def in_force(rows: Iterable[_RowT], key: str, periods: Sequence[str]) -> dict[str, list[_RowT]]:
-    """For each name in the column `key`, the row that holds in each period."""
+    """Give for each name in the column `key` the row that holds in each period."""
     given: dict[str, dict[str | None, _RowT]] = defaultdict(dict)
     for row in rows:
         given[getattr(row, key)][row.period] = row
     return {name: [own.get(t) or own[None] for t in periods] for name, own in given.items()}
 
 
-def _follow_lines(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
-    periods, family_of, carry = plant.period_names, plant.family_of, plant.settings.carry_setups
-    routes = {(row.item, row.line): row for row in plant.routes}
-    changeovers, costs, broken = Changeovers(plant.changeovers), outcome.costs, outcome.violations
+def _follow_lines(problem: LotSizing, plan: Plan, outcome: Outcome) -> None:
+    periods, family_of, carry = (
+        problem.period_names,
+        problem.family_of,
+        problem.settings.carry_setups,
+    )
+    routes = {(row.item, row.line): row for row in problem.routes}
+    changeovers, costs, broken = Changeovers(problem.changeovers), outcome.costs, outcome.violations
     runs_in: dict[tuple[str, str], list[Run]] = defaultdict(list)
     for run in plan.runs:
         runs_in[run.line, run.period].append(run)
-    for line, rows in in_force(plant.lines, "line", periods).items():
+    for line, rows in in_force(problem.lines, "line", periods).items():
         shifts = outcome.shifts[line] = []
         current = rows[0].initial_family if carry else None
         for period, terms in zip(periods, rows, strict=True):
@@ -129,7 +133,7 @@ def _follow_lines(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
                 elif abs(run.quantity) > TOLERANCE:
                     running = run.quantity * route.unit_time
                     costs["production"] += run.quantity * route.unit_cost
-                    if fault := _lot_fault(run.quantity, route, plant.settings.whole_units):
+                    if fault := _lot_fault(run.quantity, route, problem.settings.whole_units):
                         broken.append(f"{where} makes {run.quantity:,.12g} of {run.item}, {fault}.")
                 steps.append(Step(run, family, changing, running))
                 current, setup_time, run_time = family, setup_time + changing, run_time + running
@@ -179,8 +183,8 @@ def _is_multiple(quantity: float, step: float) -> bool:
     return abs(quantity - step * round(quantity / step)) <= slack
 
 
-def _follow_items(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
-    periods = plant.period_names
+def _follow_items(problem: LotSizing, plan: Plan, outcome: Outcome) -> None:
+    periods = problem.period_names
     index = {name: at for at, name in enumerate(periods)}
 
     def by_item(rows: Iterable[tuple[str, str, float]]) -> dict[str, list[float]]:
@@ -191,14 +195,14 @@ def _follow_items(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
 
     fields = attrgetter("item", "period", "quantity")
     made = by_item(fields(run) for run in plan.runs if abs(run.quantity) > TOLERANCE)
-    demand, receipts = by_item(map(fields, plant.demand)), by_item(map(fields, plant.receipts))
+    demand, receipts = by_item(map(fields, problem.demand)), by_item(map(fields, problem.receipts))
     used = by_item(())
-    for part in plant.components:
+    for part in problem.components:
         pairs = zip(used[part.component], made[part.item], strict=True)
         used[part.component] = [so_far + part.quantity * units for so_far, units in pairs]
     supply = {(row.item, row.period): row for row in plan.supply}
-    opening = dict(plant.opening_backlog)
-    for item, rows in in_force(plant.items, "item", periods).items():
+    opening = dict(problem.opening_backlog)
+    for item, rows in in_force(problem.items, "item", periods).items():
         flows = zip(rows, periods, demand[item], made[item], used[item], strict=True)
         arrivals, lead = receipts[item], rows[0].lead_time
         balances = outcome.balances[item] = []
@@ -208,7 +212,7 @@ def _follow_items(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
             purchased, lost, backlog = 0.0, 0.0, None
             if (row := supply.get((item, period))) is not None:
                 purchased, lost, backlog = row.purchased, row.lost, row.backlog
-                outcome.violations += _supply_faults(plant, row, terms, wanted, owed)
+                outcome.violations += _supply_faults(problem, row, terms, wanted, owed)
             if at + lead < len(periods):
                 arrivals[at + lead] += units + purchased
             due = owed + wanted - lost
@@ -226,14 +230,14 @@ def _follow_items(plant: LotSizing, plan: Plan, outcome: Outcome) -> None:
             _price(balance, period, TOLERANCE * largest, outcome)
             if stock < -TOLERANCE * largest:
                 stock = 0.0  # A shortage is reported once.
-        if plant.settings.clear_backlog and owed > TOLERANCE * largest:
+        if problem.settings.clear_backlog and owed > TOLERANCE * largest:
             outcome.violations.append(
                 f"{number(owed)} of {item} are still owed at the end, which clear_backlog forbids."
             )
 
 
 def _supply_faults(
-    plant: LotSizing, row: Supply, terms: Item, demand: float, owed: float
+    problem: LotSizing, row: Supply, terms: Item, demand: float, owed: float
 ) -> Iterator[str]:
     where, backlog = f"{row.item} in period {row.period}", row.backlog or 0.0
     if min(row.purchased, row.lost, backlog) < -TOLERANCE:
@@ -244,7 +248,7 @@ def _supply_faults(
             yield f"{bought}, but it has no purchase_cost then."
         elif terms.max_purchase is not None and exceeds(row.purchased, terms.max_purchase):
             yield f"{bought}, above its max_purchase of {number(terms.max_purchase)}."
-        if plant.settings.whole_units and not _is_multiple(row.purchased, 1.0):
+        if problem.settings.whole_units and not _is_multiple(row.purchased, 1.0):
             yield f"{bought}, which is not a whole number."
     if row.lost > TOLERANCE and terms.lost_sale_cost is None:
         yield f"{number(row.lost)} of {where} are lost, but it has no lost_sale_cost then."

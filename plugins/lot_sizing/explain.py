@@ -24,9 +24,9 @@ _TIME_AGAINST_MATERIAL = 1e-3
 _Change = dict[tuple[str, int, int], float]
 
 
-def explain(plant: LotSizing, context: Context[Plan]) -> Iterator[str]:
+def explain(problem: LotSizing, context: Context[Plan]) -> Iterator[str]:
     """Yield the least extra time that would give a plan, or else the material that is lacking."""
-    instance = instance_of(plant)
+    instance = instance_of(problem)
     is_small = model_size(instance) <= _LARGEST_EXPLAINED_EXACTLY
     for is_exact in (True,) if is_small else (False, True):
         change = _give(instance, context, is_exact, time_only=True)

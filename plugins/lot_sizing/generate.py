@@ -83,7 +83,7 @@ class _Generator:
         self.tables.setdefault("demand", [])
 
     def _add_components(self, parents: list[str], below: list[str]) -> None:
-        """Each item uses its neighbour on the level below, and half of them another near by."""
+        """Let each item use its neighbour on the level below, and half of them another near by."""
         random = self._random
         if not below and self._shape.has_batches:
             below = [f"raw{n + 1}" for n in range(ceil(len(parents) / 4))]
@@ -140,7 +140,7 @@ class _Generator:
                 self.tables["changeovers"].append(row if before is None else {"from": before} | row)
 
     def _add_costs(self, products: set[str]) -> None:
-        """Holding and backlog follow from an item's value, which is built up through the bill."""
+        """Derive holding and backlog costs from an item's value, built up through the bill."""
         random, shape = self._random, self._shape
         value = {row["item"]: row["unit_cost"] for row in self.tables["routes"]}
         for name, row in self._items.items():

@@ -24,7 +24,7 @@ from lotwright.plugins.lot_sizing.problem import (
 from lotwright.plugins.lot_sizing.validate import lot_sizes
 
 Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
+Integers: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
 
@@ -48,26 +48,26 @@ class Instance:
     Items are numbered so that each comes before its components.
     """
 
-    def __init__(self, plant: LotSizing) -> None:
-        self.plant = plant
-        self.carry = plant.settings.carry_setups
-        self.periods = plant.period_names
+    def __init__(self, problem: LotSizing) -> None:
+        self.problem = problem
+        self.carry = problem.settings.carry_setups
+        self.periods = problem.period_names
         self.horizon = len(self.periods)
-        self.lines = plant.line_names
+        self.lines = problem.line_names
         self.period_index = {name: at for at, name in enumerate(self.periods)}
         self.line_index = {name: at for at, name in enumerate(self.lines)}
         self._read_bill()
         self._read_items()
         self.time, self.overtime, self.overtime_cost = (
-            self._by_period(plant.lines, "line", self.line_index, column)
+            self._by_period(problem.lines, "line", self.line_index, column)
             for column in ("time", "overtime", "overtime_cost")
         )
         self.capacity = self.time + self.overtime
         self._read_routes()
 
     def _read_bill(self) -> None:
-        parts = [part for part in self.plant.components if part.quantity > 0]
-        graph: dict[str, list[str]] = {name: [] for name in self.plant.item_names}
+        parts = [part for part in self.problem.components if part.quantity > 0]
+        graph: dict[str, list[str]] = {name: [] for name in self.problem.item_names}
         for part in parts:
             graph[part.component].append(part.item)
         depth: dict[str, int] = {}
@@ -84,36 +84,36 @@ class Instance:
             self.parents[component].append((item, part.quantity))
 
     def _read_items(self) -> None:
-        plant = self.plant
+        problem = self.problem
 
         def column(name: str) -> Floats:
-            return self._by_period(plant.items, "item", self.item_index, name)
+            return self._by_period(problem.items, "item", self.item_index, name)
 
         self.holding_cost, self.backlog_cost = column("holding_cost"), column("backlog_cost")
         self.lost_cost, self.purchase_cost = column("lost_sale_cost"), column("purchase_cost")
         self.safety, self.safety_cost = column("safety_stock"), column("safety_cost")
         self.least_stock = np.where(self.safety_cost == inf, self.safety, 0.0)
         self.most_stock = column("max_stock")
-        self.purchase_step = float(plant.settings.whole_units)
+        self.purchase_step = float(problem.settings.whole_units)
         limit = np.floor(column("max_purchase") + 1e-9) if self.purchase_step else None
         limit = column("max_purchase") if limit is None else limit
         self.most_bought = np.where(self.purchase_cost < inf, limit, 0.0)
         self.lead = [int(min(lead, self.horizon)) for lead in column("lead_time")[:, 0]]
-        self.demand = self._totals(plant.demand)
+        self.demand = self._totals(problem.demand)
         self.most_lost = np.where(self.lost_cost < inf, self.demand, 0.0)
-        self.given = self._totals(plant.receipts)
+        self.given = self._totals(problem.receipts)
         """Receipts, with the initial stock counted in the first period."""
         self.given[:, 0] += column("initial_stock")[:, 0]
         self.due = self.demand.copy()
         """Demand, with what is owed at the start counted in the first period."""
-        for name, owed in plant.opening_backlog:
+        for name, owed in problem.opening_backlog:
             self.due[self.item_index[name], 0] += owed
         self.most_owed = np.zeros_like(self.due)
         waiting = np.zeros(len(self.items))
         for t in range(self.horizon):
             waiting = np.where(self.backlog_cost[:, t] < inf, waiting + self.due[:, t], 0.0)
             self.most_owed[:, t] = waiting
-        if plant.settings.clear_backlog:
+        if problem.settings.clear_backlog:
             self.most_owed[:, -1] = 0.0
         self.need = self.due.sum(axis=1) + self.safety.max(axis=1)
         """Each item's requirement over the horizon, were there no stock and no waste."""
@@ -124,13 +124,13 @@ class Instance:
         """About a period's flow of each item, by which models and tolerances are scaled."""
 
     def _read_routes(self) -> None:
-        routes, family_of = self.plant.routes, self.plant.family_of
+        routes, family_of = self.problem.routes, self.problem.family_of
         self.route_item = [self.item_index[row.item] for row in routes]
         self.route_line = [self.line_index[row.line] for row in routes]
         self.route_index = {(row.item, row.line): at for at, row in enumerate(routes)}
         self.unit_time = [row.unit_time for row in routes]
         self.unit_cost = [row.unit_cost for row in routes]
-        sizes = [lot_sizes(row, self.plant.settings.whole_units) for row in routes]
+        sizes = [lot_sizes(row, self.problem.settings.whole_units) for row in routes]
         self.least_lot = [least for least, _, _ in sizes]
         self.most_lot = [most if most >= least * (1 - 1e-9) else 0.0 for least, most, _ in sizes]
         self.step = [step for _, _, step in sizes]
@@ -146,9 +146,11 @@ class Instance:
             for family, own in enumerate(families.values()):
                 for route in own:
                     self.route_family[route] = family
-        initial = {row.line: row.initial_family if self.carry else None for row in self.plant.lines}
+        initial = {
+            row.line: row.initial_family if self.carry else None for row in self.problem.lines
+        }
         rows: dict[tuple[str | None, str], list[Changeover]] = defaultdict(list)
-        for change in self.plant.changeovers:
+        for change in self.problem.changeovers:
             rows[change.line, change.to].append(change)
         self.setups = [
             line_setups(line, families, initial[line], rows, self.carry)
@@ -172,14 +174,14 @@ class Instance:
         return totals
 
     def empty_schedule(self) -> Schedule:
-        """A schedule that makes, buys, loses and owes nothing."""
+        """Give a schedule that makes, buys, loses and owes nothing."""
         made = np.zeros((len(self.route_item), self.horizon))
         bought, lost, backlog = (np.zeros_like(self.demand) for _ in range(3))
         orders: list[list[list[int]]] = [[[] for _ in self.periods] for _ in self.lines]
         return Schedule(made, bought, lost, backlog, orders)
 
     def schedule_of(self, plan: Plan) -> Schedule:
-        """The arrays of a plan that keeps the problem's rules."""
+        """Give the arrays of a plan that keeps the problem's rules."""
         schedule, empty = self.empty_schedule(), set()
         for run in sorted(plan.runs, key=lambda run: run.position):
             route, t = self.route_index[run.item, run.line], self.period_index[run.period]
@@ -201,7 +203,7 @@ class Instance:
         return schedule
 
     def plan_of(self, schedule: Schedule) -> Plan:
-        """The plan's tables. A family with nothing to make gets one run of zero."""
+        """Give the plan's tables. A family with nothing to make gets one run of zero."""
         runs: list[Run] = []
         made = schedule.made.tolist()
         for line, name in enumerate(self.lines):
@@ -234,13 +236,13 @@ class Instance:
         return Plan(runs=tuple(runs), supply=tuple(supply))
 
     def output(self, made: Floats) -> Floats:
-        """What is made of each item in each period, on all its lines together."""
+        """Give what is made of each item in each period, on all its lines together."""
         total = np.zeros_like(self.demand)
         np.add.at(total, np.array(self.route_item, dtype=np.int64), made)
         return total
 
     def net_stock(self, schedule: Schedule) -> Floats:
-        """Each item's stock less its backlog, at the end of each period."""
+        """Give each item's stock less its backlog, at the end of each period."""
         output = self.output(schedule.made)
         flow = self.given - self.due + schedule.lost
         for item, lead in enumerate(self.lead):
@@ -250,9 +252,9 @@ class Instance:
         return np.cumsum(flow, axis=1)
 
 
-def instance_of(plant: LotSizing) -> Instance:
-    """The arrays of `plant`."""
-    return Instance(plant)
+def instance_of(problem: LotSizing) -> Instance:
+    """Give the arrays of `problem`."""
+    return Instance(problem)
 
 
 def _tidy(value: float) -> float:

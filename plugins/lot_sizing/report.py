@@ -17,9 +17,9 @@ _MOST_BARS = 9000
 _MOST_CURVES = 8
 
 
-def figures(plant: LotSizing, plan: Plan) -> Iterator[Figure]:
+def figures(problem: LotSizing, plan: Plan) -> Iterator[Figure]:
     """Yield the share of demand on time, what is late or lost, the fullest line and set-up time."""
-    outcome = replay(plant, plan)
+    outcome = replay(problem, plan)
     balances = [balance for own in outcome.balances.values() for balance in own]
     demand, late = sum(each.demand for each in balances), sum(map(_late, balances))
     lost = sum(each.lost for each in balances)
@@ -36,10 +36,10 @@ def figures(plant: LotSizing, plan: Plan) -> Iterator[Figure]:
     yield Figure("time on set-ups", setups / load if load else 0.0, unit="%")
 
 
-def report(plant: LotSizing, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+def report(problem: LotSizing, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
     """Yield the sections in the order of a planner's questions."""
-    outcome, periods = replay(plant, plan), plant.period_names
-    yield _shortages(plant, outcome)
+    outcome, periods = replay(problem, plan), problem.period_names
+    yield _shortages(problem, outcome)
     if outcome.shifts:
         yield _lines(outcome)
         yield Loads(
@@ -58,7 +58,7 @@ def report(plant: LotSizing, plan: Plan, tables: Mapping[str, Table]) -> Iterato
 
 
 def _late(balance: Balance) -> float:
-    """The part of a period's own demand that waits, if the longest waiting are served first."""
+    """Give the part of a period's own demand that waits, if the oldest is served first."""
     return max(0.0, min(balance.backlog, balance.demand - balance.lost))
 
 
@@ -71,9 +71,9 @@ def _use(shifts: Sequence[Shift]) -> float:
     return sum(shift.load for shift in shifts) / available if available else 0.0
 
 
-def _shortages(plant: LotSizing, outcome: Outcome) -> Table:
-    causes, rows, costs = _Causes(plant, outcome), list[_Row](), list[float]()
-    for t, period in enumerate(plant.period_names):
+def _shortages(problem: LotSizing, outcome: Outcome) -> Table:
+    causes, rows, costs = _Causes(problem, outcome), list[_Row](), list[float]()
+    for t, period in enumerate(problem.period_names):
         for item, balances in outcome.balances.items():
             balance, noise = balances[t], TOLERANCE * max(1.0, balances[t].demand)
             below = max(0.0, balance.terms.safety_stock - max(0.0, balance.stock))
@@ -106,13 +106,13 @@ def _shortages(plant: LotSizing, outcome: Outcome) -> Table:
 class _Causes:
     """Finds what kept an item from being had by a period, going down its bill if need be."""
 
-    def __init__(self, plant: LotSizing, outcome: Outcome) -> None:
-        self._outcome, self._periods = outcome, plant.period_names
+    def __init__(self, problem: LotSizing, outcome: Outcome) -> None:
+        self._outcome, self._periods = outcome, problem.period_names
         self._routes: dict[str, list[Route]] = defaultdict(list)
         self._components: dict[str, list[str]] = defaultdict(list)
-        for route in plant.routes:
+        for route in problem.routes:
             self._routes[route.item].append(route)
-        for part in plant.components:
+        for part in problem.components:
             self._components[part.item] += [part.component] * (part.quantity > 0)
         self.of = cache(self._of)
 
@@ -198,7 +198,7 @@ def _purchases(periods: Sequence[str], outcome: Outcome) -> Table:
 
 
 def _dates(periods: Sequence[str]) -> list[datetime] | None:
-    """When each period begins and the last ends, if the periods are dates in order."""
+    """Give the dates on which each period begins and the last ends, if they are dates in order."""
     try:
         dates = [datetime.fromisoformat(name) for name in periods if "-" in name]
     except ValueError:
@@ -210,7 +210,7 @@ def _dates(periods: Sequence[str]) -> list[datetime] | None:
 
 
 def _gantt(periods: Sequence[str], outcome: Outcome) -> Gantt:
-    """Each period is drawn as wide as its time and overtime, as a plan gives no times of day."""
+    """Draw each period as wide as its time and overtime, as a plan gives no times of day."""
     dates = _dates(periods)
     edges = [float(t) for t in range(len(periods) + 1)]
     if dates:

@@ -15,29 +15,29 @@ from lotwright.plugins.lot_sizing.search.construction import plan_requirements
 
 
 def window(
-    plant: LotSizing, plan: Plan | None, start: float, end: float
+    problem: LotSizing, plan: Plan | None, start: float, end: float
 ) -> Window[LotSizing, Plan]:
     """Keep what `plan` does before `start`, and pose the periods from there up to `end`.
 
     The window looks further ahead by the bill's lead time, as what it starts arrives that late.
     """
-    names, first = plant.period_names, int(start)
+    names, first = problem.period_names, int(start)
     kept = _within(plan or Plan(runs=()), names[:first])
     if first:
-        kept = adapt_start(_only(plant, 0, first), kept)
-    rest = _after(plant, kept, first)
+        kept = adapt_start(_only(problem, 0, first), kept)
+    rest = _after(problem, kept, first)
     length = int(end) - first + _longest_lead(rest)
     if length < len(rest.periods):
         rest = _cut_short(rest, length)
     return Window(rest, partial(_joined, kept, names[first : int(end)]))
 
 
-def adapt_start(plant: LotSizing, plan: Plan) -> Plan:
+def adapt_start(problem: LotSizing, plan: Plan) -> Plan:
     """Work out the backlog afresh if that mends a plan that was made for other demand."""
-    if not replay(plant, plan).violations:
+    if not replay(problem, plan).violations:
         return plan
     blank = evolve(plan, supply=tuple(evolve(row, backlog=None) for row in plan.supply))
-    return plan if replay(plant, blank).violations else blank
+    return plan if replay(problem, blank).violations else blank
 
 
 def _within(plan: Plan, periods: Collection[str]) -> Plan:
@@ -53,27 +53,27 @@ def _joined(kept: Plan, periods: Collection[str], later: Plan) -> Plan:
     return Plan(runs=kept.runs + later.runs, supply=kept.supply + later.supply)
 
 
-def _only(plant: LotSizing, start: int, end: int) -> LotSizing:
-    names = {None, *plant.period_names[start:end]}
-    clears = plant.settings.clear_backlog and end == len(plant.periods)
+def _only(problem: LotSizing, start: int, end: int) -> LotSizing:
+    names = {None, *problem.period_names[start:end]}
+    clears = problem.settings.clear_backlog and end == len(problem.periods)
     return evolve(
-        plant,
-        settings=evolve(plant.settings, clear_backlog=clears),
-        periods=plant.periods[start:end],
-        items=tuple(row for row in plant.items if row.period in names),
-        lines=tuple(row for row in plant.lines if row.period in names),
-        receipts=tuple(row for row in plant.receipts if row.period in names),
-        demand=tuple(row for row in plant.demand if row.period in names),
+        problem,
+        settings=evolve(problem.settings, clear_backlog=clears),
+        periods=problem.periods[start:end],
+        items=tuple(row for row in problem.items if row.period in names),
+        lines=tuple(row for row in problem.lines if row.period in names),
+        receipts=tuple(row for row in problem.receipts if row.period in names),
+        demand=tuple(row for row in problem.demand if row.period in names),
     )
 
 
-def _after(plant: LotSizing, kept: Plan, count: int) -> LotSizing:
-    """The rest of the horizon, with the stock, backlog, set-ups and orders that `kept` leaves."""
+def _after(problem: LotSizing, kept: Plan, count: int) -> LotSizing:
+    """Pose the rest of the horizon, with the stock, backlog, set-ups and orders `kept` leaves."""
     if count == 0:
-        return plant
-    outcome, names = replay(plant, kept), plant.period_names
+        return problem
+    outcome, names = replay(problem, kept), problem.period_names
     closing = {item: balances[count - 1] for item, balances in outcome.balances.items()}
-    rest = _only(plant, count, len(names))
+    rest = _only(problem, count, len(names))
     return evolve(
         rest,
         items=tuple(evolve(r, initial_stock=_clean(closing[r.item].stock)) for r in rest.items),
@@ -96,15 +96,15 @@ def _clean(amount: float) -> float:
     return amount if amount > 1e-9 else 0.0
 
 
-def _longest_lead(plant: LotSizing) -> int:
-    instance, total = instance_of(plant), defaultdict[int, int](int)
+def _longest_lead(problem: LotSizing) -> int:
+    instance, total = instance_of(problem), defaultdict[int, int](int)
     for item, parents in enumerate(instance.parents):
         total[item] = instance.lead[item] + max((total[parent] for parent, _ in parents), default=0)
     return max(total.values())
 
 
 def _cut_short(rest: LotSizing, length: int) -> LotSizing:
-    """The first periods, priced so that they end much as a lot-for-lot plan of all the rest does.
+    """Pose the first periods, priced to end much as a lot-for-lot plan of all the rest does.
 
     Left to itself, a window would end owing all that it may, and would build nothing for a peak.
     """
@@ -122,7 +122,7 @@ def _cut_short(rest: LotSizing, length: int) -> LotSizing:
 
 
 def _closing_terms(guide: list[Balance], dear: float) -> Item:
-    """An item's terms in a window's last period, with which its `guide` begins."""
+    """Give an item's terms in a window's last period, with which its `guide` begins."""
     terms, stock = guide[0].terms, guide[0].stock * (1 - 1e-9)
     if terms.backlog_cost is not None:
         waits = sum(1 for _ in takewhile(lambda balance: balance.backlog > 0, guide[1:]))

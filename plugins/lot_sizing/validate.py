@@ -14,17 +14,17 @@ from lotwright.plugins.lot_sizing.problem import LotSizing, Route
 _LARGEST_COST = 1e19
 
 
-def validate(plant: LotSizing) -> Iterator[Mistake]:
-    """Yield each mistake in `plant`, and a warning for each thing that is probably one."""
-    yield from _cycles(plant) or _huge_cost(plant)
-    yield from _family_names(plant)
-    yield from _lots(plant)
-    yield from _stock_limits(plant)
-    yield from _unobtainable(plant)
+def validate(problem: LotSizing) -> Iterator[Mistake]:
+    """Yield each mistake in `problem`, and a warning for each thing that is probably one."""
+    yield from _cycles(problem) or _huge_cost(problem)
+    yield from _family_names(problem)
+    yield from _lots(problem)
+    yield from _stock_limits(problem)
+    yield from _unobtainable(problem)
 
 
 def lot_sizes(route: Route, whole_units: bool) -> tuple[float, float, float]:
-    """The least and the greatest run that makes anything, and the step between runs, or 0."""
+    """Give the least and the greatest run that makes anything, and the step between runs, or 0."""
     step, most = route.lot_multiple or 0.0, inf if route.max_lot is None else route.max_lot
     if whole_units:
         step = float(Fraction(repr(step)).limit_denominator(10**6).numerator or 1)
@@ -34,12 +34,12 @@ def lot_sizes(route: Route, whole_units: bool) -> tuple[float, float, float]:
     return least, most if most == inf else step * floor(most / step + 1e-9), step
 
 
-def _huge_cost(plant: LotSizing) -> list[Mistake]:
+def _huge_cost(problem: LotSizing) -> list[Mistake]:
     need: dict[str, float] = defaultdict(float)
-    for wanted in plant.demand:
+    for wanted in problem.demand:
         need[wanted.item] += wanted.quantity
     parents = defaultdict(list)
-    for part in plant.components:
+    for part in problem.components:
         parents[part.component].append(part)
     graph = {name: [part.item for part in parts] for name, parts in parents.items()}
     for name in TopologicalSorter(graph).static_order():
@@ -48,7 +48,7 @@ def _huge_cost(plant: LotSizing) -> list[Mistake]:
         ("items", ("holding_cost", "backlog_cost", "lost_sale_cost", "purchase_cost")),
         ("routes", ("unit_cost",)),
     ):
-        for index, row in enumerate(getattr(plant, table)):
+        for index, row in enumerate(getattr(problem, table)):
             for column in columns:
                 if max(1.0, getattr(row, column) or 0.0) * need[row.item] > _LARGEST_COST:
                     text = (
@@ -59,15 +59,15 @@ def _huge_cost(plant: LotSizing) -> list[Mistake]:
     return []
 
 
-def _cycles(plant: LotSizing) -> list[Mistake]:
+def _cycles(problem: LotSizing) -> list[Mistake]:
     graph = defaultdict(list)
-    for part in plant.components:
+    for part in problem.components:
         graph[part.component].append(part.item)
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:
         cycle = error.args[1]
-        pairs = [(part.item, part.component) for part in plant.components]
+        pairs = [(part.item, part.component) for part in problem.components]
         chain = ", which needs ".join(cycle[1:])
         text = (
             f"The bill of materials has a cycle: {cycle[0]} needs {chain}. Delete one of these "
@@ -78,15 +78,17 @@ def _cycles(plant: LotSizing) -> list[Mistake]:
     return []
 
 
-def _family_names(plant: LotSizing) -> Iterator[Mistake]:
-    """The declarations let any item's name through, as an item may be a family of its own."""
-    family_of = plant.family_of
+def _family_names(problem: LotSizing) -> Iterator[Mistake]:
+    """Refuse an item's name where a family's belongs. The declarations let any item's through."""
+    family_of = problem.family_of
     families = set(family_of.values())
-    cells = [("lines", at, "initial_family", r.initial_family) for at, r in enumerate(plant.lines)]
-    for at, row in enumerate(plant.changeovers):
+    cells = [
+        ("lines", at, "initial_family", r.initial_family) for at, r in enumerate(problem.lines)
+    ]
+    for at, row in enumerate(problem.changeovers):
         cells += [("changeovers", at, "from", row.from_), ("changeovers", at, "to", row.to)]
     for table, at, column, name in cells:
-        inherited = table == "lines" and plant.lines[at].period is not None
+        inherited = table == "lines" and problem.lines[at].period is not None
         if name is not None and name not in families and not inherited:
             yield Mistake(
                 f"{name} is an item, not a family. Name its family, {family_of[name]}.",
@@ -96,13 +98,13 @@ def _family_names(plant: LotSizing) -> Iterator[Mistake]:
             )
 
 
-def _lots(plant: LotSizing) -> Iterator[Mistake]:
+def _lots(problem: LotSizing) -> Iterator[Mistake]:
     longest: dict[str, float] = {
         line: max(row.time + row.overtime for row in rows)
-        for line, rows in in_force(plant.lines, "line", plant.period_names).items()
+        for line, rows in in_force(problem.lines, "line", problem.period_names).items()
     }
-    for index, route in enumerate(plant.routes):
-        least, most, step = lot_sizes(route, plant.settings.whole_units)
+    for index, route in enumerate(problem.routes):
+        least, most, step = lot_sizes(route, problem.settings.whole_units)
         column, is_error = "min_lot", route.max_lot is not None and route.min_lot > route.max_lot
         never = f"so {route.line} can never make {route.item}"
         if is_error:
@@ -128,9 +130,9 @@ def _lots(plant: LotSizing) -> Iterator[Mistake]:
         yield Mistake(text, table="routes", row=index, column=column, warning=not is_error)
 
 
-def _stock_limits(plant: LotSizing) -> Iterator[Mistake]:
-    priced = {row.item for row in plant.items if row.purchase_cost is not None}
-    for index, row in enumerate(plant.items):
+def _stock_limits(problem: LotSizing) -> Iterator[Mistake]:
+    priced = {row.item for row in problem.items if row.purchase_cost is not None}
+    for index, row in enumerate(problem.items):
         if row.period is None and row.max_purchase and row.item not in priced:
             text = (
                 f"This limit has no effect, as purchase_cost is blank and so {row.item} cannot be "
@@ -145,21 +147,21 @@ def _stock_limits(plant: LotSizing) -> Iterator[Mistake]:
             yield Mistake(text, table="items", row=index, column="safety_stock", warning=True)
 
 
-def _unobtainable(plant: LotSizing) -> Iterator[Mistake]:
-    """Items that are neither made nor bought have only their stock and receipts to give."""
-    periods = plant.period_names
-    obtainable = {row.item for row in plant.routes}
-    obtainable |= {row.item for row in plant.items if row.purchase_cost is not None}
-    left = {row.item: row.initial_stock for row in plant.items if row.item not in obtainable}
+def _unobtainable(problem: LotSizing) -> Iterator[Mistake]:
+    """Find the items that can be neither made nor bought, and have too little in stock or due."""
+    periods = problem.period_names
+    obtainable = {row.item for row in problem.routes}
+    obtainable |= {row.item for row in problem.items if row.purchase_cost is not None}
+    left = {row.item: row.initial_stock for row in problem.items if row.item not in obtainable}
     if not left:
         return
-    terms = in_force(plant.items, "item", periods)
-    receipts = {(row.item, row.period): row.quantity for row in plant.receipts}
-    demand = {(row.item, row.period): row.quantity for row in plant.demand}
+    terms = in_force(problem.items, "item", periods)
+    receipts = {(row.item, row.period): row.quantity for row in problem.receipts}
+    demand = {(row.item, row.period): row.quantity for row in problem.demand}
     users = defaultdict(list)
-    for part in plant.components:
+    for part in problem.components:
         users[part.component].append(part.item)
-    first_row = {row.item: index for index, row in reversed(list(enumerate(plant.items)))}
+    first_row = {row.item: index for index, row in reversed(list(enumerate(problem.items)))}
     for item, stock in left.items():
         rows, supplied = terms[item], stock
         firm = all(row.backlog_cost is None and row.lost_sale_cost is None for row in rows)

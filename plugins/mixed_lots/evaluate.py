@@ -33,7 +33,7 @@ class TimedRun:
 
 
 def leeway(problem: MixedLots, time: float) -> float:
-    """Times this close are one instant. Periods shorter than 1 narrow it in proportion."""
+    """Give the distance within which times are one instant. Periods shorter than 1 narrow it."""
     return TOLERANCE * max(min(1.0, problem.settings.period_length), abs(time))
 
 
@@ -44,7 +44,7 @@ def period_of(problem: MixedLots, start: float) -> int:
 
 
 def lay_out(problem: MixedLots, runs: Iterable[Run]) -> list[TimedRun]:
-    """The runs that make something, in order of time. Touching runs of one lot become one."""
+    """Give the runs that make something, in order of time. Touching runs of one lot become one."""
     times, setups = problem.lot_times(), RowIndex(problem.setups)
     timed: list[TimedRun] = []
     for run in sorted((run for run in runs if run.count > 0), key=lambda run: run.start):

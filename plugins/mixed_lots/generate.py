@@ -63,7 +63,7 @@ def _reshape(draw: Random, tables: dict[str, Any], shape: str) -> None:
 
 
 def _packing_line(draw: Random, parts: list[str], periods: int) -> dict[str, Any]:
-    """A few parts take most of the time. Each has quiet spells, and weeks of high demand."""
+    """Draw a line on which a few parts take most of the time, each with quiet and busy spells."""
     weeks = [(_FIRST_WEEK + timedelta(weeks=week)).isoformat() for week in range(periods)]
     weights = [draw.lognormvariate(0, 1) for _ in parts]
     tables: dict[str, list[Any]] = {"parts": [], "lots": [], "contents": [], "demand": []}

@@ -86,7 +86,7 @@ class Instance:
         return units
 
     def stock_cost(self, delivery: int, made: Floats) -> Floats:
-        """What the stock or shortage left by a delivery costs. Parts are the last axis."""
+        """Give what the stock or shortage left by a delivery costs. Parts are the last axis."""
         surplus = made - self.need[delivery]
         cost: Floats = np.maximum(surplus, 0.0) * (self.holding_cost * (delivery < self.periods))
         if delivery <= self.last_binding_delivery:
@@ -125,7 +125,7 @@ class Instance:
         return [(self.opening.lot, self.opening.time, added), *new] if added > 0 else new
 
     def least_plan(self) -> Plan:
-        """The kept runs, with no more than the last of them still owes."""
+        """Give the kept runs, with no more than the last of them still owes."""
         opening = self.opening
         return self.plan([(opening.lot, opening.time, opening.owed)] if opening.owed > 0 else [])
 
@@ -179,7 +179,7 @@ def _cumulative_demand(problem: MixedLots, parts: dict[str, int]) -> Floats:
 def _opening(
     problem: MixedLots, lots: dict[str, int], min_count: Integers, lot_holding_cost: Floats
 ) -> tuple[Opening, Floats]:
-    """The opening, and how many kept lots of each kind are finished by each delivery."""
+    """Give the opening, and how many kept lots of each kind are finished by each delivery."""
     settings, length = problem.settings, problem.settings.period_length
     ends = np.arange(len(problem.periods) + 1) * length
     planned = len(problem.planned_periods)

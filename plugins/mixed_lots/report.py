@@ -44,7 +44,7 @@ def report(problem: MixedLots, plan: Plan, tables: Mapping[str, Table]) -> Itera
 
 
 def _late_units(row: Balance) -> float:
-    """Older backlog is delivered first, so the period's own demand is the first to be short."""
+    """Give the part of a period's own demand that is late. Older backlog is delivered first."""
     return min(row.demand, row.backlog)
 
 

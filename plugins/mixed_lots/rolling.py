@@ -30,7 +30,10 @@ def window(
 
 
 def past_of(problem: MixedLots, plan: Plan, until: float) -> Past:
-    """The runs begun before `until`. One still going keeps the lots begun, or else its first."""
+    """Give the runs begun before `until`.
+
+    One still going keeps the lots begun, or else its first.
+    """
     moment, kept = until - leeway(problem, until), []
     for run in lay_out(problem, plan.runs):
         if run.start < moment:

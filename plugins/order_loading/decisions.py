@@ -48,7 +48,7 @@ def _undecided(problem: OrderLoading) -> list[Order]:
 
 
 @frozen(kw_only=True)
-class Row:
+class NumberedRequirement:
     """One requirement of the plant, over the orders that could be served."""
 
     accepted: Mapping[int, float]
@@ -74,7 +74,7 @@ class Row:
         return 0.0
 
 
-def rows_of(instance: Instance, context: Context[Any]) -> list[Row]:
+def requirements_of(instance: Instance, context: Context[Any]) -> list[NumberedRequirement]:
     """Return the run's requirements, with what no plan can change moved into their limits."""
     stations = {name: number for number, name in enumerate(instance.stations)}
     rows = []
@@ -91,7 +91,7 @@ def rows_of(instance: Instance, context: Context[Any]) -> list[Row]:
             elif value and instance.ways[order]:
                 by_order[order] = value
         rows.append(
-            Row(
+            NumberedRequirement(
                 accepted=by_order,
                 made=by_place,
                 at_least=requirement.at_least - constant,

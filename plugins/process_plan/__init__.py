@@ -63,7 +63,7 @@ def lotwright_problems() -> Iterator[ProblemType[ProcessPlan, Plan]]:
         problem=ProcessPlan,
         plan=Plan,
         evaluate=evaluate,
-        maximise=lambda factory: factory.settings.objective == "profit",
+        maximise=lambda problem: problem.settings.objective == "profit",
         validate=validate,
         report=lazy(f"{__name__}.report:report"),
         figures=lazy(f"{__name__}.report:figures"),
@@ -84,7 +84,7 @@ def lotwright_problems() -> Iterator[ProblemType[ProcessPlan, Plan]]:
         model=lazy(f"{__name__}.model.whole:whole_model"),
         explain=lazy(f"{__name__}.explain:explain"),
         rolling=Rolling(
-            horizon=lambda factory: list(factory.position),
+            horizon=lambda problem: list(problem.position),
             window=lazy(f"{__name__}.rolling:window"),
         ),
     )

@@ -8,32 +8,32 @@ from lotwright.core import TOLERANCE, Decision
 from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 
 
-def _products_and_periods(factory: ProcessPlan) -> Iterator[tuple[str, str]]:
-    return pairs([row.product for row in factory.products], factory.position)
+def _products_and_periods(problem: ProcessPlan) -> Iterator[tuple[str, str]]:
+    return pairs([row.product for row in problem.products], problem.position)
 
 
-def _made(factory: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
+def _made(problem: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
     made: dict[tuple[str, str], float] = defaultdict(float)
     for row in plan.production:
         made[row.product, row.made_in] += row.quantity
     return made
 
 
-def _lost(factory: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
-    unmet = defaultdict(float, {(row.product, row.period): row.quantity for row in factory.demand})
+def _lost(problem: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
+    unmet = defaultdict(float, {(row.product, row.period): row.quantity for row in problem.demand})
     for row in plan.production:
         unmet[row.product, row.due_in] -= row.quantity
     return {key: units for key, units in unmet.items() if units > TOLERANCE}
 
 
-def loads_of(factory: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
-    """The time used, by resource and period. Steps that the problem lacks take none."""
+def loads_of(problem: ProcessPlan, plan: Plan) -> dict[tuple[str, str], float]:
+    """Give the time used, by resource and period. Steps that the problem lacks take none."""
     steps = defaultdict(list)
     for step in plan.routes:
         steps[step.route].append(step)
     load: dict[tuple[str, str], float] = defaultdict(float)
     for row in plan.production:
-        features = factory.features.get((row.product, row.design), {})
+        features = problem.features.get((row.product, row.design), {})
         for step in steps[row.route]:
             if operation := features.get(step.feature, {}).get(step.resource):
                 load[step.resource, row.made_in] += operation.time * row.quantity
@@ -59,7 +59,7 @@ DECISIONS = (
         name="load",
         keys=("resource", "period"),
         description="The time that a resource works in a period.",
-        combinations=lambda factory: pairs(factory.limits, factory.position),
+        combinations=lambda problem: pairs(problem.limits, problem.position),
         values=loads_of,
     ),
 )

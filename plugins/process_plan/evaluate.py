@@ -13,16 +13,16 @@ from lotwright.plugins.process_plan.problem import (
 )
 
 
-def evaluate(factory: ProcessPlan, plan: Plan) -> Evaluation:
-    """The paper's objectives (1) and (6), under (3) and with (2) as an equation."""
-    tally = _Tally(factory, plan)
+def evaluate(problem: ProcessPlan, plan: Plan) -> Evaluation:
+    """Price a plan by the paper's objectives (1) and (6), and check (3), and (2) as an equation."""
+    tally = _Tally(problem, plan)
     for row in plan.production:
         if row.quantity > TOLERANCE:
             tally.add(row)
     lost = list(tally.settle_demand())
     load = list(tally.settle_capacity())
     breakdown = tally.costs
-    if factory.settings.objective == "profit":
+    if problem.settings.objective == "profit":
         breakdown = {"revenue": tally.revenue} | {n: 0.0 - cost for n, cost in breakdown.items()}
     return Evaluation(
         objective=sum(breakdown.values()),
@@ -36,20 +36,20 @@ def evaluate(factory: ProcessPlan, plan: Plan) -> Evaluation:
 
 
 class _Tally:
-    def __init__(self, factory: ProcessPlan, plan: Plan) -> None:
+    def __init__(self, problem: ProcessPlan, plan: Plan) -> None:
         self.costs = {"processing": 0.0, "holding": 0.0, "late_delivery": 0.0, "lost_sales": 0.0}
         self.revenue = 0.0
         self.violations: list[str] = []
-        self._factory = factory
-        self._products = {row.product: row for row in factory.products}
-        self._prices = {(row.product, row.design): row.price for row in factory.designs}
-        self._timing = {(r.product, r.made_in, r.due_in): r.cost for r in factory.timing_costs}
+        self._factory = problem
+        self._products = {row.product: row for row in problem.products}
+        self._prices = {(row.product, row.design): row.price for row in problem.designs}
+        self._timing = {(r.product, r.made_in, r.due_in): r.cost for r in problem.timing_costs}
         self._steps: dict[str, list[RouteStep]] = defaultdict(list)
         for step in plan.routes:
             self._steps[step.route].append(step)
         self._routes: dict[tuple[str, str, str], list[Operation]] = {}
         self._supplied: dict[tuple[str, str], float] = defaultdict(float)
-        self._used = {resource: [0.0] * len(factory.periods) for resource in factory.limits}
+        self._used = {resource: [0.0] * len(problem.periods) for resource in problem.limits}
 
     def add(self, row: Production) -> None:
         key, made = (row.product, row.design, row.route), self._factory.position[row.made_in]

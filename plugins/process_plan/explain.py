@@ -21,17 +21,17 @@ _SMALL = 3_000
 """Operations times periods. Above it, column generation is far quicker than the compact model."""
 
 
-def explain(factory: ProcessPlan, context: Context[Plan]) -> Iterator[str]:
-    instance = instance_of(factory)
+def explain(problem: ProcessPlan, context: Context[Plan]) -> Iterator[str]:
+    instance = instance_of(problem)
     if stranded := stranded_demand(instance):
         for product, due in stranded:
             yield (
                 f"{format_number(instance.demand[product, due])} "
                 f"of {instance.products[product]} were due "
-                f"in period {factory.periods[due].period}, and may be neither late nor lost."
+                f"in period {problem.periods[due].period}, and may be neither late nor lost."
             )
         return
-    large = len(instance.operations) * len(factory.periods) > _SMALL
+    large = len(instance.operations) * len(problem.periods) > _SMALL
     by_columns, extra = {}, {}
     with context.within(context.seconds_left) as stage:
         by_columns = _least_overtime(instance, stage) if large else {}
@@ -46,35 +46,35 @@ def explain(factory: ProcessPlan, context: Context[Plan]) -> Iterator[str]:
 
 
 def _shortages(instance: Instance, amounts: Mapping[tuple[int, int], float]) -> Iterator[str]:
-    factory, names = instance.factory, list(instance.factory.limits)
+    problem, names = instance.problem, list(instance.problem.limits)
     extra: dict[int, dict[int, float]] = defaultdict(dict)
     for (resource, period), amount in sorted(amounts.items()):
         extra[resource][period] = amount * instance.time_unit[resource]
     for resource, by_period in extra.items():
-        short, limits = sum(by_period.values()), factory.limits[names[resource]]
+        short, limits = sum(by_period.values()), problem.limits[names[resource]]
         when = (
-            f"{format_number(amount)} in period {factory.periods[period].period}"
+            f"{format_number(amount)} in period {problem.periods[period].period}"
             for period, amount in by_period.items()
         )
         totals = ""
-        if None not in limits[factory.periods_past :]:
-            has = sum(limit or 0.0 for limit in limits[factory.periods_past :])
+        if None not in limits[problem.periods_past :]:
+            has = sum(limit or 0.0 for limit in limits[problem.periods_past :])
             totals = f": it has {format_number(has)} and needs {format_number(has + short)}"
         yield f"{names[resource]} is {format_number(short)} short{totals}. Add {listed(when)}."
 
 
 def _least_change(instance: Instance, context: Context[Plan]) -> dict[tuple[int, int], float]:
-    """The extra time units by resource and period, from the compact model."""
+    """Give the extra time units by resource and period, from the compact model."""
     compact = CompactModel(instance, context)
     change = least_change(compact.model, compact.limits, context)
     return {key: n * compact.bundle for key, n in change.amounts.items()} if change else {}
 
 
 def _least_overtime(instance: Instance, context: Context[Plan]) -> dict[tuple[int, int], float]:
-    """The same by column generation, on the relaxation in which only overtime costs anything."""
+    """Give the extra time units by column generation, where only overtime costs anything."""
     free = evolve(
         instance,
-        factory=evolve(instance.factory, settings=Settings()),
+        problem=evolve(instance.problem, settings=Settings()),
         sign=1.0,
         fixed_cost=0.0,
         cost=np.zeros_like(instance.cost),
@@ -83,7 +83,7 @@ def _least_overtime(instance: Instance, context: Context[Plan]) -> dict[tuple[in
         lost_sale_cost=waived(instance.lost_sale_cost),
         overtime_cost=instance.time_unit,
     )
-    apart = context.apart(free.factory)
+    apart = context.apart(free.problem)
     estimate = estimate_prices(free, apart, 0.5)
     master = MasterRows(free, apart).master(estimate, whole_units=False)
     run = generate_columns(evolve(master, decode=lambda amounts: None), apart)

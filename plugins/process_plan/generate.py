@@ -82,7 +82,7 @@ def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
 
 
 def _plant(counts: _Counts, draw: random.Random) -> dict[str, Any]:
-    """Daily orders of very different sizes and values, a seasonal peak, and no work on Sundays."""
+    """Draw daily orders of very unlike sizes and values, a seasonal peak, and idle Sundays."""
     days = [_FIRST_DAY + timedelta(number) for number in range(counts.periods)]
     resources = [f"R{number + 1}" for number in range(counts.resources)]
     tables: dict[str, Rows] = {"products": [], "operations": [], "capacity": [], "demand": []}
@@ -167,7 +167,7 @@ def _vary(tables: dict[str, Rows], draw: random.Random) -> dict[str, Any]:
 
 
 def _load_of_a_plan(tables: dict[str, Rows], tightness: float) -> dict[tuple[str, str], float]:
-    """The load by resource and period of a plan that is on time and in whole units.
+    """Give the load by resource and period of a plan that is on time and in whole units.
 
     The share `tightness` of the demand takes the fastest route, and the rest the cheapest.
     """
@@ -199,7 +199,7 @@ def _best_routes(operations: Rows, by: str) -> dict[str, Rows]:
 def _capacity(
     load: dict[tuple[str, str], float], resources: list[str], periods: list[str], *, by_period: bool
 ) -> Rows:
-    """The peak load in every period; `by_period` cuts every second period to its own load."""
+    """Give the peak load in every period; `by_period` cuts every second period to its own load."""
     rows: Rows = []
     for name in resources:
         rows.append({"resource": name, "time": max(load[name, period] for period in periods)})

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from lotwright.core import TOLERANCE, LinearRequirement
-from lotwright.plugins.process_plan.model.arrays import Floats, Groups, Indices, Mask, or_infinite
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats, Groups, Integers, or_infinite
 from lotwright.plugins.process_plan.model.network import Network, network_of
 from lotwright.plugins.process_plan.model.rules import Rules, rules_of
 from lotwright.plugins.process_plan.model.timing import Timing, timing_of
@@ -34,7 +34,7 @@ class Instance:
     and then the plant's own rules. An array of *prices* has a price for each limit.
     """
 
-    factory: ProcessPlan
+    problem: ProcessPlan
     sign: float
     """The objective is `sign × (cost + fixed_cost)`."""
     fixed_cost: float
@@ -46,7 +46,7 @@ class Instance:
     by_feature: Groups
     by_design: Groups
     by_product: Groups
-    resource: Indices
+    resource: Integers
     time: Floats
     """Of each operation, in its resource's `time_unit`."""
     cost: Floats
@@ -66,10 +66,10 @@ class Instance:
 
     @property
     def whole_units(self) -> bool:
-        return self.factory.settings.whole_units
+        return self.problem.settings.whole_units
 
     @cached_property
-    def alternatives(self) -> Indices:
+    def alternatives(self) -> Integers:
         """Each feature's operations, padded to one length by repeating the last."""
         edges = self.by_feature.edges
         steps = np.arange(np.diff(edges).max(initial=1))
@@ -83,7 +83,7 @@ class Instance:
         return {design: tuple(range(*edges[design : design + 2])) for design in single}
 
     @cached_property
-    def product_of_operation(self) -> Indices:
+    def product_of_operation(self) -> Integers:
         return self.by_product.owner[self.by_design.owner[self.by_feature.owner]]
 
     @cached_property
@@ -95,7 +95,7 @@ class Instance:
         }
 
     @cached_property
-    def wanted(self) -> Mask:
+    def wanted(self) -> Flags:
         return self.demand > 0
 
     @cached_property
@@ -107,7 +107,7 @@ class Instance:
         return np.append(self.capacity, self.rules.limit)
 
     @cached_property
-    def limited(self) -> Mask:
+    def limited(self) -> Flags:
         return np.isfinite(self.limits)
 
     @cached_property
@@ -126,7 +126,7 @@ class Instance:
         return np.zeros(len(self.limits))
 
     def charges(self, prices: Floats) -> Cells:
-        """What these prices charge for a unit of each decision."""
+        """Give what these prices charge for a unit of each decision."""
         loads, cells = self.capacity.size, self.demand.size
         charges = self.rules.charges(prices[loads:], loads + 2 * cells)
         charges[:loads] += prices[:loads]
@@ -134,7 +134,7 @@ class Instance:
         return Cells(charges[:loads].reshape(self.capacity.shape), made, lost)
 
     def usage(self, amounts: Cells, power: int = 1) -> Floats:
-        """How much of each limit these amounts use. See `Rules.totals` for `power`."""
+        """Give how much of each limit these amounts use. See `Rules.totals` for `power`."""
         cells = np.concatenate([each.ravel() for each in amounts])
         return np.append(amounts.load, self.rules.totals(cells, power))
 
@@ -145,26 +145,26 @@ class Instance:
         return self.sign * objective - self.fixed_cost
 
 
-def instance_of(factory: ProcessPlan, requirements: Iterable[LinearRequirement] = ()) -> Instance:
-    wanted = {row.product for row in factory.demand if row.quantity > TOLERANCE}
-    products = [row for row in factory.products if row.product in wanted]
+def instance_of(problem: ProcessPlan, requirements: Iterable[LinearRequirement] = ()) -> Instance:
+    wanted = {row.product for row in problem.demand if row.quantity > TOLERANCE}
+    products = [row for row in problem.products if row.product in wanted]
     number = {row.product: at for at, row in enumerate(products)}
-    designs = sorted((k for k in factory.features if k[0] in number), key=lambda k: number[k[0]])
-    features = [each for design in designs for each in factory.features[design].values()]
+    designs = sorted((k for k in problem.features if k[0] in number), key=lambda k: number[k[0]])
+    features = [each for design in designs for each in problem.features[design].values()]
     operations = list(chain.from_iterable(map(dict.values, features)))
 
-    resources = {name: at for at, name in enumerate(factory.limits)}
+    resources = {name: at for at, name in enumerate(problem.limits)}
     resource = np.array([resources[row.resource] for row in operations], dtype=np.intp)
     time = np.array([row.time for row in operations], dtype=float)
     totals, counts = (np.bincount(resource, each, len(resources)) for each in (time, time > 0))
     time_unit = np.where(counts > 0, totals / np.maximum(counts, 1), 1.0)
-    limits = [[or_infinite(limit) for limit in each] for each in factory.limits.values()]
+    limits = [[or_infinite(limit) for limit in each] for each in problem.limits.values()]
 
-    profit = factory.settings.objective == "profit"
-    prices = {(row.product, row.design): row.price for row in factory.designs if profit}
-    demand, always_lost = _demand(factory, number)
+    profit = problem.settings.objective == "profit"
+    prices = {(row.product, row.design): row.price for row in problem.designs if profit}
+    demand, always_lost = _demand(problem, number)
     return Instance(
-        factory=factory,
+        problem=problem,
         sign=-1.0 if profit else 1.0,
         fixed_cost=sum(
             (products[number[product]].lost_sale_cost or 0.0) * fraction
@@ -174,32 +174,32 @@ def instance_of(factory: ProcessPlan, requirements: Iterable[LinearRequirement] 
         products=list(number),
         operations=operations,
         by_feature=Groups.of_sizes([len(feature) for feature in features]),
-        by_design=Groups.of_sizes([len(factory.features[design]) for design in designs]),
+        by_design=Groups.of_sizes([len(problem.features[design]) for design in designs]),
         by_product=Groups.of_sizes(np.bincount([number[key[0]] for key in designs]).tolist()),
         resource=resource,
         time=time / time_unit[resource],
         cost=np.array([row.cost for row in operations], dtype=float),
         design_cost=np.array([-prices.get(design, 0.0) for design in designs], dtype=float),
         time_unit=time_unit,
-        capacity=np.reshape(limits, (len(resources), len(factory.periods))).T / time_unit,
+        capacity=np.reshape(limits, (len(resources), len(problem.periods))).T / time_unit,
         demand=demand,
-        timing=timing_of(factory, products),
+        timing=timing_of(problem, products),
         lost_sale_cost=np.array([or_infinite(row.lost_sale_cost) for row in products]),
-        rules=rules_of(factory, requirements, list(number), time_unit, always_lost),
+        rules=rules_of(problem, requirements, list(number), time_unit, always_lost),
     )
 
 
 def _demand(
-    factory: ProcessPlan, number: dict[str, int]
+    problem: ProcessPlan, number: dict[str, int]
 ) -> tuple[Floats, dict[tuple[str, str], float]]:
-    """The demand that can be met, and the fractions that whole units cannot meet."""
-    demand, fractions = np.zeros((len(number), len(factory.periods))), {}
-    for row in factory.demand:
+    """Give the demand that can be met, and the fractions that whole units cannot meet."""
+    demand, fractions = np.zeros((len(number), len(problem.periods))), {}
+    for row in problem.demand:
         if row.quantity > TOLERANCE:
             units = (
-                (row.quantity + TOLERANCE) // 1 if factory.settings.whole_units else row.quantity
+                (row.quantity + TOLERANCE) // 1 if problem.settings.whole_units else row.quantity
             )
-            demand[number[row.product], factory.position[row.period]] = units
+            demand[number[row.product], problem.position[row.period]] = units
             if row.quantity - units > TOLERANCE:
                 fractions[row.product, row.period] = row.quantity - units
     return demand, fractions

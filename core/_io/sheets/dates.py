@@ -78,12 +78,12 @@ def date_readings(text: str) -> Mapping[str, datetime]:
 
 
 def is_dotted(text: str) -> bool:
-    """Whether it is written like 03.04.2027, which puts the day first wherever it is used."""
+    """Say whether it is written like 03.04.2027, which puts the day first wherever it is used."""
     return text[:3].count(".") == 1
 
 
 def is_short(text: str) -> bool:
-    """Whether a date has no year of four digits."""
+    """Say whether a date has no year of four digits."""
     return not re.search(r"\d{4}", text.partition(":")[0])
 
 

@@ -140,7 +140,7 @@ def _read_day_numbers(
 
 
 def _ends_with_year(digits: str, years: range) -> bool:
-    """Whether the digits could be a date such as 02032027, which may have lost its first zero."""
+    """Say whether the digits could be a date such as 02032027, perhaps without its first zero."""
     day, month = digits.zfill(8)[:2], digits.zfill(8)[2:4]
     return (
         len(digits) in (7, 8)
@@ -150,7 +150,7 @@ def _ends_with_year(digits: str, years: range) -> bool:
 
 
 def _is_short_date(digits: str, year: int) -> bool:
-    """Whether the digits could be a day such as 270302, or a week such as 202709, of that year."""
+    """Say whether the digits could be a day (270302) or a week (202709) of that year."""
     if len(digits) != 6:
         return False
     is_week = int(digits[:4]) - year in (0, 1) and 1 <= int(digits[4:]) <= 53

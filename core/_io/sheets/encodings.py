@@ -72,7 +72,7 @@ class Decoder:
 
 
 def _refuse_mixed(content: bytes, where: str) -> None:
-    """UTF-8 with a few stray bytes, all of whose sound letters a code page would garble."""
+    """Refuse UTF-8 with a few stray bytes, as a code page would garble all its sound letters."""
     text = content.decode(errors="replace")
     stray = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) - stray > 2 * stray:
@@ -101,7 +101,7 @@ def _foreign_words(text: str) -> list[str]:
 
 
 def _likelihood(text: str, code_page: str) -> float:
-    """The share of the words beyond ASCII that are words of one language."""
+    """Give the share of the words beyond ASCII that are words of one language."""
     words = _foreign_words(text)
     cased = [word for word in words if not _has_a_capital_inside(word)]
     shares = []

@@ -26,7 +26,7 @@ class Names:
         self._stated = stated
 
     def knows(self, name: str) -> bool:
-        """Whether `name` may stand for one of the names."""
+        """Say whether `name` may stand for one of the names."""
         return bool(self._alike(name) or (self._calendar and self._calendar.holds(name)))
 
     def resolve(self, names: Collection[str]) -> dict[str, list[str]]:
@@ -81,6 +81,6 @@ def spellings(names: Iterable[str]) -> dict[str, list[str]]:
 
 
 def all_spelt_apart(names: Sequence[str]) -> bool:
-    """Whether `spellings` would group none. Folding them as one text is far quicker."""
+    """Say whether `spellings` would group none. Folding them as one text is far quicker."""
     folded = spelling("\0".join(names)).split("\0")
     return len(set(folded)) == len(folded)

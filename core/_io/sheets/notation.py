@@ -74,7 +74,7 @@ class Notation:
         return date is not None and date.year in years
 
     def _may_begin_with_the_year(self) -> bool:
-        """Whether the dates such as 27/03/02 are all as likely with the year first as last."""
+        """Say whether the dates such as 27/03/02 are all as likely with the year first as last."""
         first = [readings.get(YEAR_FIRST) for readings in self._short]
         last = [each.get(DAY_FIRST) or each[MONTH_FIRST] for each in self._short]
         if not first or not all(map(self._is_likely, first)):
@@ -150,7 +150,7 @@ class Notation:
         )
 
     def _may_be_turned(self, text: str, date: datetime) -> bool:
-        """Whether a date such as 27-Mar-02 is far from the start, unless its year is first."""
+        """Say whether a date such as 27-Mar-02 is far from the start, unless its year is first."""
         if (
             self.year is None
             or self._is_likely(date)
@@ -177,7 +177,7 @@ class Notation:
         return readings[way]
 
     def _points_are_decimal(self) -> bool:
-        """Whether 1.234 has a decimal point. Where files have semicolons, it mostly has not."""
+        """Say whether 1.234 has a decimal point. Where files have semicolons, it mostly has not."""
         if COMMA in self.shown_nearby or self.separator == ";":
             return False
         return self.separator == "," or POINT in self.shown_nearby

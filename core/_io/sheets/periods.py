@@ -113,7 +113,7 @@ class Calendar:
         return bool(self._indices)
 
     def holds(self, name: str) -> bool:
-        """Whether some reading of `name` is a period, even one against the stated order."""
+        """Say whether some reading of `name` is a period, even one against the stated order."""
         spans = _spans_in_use(name).values()
         return any(index.find(span) for index in self._indices for span in spans)
 
@@ -132,7 +132,7 @@ class Calendar:
         return {n: sorted({p for each in best for p in each.get(n, ())}) for n in names}
 
     def _is_settled(self, name: str, found: list[str]) -> bool:
-        """Whether a reading gives one period, and leaves a period's own name as it is."""
+        """Say whether a reading gives one period, and leaves a period's own name as it is."""
         return found == [name] if name in self._names else len(found) == 1
 
 
@@ -225,7 +225,7 @@ def _first_step_back(keys: Sequence[tuple[Any, ...]], cycle: int) -> int | None:
 def _starts_again(
     before: tuple[Any, ...], key: tuple[Any, ...], cycle: int, ends_lower: bool
 ) -> bool:
-    """Whether a step back is that from December to January, or from week 52 to week 1."""
+    """Say whether a step back is that from December to January, or from week 52 to week 1."""
     last, first = before[0], key[0]
     if cycle:
         return bool(0 < (first - last) % cycle <= 3)

@@ -111,7 +111,7 @@ def _could_be_value(
     *,
     is_next: bool,
 ) -> bool:
-    """Whether a cell under `heading` suits the setting `label`, whose own cell is blank."""
+    """Say whether a cell under `heading` suits the setting `label`, whose own cell is blank."""
     text, column = text_of(cell), known.get(heading_key(label))
     if heading_key(label) not in known:
         return is_figure(cell) and not label.endswith(":")
@@ -131,7 +131,7 @@ def _is_value(text: str, column: ColumnSchema | None) -> bool:
 
 
 def _is_default(text: str, column: ColumnSchema | None) -> bool:
-    """Whether a template's column `default` still says what the template wrote."""
+    """Say whether a template's column `default` still says what the template wrote."""
     default = False if column is None else column.default
     spellings = {cell_text(default), str(default), cell_text(default).replace(".", ",")}
     return fold(text) in map(fold, {*spellings, "required"})

@@ -141,7 +141,7 @@ def _has_diagonal(by_key: Mapping[tuple[Cell, ...], object]) -> bool:
 
 
 def _is_odd(name: Cell, headings: set[str]) -> bool:
-    """Whether a name in a matrix could be taken for a heading or a total."""
+    """Say whether a name in a matrix could be taken for a heading or a total."""
     text = cell_text(name)
     return hints_at_total(text) or not headings.isdisjoint({heading_key(text), bare_key(text)})
 
@@ -161,7 +161,7 @@ def _defined(column: ColumnSchema, problem: Problem, schema: DocumentSchema) -> 
 
 
 def _needs_exact_names(pages: Sequence[Page], schema: DocumentSchema) -> bool:
-    """Whether reading the pages would take a name for a total, a note or another's spelling."""
+    """Say whether reading the pages would take a name for a total, a note or another's spelling."""
     sheets = {page.name: _as_sheet(page) for page in pages}
 
     def read(name: str, _: Fit) -> Sheet:

@@ -39,7 +39,7 @@ def name_of(cell: object) -> str:
 
 
 def is_figure(cell: object) -> bool:
-    """Whether a cell holds a number or a date, under any reading."""
+    """Say whether a cell holds a number or a date, under any reading."""
     if isinstance(cell, str):
         return bool(number_readings(cell) or date_readings(cell))
     return isinstance(cell, int | float | datetime | Padded | Fault)
@@ -124,7 +124,7 @@ def natural(cell: object, notation: Notation) -> object:
 
 
 def looks_like_a_value(text: str) -> bool:
-    """Whether `text`, in a user's own column, needs an apostrophe in front to stay text."""
+    """Say whether `text`, in a user's own column, needs an apostrophe in front to stay text."""
     text = text.lstrip("'")
     if text.casefold() in _PLAIN_FLAGS:
         return True

@@ -49,7 +49,7 @@ _NO_NAMES = word_set(
 
 
 def is_total(cell: object) -> bool:
-    """Whether the cell says no more than `Total`, `Grand total` or the like, in any language."""
+    """Say whether the cell holds only `Total`, `Grand total` or the like, in any language."""
     if not isinstance(cell, str) or len(cell) > 40 or any(map(str.isdigit, cell)):
         return False
     text = without_invisibles(cell).casefold().replace("i alt", "ialt")
@@ -58,7 +58,7 @@ def is_total(cell: object) -> bool:
 
 
 def hints_at_total(text: str) -> bool:
-    """Whether the text may label a total, as `Hinge Total` and `All` do, or may be a name."""
+    """Say whether the text may label a total, as `Hinge Total` and `All` do, or may be a name."""
     words = _WORD.findall(text.casefold().replace("i alt", "ialt"))
     if len(words) in (1, 2) and words[0] in _PERHAPS_TOTALS:
         return True
@@ -75,20 +75,20 @@ def total_labels(texts: Collection[str]) -> set[str]:
 
 
 def is_note(text: str) -> bool:
-    """Whether the text reads like a footnote or a label, such as `Source: ERP`."""
+    """Say whether the text reads like a footnote or a label, such as `Source: ERP`."""
     return _NOTE.fullmatch(text[:300]) is not None
 
 
 def is_error(text: str) -> bool:
-    """Whether the text is a formula's error, such as `#N/A`, as a CSV file keeps it."""
+    """Say whether the text is a formula's error, such as `#N/A`, as a CSV file keeps it."""
     return _ERROR.fullmatch(text) is not None
 
 
 def is_dash(text: str) -> bool:
-    """Whether the text is a dash, which is how the accounting format shows zero."""
+    """Say whether the text is a dash, which is how the accounting format shows zero."""
     return _DASH.fullmatch(without_invisibles(text)) is not None
 
 
 def is_no_name(text: str) -> bool:
-    """Whether the text is what people and programs write where they have no value."""
+    """Say whether the text is what people and programs write where they have no value."""
     return len(text) < 9 and (text.casefold() in _NO_NAMES or is_dash(text))

@@ -19,7 +19,7 @@ _MOST_DATES = 11
 
 
 @frozen
-class Clock:
+class ChartClock:
     """Names the moments of one chart. Without an `origin` they are plain numbers."""
 
     unit: str
@@ -28,7 +28,7 @@ class Clock:
     """The length of the unit."""
 
     @classmethod
-    def of(cls, gantt: Gantt, low: float, high: float) -> "Clock":
+    def of(cls, gantt: Gantt, low: float, high: float) -> "ChartClock":
         """Give the chart's clock, with dates if `low` to `high` lies within the calendar."""
         if gantt.origin is not None and gantt.unit in _SECONDS:
             clock = cls(gantt.unit, gantt.origin.replace(tzinfo=None), _SECONDS[gantt.unit])

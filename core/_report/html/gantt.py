@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from lotwright.core._contract.sections import Bar, Gantt
 from lotwright.core._report.html import axes, svg, viewer
-from lotwright.core._report.html.clock import Clock
+from lotwright.core._report.html.clock import ChartClock
 from lotwright.core._report.html.lanes import (
     CROWD,
     Lane,
@@ -41,7 +41,7 @@ class _Canvas:
     """What all the pictures of one chart share."""
 
     gantt: Gantt
-    clock: Clock
+    clock: ChartClock
     colours: Mapping[str, str]
     label_room: float
     track_height: float
@@ -66,7 +66,7 @@ def draw_gantt(gantt: Gantt) -> Markup:
     labels = (bar.label for bar in bars if bar.kind != "setup")
     canvas = _Canvas(
         gantt,
-        Clock.of(gantt, low, high),
+        ChartClock.of(gantt, low, high),
         svg.colours_for(labels, svg.SOFT) | {CROWD: _NEUTRAL},
         svg.label_room(lane.name for lane in lanes),
         32 if tracks * stretches <= 12 else 24 if tracks * stretches <= 40 else 17,
@@ -213,7 +213,7 @@ def _bar(canvas: _Canvas, bar: Bar, x: axes.Scale, top: float, height: float) ->
         yield svg.text(left + width / 2, top + height / 2, label, "inside middle", room)
 
 
-def _time_axis(x: axes.Scale, top: float, foot: float, clock: Clock) -> Iterator[str]:
+def _time_axis(x: axes.Scale, top: float, foot: float, clock: ChartClock) -> Iterator[str]:
     for tick, words in clock.ticks(x):
         yield svg.line(x(tick), top, x(tick), foot + 3, "grid")
         middle = min(x(tick), svg.WIDTH + 8 - svg.width_of(words) / 2)
@@ -223,7 +223,7 @@ def _time_axis(x: axes.Scale, top: float, foot: float, clock: Clock) -> Iterator
 
 
 def _marks(
-    marks: Sequence[tuple[float, str]], x: axes.Scale, foot: float, clock: Clock
+    marks: Sequence[tuple[float, str]], x: axes.Scale, foot: float, clock: ChartClock
 ) -> Iterator[str]:
     """Draw each mark with its name to the left, as a period lies before its end."""
     free_from = 0.0

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from lotwright.core._contract.sections import Gantt
 from lotwright.core._report.html import axes, svg
-from lotwright.core._report.html.clock import Clock
+from lotwright.core._report.html.clock import ChartClock
 from lotwright.core._report.html.lanes import Lane, breaks_of
 
 MOST_BARS = 60_000
@@ -36,7 +36,7 @@ def viewer(
     gantt: Gantt,
     lanes: Sequence[Lane],
     extent: tuple[float, float],
-    clock: Clock,
+    clock: ChartClock,
     colours: Mapping[str, str],
 ) -> Markup:
     """Give the viewer's controls and data, which stay hidden where scripts do not run."""
@@ -54,7 +54,7 @@ def _data(
     gantt: Gantt,
     lanes: Sequence[Lane],
     extent: tuple[float, float],
-    clock: Clock,
+    clock: ChartClock,
     colours: Mapping[str, str],
     longest_detail: int,
 ) -> str:

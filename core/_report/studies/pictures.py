@@ -97,7 +97,7 @@ def _is_number(value: Cell) -> bool:
 def _positions(
     values: Sequence[Cell], frame: axes.Frame, sign: str
 ) -> tuple[dict[Cell, float], list[str]]:
-    """Numbers lie to scale, with a blank apart on the right. Other values are evenly spaced."""
+    """Place values on an axis: numbers to scale with a blank on the right, and others evenly."""
     numbers = [cast(float, each) for each in values if _is_number(each)]
     if len(numbers) < 2:
         slots = frame.slots(len(values))

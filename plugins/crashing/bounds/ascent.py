@@ -68,7 +68,7 @@ class _Dual:
         return prices
 
     def at(self, prices: Floats) -> tuple[float, Floats]:
-        """The bound at `permitted` prices, and by how much the products' plans pass each limit."""
+        """Give the bound at `permitted` prices, and how far the plans pass each limit."""
         instance, machines = self._instance, self._machines
         capacity, cover, stock, budget, _ = self._parts(prices)
         step_price = (capacity + cover[:machines])[instance.machine]
@@ -107,11 +107,11 @@ class _Dual:
         return float(value), np.where(finite, usage - limit, 0.0)
 
     def along_limits(self, prices: Floats, slope: Floats) -> Floats:
-        """A slope without the parts that would only take a price below zero."""
+        """Give a slope without the parts that would only take a price below zero."""
         return np.where((prices > 0) | (slope > 0), slope, 0.0)
 
     def permitted(self, prices: Floats) -> Floats:
-        """The nearest prices at which a period's length costs just what its rows pay for it."""
+        """Give the nearest prices at which a period's length costs what its rows pay for it."""
         prices = prices.copy()
         _, cover, _, _, deadline = self._parts(prices)
         total = self._instance.overhead_cost + max(0.0, deadline.item())

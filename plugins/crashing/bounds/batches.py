@@ -33,7 +33,7 @@ class Batch(NamedTuple):
 
 
 def generated_draft(instance: Instance, context: Context[Plan]) -> tuple[Draft, Floats] | None:
-    """The relaxation's batches and the length of each period. Its bound is announced."""
+    """Give the relaxation's batches and the length of each period, and announce its bound."""
     master = _BatchMaster(instance)
     run = generate_columns(master.master(), context)
     if not run.amounts and run.status != "infeasible":
@@ -54,7 +54,7 @@ class _Links:
         self._entries.append((item * self._shape[1] + period, row, value))
 
     def charges(self, prices: Floats) -> Floats:
-        """What a unit of each cell costs at the rows' prices."""
+        """Give what a unit of each cell costs at the rows' prices."""
         cell, row, value = np.reshape(self._entries, (-1, 3)).T
         charged = -value * prices[row.astype(np.intp)]
         total = np.bincount(cell.astype(np.intp), charged, math.prod(self._shape))
@@ -114,7 +114,7 @@ class _BatchMaster:
         self._most.append(most)
 
     def _limit_time(self) -> None:
-        """Equation 3, the deadline, and the rows that make each period as long as its work."""
+        """Add equation 3, the deadline, and the rows that make each period as long as its work."""
         instance, deadline = self._instance, self._add_row(upper=self._instance.deadline)
         route_time = np.bincount(instance.product, instance.time, len(instance.demand))
         for period in instance.periods:
@@ -164,7 +164,7 @@ class _BatchMaster:
                     )
 
     def _meet_demand_otherwise(self) -> None:
-        """A demand may be lost, or met from the initial stock, which is then held no longer."""
+        """Let a demand be lost, or be met from the initial stock, which is then held no longer."""
         instance = self._instance
         for product, stock in enumerate(instance.initial_stock.tolist()):
             stock_row = self._add_row(upper=stock) if stock else None
@@ -183,7 +183,7 @@ class _BatchMaster:
                     )
 
     def _sizes(self, period: int) -> Floats:
-        """By product: each demand from `period` on, and then the most that may never be sold."""
+        """Give by product each demand from `period` on, then the most that may stay unsold."""
         instance = self._instance
         unsold = instance.most[:, period] * instance.pushed_up
         return np.column_stack([instance.demand[:, period:], unsold])
@@ -218,7 +218,10 @@ class _BatchMaster:
         return Proposal(batch, cost, entries, subproblem=product * len(instance.periods) + period)
 
     def _price(self, prices: Prices) -> Iterator[Proposal[Hashable]]:
-        """Each product's best batch in each period. The other columns are all in the master."""
+        """Yield each product's best batch in each period.
+
+        The other columns are all in the master.
+        """
         instance, rows, weight = self._instance, prices.rows, prices.weight
         step_price = self._load.charges(rows)[instance.machine]
         step_price += self._route.charges(rows)[instance.product]

@@ -30,7 +30,10 @@ class Alone(NamedTuple):
 
 
 def ways_to_crash(instance: Instance, step_price: Floats, money: float) -> Ways:
-    """`step_price` is for a unit of time, by step and period. `money` weighs crashing's cost."""
+    """Give the ways in which a batch may be crashed.
+
+    `step_price` is for a unit of time, by step and period. `money` weighs crashing's cost.
+    """
     routes, periods = instance.route_table, len(instance.periods)
 
     def by_route(values: Floats) -> Floats:
@@ -57,7 +60,7 @@ def ways_to_crash(instance: Instance, step_price: Floats, money: float) -> Ways:
 
 
 def planned_alone(instance: Instance, ways: Ways, otherwise: Floats) -> tuple[Alone, Floats]:
-    """Wagner and Whitin's recursion, in which a batch serves the demands up to the next batch.
+    """Plan by Wagner and Whitin's recursion: a batch serves the demands up to the next batch.
 
     `otherwise` is the cost of a unit of each demand without a batch. Also gives the units that go
     without one.

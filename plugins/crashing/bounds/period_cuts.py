@@ -24,7 +24,7 @@ _MARGIN = 1e-5
 def period_cuts(
     instance: Instance, draft: Draft, cost: float, context: Context[Plan]
 ) -> list[PeriodCut]:
-    """A cut for each period, at the shadow prices of a draft that costs `cost`.
+    """Give a cut for each period, at the shadow prices of a draft that costs `cost`.
 
     Any prices give true cuts, and those of a good draft give tight ones.
     """
@@ -42,7 +42,7 @@ def period_cuts(
 
 
 def _alone(instance: Instance, period: int) -> Instance:
-    """One period with no demand, in which anything within its bounds may be made."""
+    """Give one period with no demand, in which anything within its bounds may be made."""
     settings, nothing = instance.problem.settings, np.zeros((len(instance.demand), 1))
     return evolve(
         instance,

@@ -78,7 +78,7 @@ def outline_of(instance: Instance, context: Context[Plan]) -> Outline | None:
 def tightened(
     instance: Instance, cuts: Sequence[PeriodCut], cost: float, context: Context[Plan]
 ) -> Instance:
-    """The instance with the relaxation's bounds on all plans that cost no more than `cost`."""
+    """Give the instance with the relaxation's bounds on all plans that cost no more than `cost`."""
     variables = relaxation_of(instance, cuts).variables
     constraints.keep_requirements(variables)
     programme, size = variables.programme, max(1.0, abs(cost))

@@ -27,7 +27,7 @@ _CHOSEN = {
 
 
 def solve(problem: Crashing, options: AlternatingOptions, context: Context[Plan]) -> None:
-    """Quantities for the unit times, then unit times for the quantities, and so on.
+    """Choose quantities for the unit times, then unit times for the quantities, and so on.
 
     With quantities held, the capacity that crashing frees is worth nothing, and the two steps come
     to a standstill. Unit times are then chosen at the shadow prices of the linear model, in which

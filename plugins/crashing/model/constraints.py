@@ -13,7 +13,7 @@ _PERIODS_LOOKED_AHEAD = 3
 
 
 def balance_stock(variables: Variables) -> Integers:
-    """Equation 2, with the previous period's stock where the paper prints the next one's."""
+    """Balance the stock (equation 2), from the previous period's: the paper prints the next."""
     instance = variables.instance
     rows = np.zeros(instance.demand.shape, dtype=np.int64)
     for (product, period), demand in np.ndenumerate(instance.demand):
@@ -28,7 +28,7 @@ def balance_stock(variables: Variables) -> Integers:
 
 
 def limit_loads(variables: Variables) -> dict[tuple[int, int], int]:
-    """Equation 3. Gives the row of each machine and period that has a limit."""
+    """Limit the loads (equation 3), and give the row of each limited machine and period."""
     instance = variables.instance
     return {
         (machine, period): variables.programme.add_row(
@@ -40,7 +40,7 @@ def limit_loads(variables: Variables) -> dict[tuple[int, int], int]:
 
 
 def limit_crashed_units(variables: Variables) -> dict[tuple[int, int], int]:
-    """Equation 7: at most the whole batch is crashed. Gives the row of each step and period."""
+    """Crash at most the whole batch (equation 7), and give the row of each step and period."""
     instance = variables.instance
     return {
         (step, period): variables.programme.add_row(
@@ -52,13 +52,13 @@ def limit_crashed_units(variables: Variables) -> dict[tuple[int, int], int]:
 
 
 def crashed_beyond(variables: Variables, step: int, period: int, share: float) -> Terms:
-    """A step's crashed units less a share of its batch."""
+    """Give a step's crashed units less a share of its batch."""
     quantity = variables.quantity[variables.instance.product[step], period]
     return [(int(variables.crashed[step, period]), 1.0), (int(quantity), -float(share))]
 
 
 def limit_completion(variables: Variables, overrun: int | None = None) -> int | None:
-    """Gives the deadline's row, if there is one."""
+    """Keep the work within the deadline, and give that row if there is one."""
     if math.isinf(variables.instance.deadline):
         return None
     terms = [(span, 1.0) for span in variables.span]
@@ -67,7 +67,7 @@ def limit_completion(variables: Variables, overrun: int | None = None) -> int | 
 
 
 def limit_spending(variables: Variables, charged: Integers) -> None:
-    """The budget, as a share of itself, on the columns that crashing is charged on."""
+    """Keep the columns that crashing is charged on within the budget, counted as a share of it."""
     instance = variables.instance
     if instance.crashable and 0 < instance.budget < math.inf:
         terms = [
@@ -79,7 +79,7 @@ def limit_spending(variables: Variables, charged: Integers) -> None:
 
 
 def keep_requirements(variables: Variables) -> None:
-    """The plant's own rules, for the linear programmes. SCIP's models get them from the core."""
+    """Add the plant's own rules to a linear programme. SCIP's models get them from the core."""
     requirements, programme = variables.instance.requirements, variables.programme
     named = sorted({name for each in requirements for name, _ in each.terms})
     known = {
@@ -102,7 +102,7 @@ def keep_requirements(variables: Variables) -> None:
 
 
 def cover_machines_and_routes(variables: Variables) -> None:
-    """Cuts: whatever the sequence, a period lasts as long as any machine's or batch's work."""
+    """Add cuts by which a period lasts at least as long as any machine's or batch's work."""
     instance = variables.instance
     for steps in filter(None, (*instance.machine_steps, *instance.routes)):
         for period in instance.periods:
@@ -111,7 +111,7 @@ def cover_machines_and_routes(variables: Variables) -> None:
 
 
 def follow_routes(variables: Variables) -> Integers:
-    """Equation 4. Gives the columns of the steps' starts, counted from their period's."""
+    """Keep steps in their routes' order (equation 4), and give their starts within their period."""
     instance, programme = variables.instance, variables.programme
     start = programme.add_columns("start", np.tile(instance.longest, (len(instance.operations), 1)))
     for route in filter(None, instance.routes):
@@ -124,13 +124,13 @@ def follow_routes(variables: Variables) -> Integers:
 
 
 def overlap(variables: Variables, start: Integers, first: int, second: int, period: int) -> Terms:
-    """How long after the start of the `second` step the `first` one ends."""
+    """Give how long after the start of the `second` step the `first` one ends."""
     ends = [(start[first, period], 1.0), *variables.length([first], period)]
     return [*ends, (start[second, period], -1.0)]
 
 
 def charge_unit_times(variables: Variables) -> Integers:
-    """Columns for how far each step is crashed, with cuts that tie them to the crashed units.
+    """Add columns for how far each step is crashed, with cuts that tie them to the crashed units.
 
     McCormick's cuts are weak, as a batch could be as large as all later demand. But a batch is at
     most the demand up to any period plus the stock after it, so a step that is crashed by a share

@@ -9,7 +9,7 @@ from lotwright.plugins.crashing.model.variables import Variables
 
 
 @frozen(kw_only=True, eq=False)
-class Prices:
+class PeriodPrices:
     quantity: Floats
     """For each product, its unit cost less what a unit is worth."""
     crashing: float
@@ -30,7 +30,7 @@ class PeriodCut:
     """A cut: in no order of work does the period come to less than `value` at these prices."""
 
     period: int
-    prices: Prices
+    prices: PeriodPrices
     value: float
 
     def add_to(self, variables: Variables, charged: Integers) -> None:

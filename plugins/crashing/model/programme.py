@@ -36,7 +36,7 @@ class Programme:
     def add_columns(
         self, name: str, upper: Floats, *, lower: Floats | float = 0.0, cost: Floats | float = 0.0
     ) -> Integers:
-        """A column for each cell of `upper`."""
+        """Add a column for each cell of `upper`."""
         first = len(self.names)
         cells = product(*([str(at) for at in range(size)] for size in upper.shape))
         self.names += ["_".join((name, *cell)) for cell in cells]
@@ -76,7 +76,7 @@ def add_rows(lp: LinearProgramme, rows: Sequence[Row]) -> Integers:
 
 
 def merged(terms: Iterable[tuple[int, float]]) -> Terms:
-    """Each column once, as plain Python numbers."""
+    """Give the terms with each column once, as plain Python numbers."""
     total: dict[int, float] = {}
     for column, coefficient in terms:
         total[column] = total.get(column, 0.0) + coefficient

@@ -41,7 +41,7 @@ class Queues:
         self._priority = priority
 
     def _arcs(self, priority: Floats) -> list[tuple[int, int]]:
-        """The steps that follow each other directly on a machine; none if priorities are NaN."""
+        """Give the steps that directly follow each other on a machine; none at NaN priorities."""
         instance, arcs = self._instance, []
         last_on: dict[int, int] = {}
         for step in () if np.isnan(priority).any() else steps_in_order(instance, priority):

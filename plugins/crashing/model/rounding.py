@@ -16,7 +16,7 @@ _SPARE_TRIES = 100
 def rounded(
     lp: LinearProgramme, columns: Integers, bounds: Floats, overrun: int, context: Context[Plan]
 ) -> Floats | None:
-    """The first solution found with `columns` whole and no more `overrun` than the last had.
+    """Give the first solution found with `columns` whole and no more `overrun` than the last had.
 
     `bounds` has a row of lower and a row of upper bounds for all columns. Fractions are fixed in
     the order of `columns`, the nearer way first, and the programme's bounds stay changed.

@@ -84,7 +84,7 @@ def _keep_pairs_apart(
 def _queue_on_machines(
     variables: Variables, sequencing: Sequencing, checkpoint: Callable[[], None]
 ) -> None:
-    """Cuts: the steps that go before a step fit before its start, and the others after its end."""
+    """Add cuts by which earlier steps fit before a step's start, and later ones after its end."""
     instance, shortest = variables.instance, _shortest(variables.instance)
     rivals: dict[int, list[tuple[int, int]]] = {}
     for pair, (first, second) in enumerate(sequencing.pairs):
@@ -114,7 +114,7 @@ def _shortest(instance: Instance) -> Floats:
 
 
 def _least_heads_and_tails(instance: Instance) -> tuple[Floats, Floats]:
-    """The least work that its own route puts before and after each step."""
+    """Give the least work that its own route puts before and after each step."""
     shortest = _shortest(instance)
     head, tail = np.zeros((2, *shortest.shape))
     for route in instance.routes:

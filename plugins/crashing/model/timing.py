@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from lotwright.core import TOLERANCE, Context
 from lotwright.plugins.crashing.instance import Floats, Instance
 from lotwright.plugins.crashing.model import constraints
-from lotwright.plugins.crashing.model.prices import Prices
+from lotwright.plugins.crashing.model.prices import PeriodPrices
 from lotwright.plugins.crashing.model.queues import Queues
 from lotwright.plugins.crashing.model.rounding import rounded
 from lotwright.plugins.crashing.model.variables import new_variables
@@ -83,7 +83,7 @@ class Timing:
         self._queues.follow(priority)
 
     def improve(self, draft: Draft, hold: Hold, *, whole: bool = False) -> Priced | None:
-        """The best found for the draft's order of work, or None if nothing keeps the rules.
+        """Give the best found for the draft's order of work, or None if nothing keeps the rules.
 
         A charge on unit time is not linear, so it is replaced by its tangent at the draft, and
         then at each answer in turn.
@@ -108,15 +108,15 @@ class Timing:
         return min(filter(None, answers), key=lambda each: each.cost, default=None)
 
     def unqueued(self, draft: Draft, period: int, hold: Hold) -> Draft:
-        """Roughly what the draft would become if one period's steps never had to queue."""
+        """Estimate what the draft would become if one period's steps never had to queue."""
         priority = draft.priority.copy()
         priority[:, period] = math.nan
         self._sequence(priority)
         found, _ = self._solve(draft, hold, False)
         return draft if found is None else found.draft
 
-    def shadow_prices(self, draft: Draft) -> list[Prices]:
-        """For each period, under the draft's order of work; none if that has no solution."""
+    def shadow_prices(self, draft: Draft) -> list[PeriodPrices]:
+        """Give each period's shadow prices under the draft's order; none without a solution."""
         self._sequence(draft.priority)
         if self._solve(draft, Hold.NOTHING, False)[0] is None:
             return []
@@ -125,7 +125,7 @@ class Timing:
         deadline = 0.0 if self._deadline_row is None else duals[self._deadline_row]
         crashing, time = instance.crashing_weight - budget, instance.overhead_cost - deadline
         return [
-            Prices(quantity=net_cost, crashing=crashing, time=time)
+            PeriodPrices(quantity=net_cost, crashing=crashing, time=time)
             for net_cost in (instance.unit_cost - duals[self._stock_rows]).T
         ]
 
@@ -133,7 +133,7 @@ class Timing:
         return draft.crashing_cost(self.instance) <= self.instance.budget * (1 + TOLERANCE / 10)
 
     def _solve(self, around: Draft, hold: Hold, whole: bool) -> tuple[Priced | None, bool]:
-        """An answer, and whether the tangent priced its crashing exactly."""
+        """Give an answer, and whether the tangent priced its crashing exactly."""
         instance = self.instance
         slopes, constant = self._tangent(around)
         costs = self._other_cost + instance.crashing_weight * slopes
@@ -165,7 +165,7 @@ class Timing:
         self._lp.set_sides(self._budget_row, -math.inf, 100 * (1 - constant / self.instance.budget))
 
     def _tangent(self, around: Draft) -> tuple[Floats, float]:
-        """Crashing cost near a draft, as a slope for each column and a constant."""
+        """Give the crashing cost near a draft, as a slope for each column and a constant."""
         instance, variables = self.instance, self._variables
         slopes = np.zeros(len(self._other_cost))
         if instance.per_batch:
@@ -196,7 +196,7 @@ class Timing:
 
 
 def _overrun_cost(instance: Instance) -> float:
-    """Far more than a unit of time is likely to be worth."""
+    """Give a price for overrunning that is far above what a unit of time is likely to be worth."""
     if math.isinf(instance.deadline):
         return 0.0
     lost = np.where(np.isfinite(instance.lost_sale_cost), instance.lost_sale_cost, 0.0)

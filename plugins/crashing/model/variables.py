@@ -23,7 +23,7 @@ class Variables:
     """The length of each period."""
 
     def length(self, steps: Iterable[int], period: int) -> Terms:
-        """The time that these steps take together."""
+        """Give the time that these steps take together."""
         instance, terms = self.instance, []
         for step in steps:
             quantity = self.quantity.item(instance.product.item(step), period)
@@ -33,7 +33,7 @@ class Variables:
         return terms
 
     def decisions(self, name: str) -> Iterator[tuple[tuple[str, str], Terms, float]]:
-        """Each key of a decision, with its terms and its constant in the planner's units."""
+        """Yield each key of a decision, with its terms and its constant in the planner's units."""
         instance, problem = self.instance, self.instance.problem
         for period, label in enumerate(problem.period_names):
             if name == "load":

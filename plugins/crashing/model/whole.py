@@ -12,7 +12,7 @@ from lotwright.core import TOLERANCE, Context
 from lotwright.core.scip import Limit, ScipModel, Values, new_model
 from lotwright.plugins.crashing.bounds.relaxation import Relaxation, relaxation_of
 from lotwright.plugins.crashing.instance import Instance, instance_of
-from lotwright.plugins.crashing.model.prices import PeriodCut, Prices
+from lotwright.plugins.crashing.model.prices import PeriodCut, PeriodPrices
 from lotwright.plugins.crashing.model.programme import Row, Terms, merged
 from lotwright.plugins.crashing.model.sequencing import Sequencing, add_sequencing
 from lotwright.plugins.crashing.problem import Crashing, Plan
@@ -20,7 +20,7 @@ from lotwright.plugins.crashing.search.draft import draft_of, earliest_starts, p
 
 
 def whole_model(problem: Crashing, context: Context[Plan]) -> ScipModel[Plan]:
-    """The problem's own model, which `export` writes."""
+    """Build the problem's own model, which `export` writes."""
     return model_with_cuts(instance_of(problem, context.requirements), (), context)
 
 
@@ -31,7 +31,7 @@ def model_with_cuts(
 
 
 def model_of(relaxation: Relaxation, context: Context[Plan]) -> ScipModel[Plan]:
-    """A relaxation with the order of work added. `variables` has a variable for each column."""
+    """Add the order of work to a relaxation. The model's `variables` has one for each column."""
     model, columns, sequencing = _sequenced(relaxation, context)
     return ScipModel(
         model,
@@ -42,8 +42,10 @@ def model_of(relaxation: Relaxation, context: Context[Plan]) -> ScipModel[Plan]:
     )
 
 
-def period_model(instance: Instance, prices: Prices, context: Context[Plan]) -> ScipModel[Plan]:
-    """The least that an instance's only period can come to at these prices."""
+def period_model(
+    instance: Instance, prices: PeriodPrices, context: Context[Plan]
+) -> ScipModel[Plan]:
+    """Build a model of the least that an instance's only period can come to at these prices."""
     relaxation = relaxation_of(instance)
     model, columns, _ = _sequenced(relaxation, context)
     terms = merged(prices.terms(relaxation.variables, relaxation.charged, 0))
@@ -52,7 +54,10 @@ def period_model(instance: Instance, prices: Prices, context: Context[Plan]) -> 
 
 
 def unsequenced_model(instance: Instance, context: Context[Plan]) -> ScipModel[Plan]:
-    """Every rule but the order of work. Its limits are the capacities, by machine and period."""
+    """Build a model of all but the order of work.
+
+    Its limits are capacities, by machine and period.
+    """
     relaxation = relaxation_of(instance)
     model, columns, rows = _load(relaxation, set(), context)
     limits = [Limit(rows[row], place) for place, row in relaxation.load_rows.items()]
@@ -142,7 +147,7 @@ def _sum(terms: Terms, columns: list[Variable]) -> Expr:
 def _decode(
     relaxation: Relaxation, sequencing: Sequencing, columns: list[Variable], value: Values
 ) -> Plan:
-    """Only the order is taken from the starts, so SCIP's tolerance leaves no overlap."""
+    """Give a solution's plan. Only the order is taken from the starts, so no two steps overlap."""
     variables = relaxation.variables
     instance, values = variables.instance, np.array([value(column) for column in columns])
     for step, vanished in zip(sequencing.vanishing, values[sequencing.vanished], strict=True):

@@ -9,7 +9,10 @@ from lotwright.plugins.crashing.search.draft import Draft, earliest_starts
 
 
 def cut_back(instance: Instance, draft: Draft) -> Draft:
-    """The draft within budget, capacity and deadline. It may lose sales that must not be lost."""
+    """Cut a draft back to budget, capacity and deadline.
+
+    It may lose sales that must not be lost.
+    """
     draft = evolve(draft, crash=draft.crash_within_budget(instance))
     lengths = draft.lengths(instance)
     loads = instance.total_by_machine(lengths)
@@ -27,7 +30,7 @@ def cut_back(instance: Instance, draft: Draft) -> Draft:
 
 
 def _lost(instance: Instance, quantity: Floats, given_up: Floats) -> Floats:
-    """The sales that were given up anyway, or more where stock runs out."""
+    """Give the sales that were given up anyway, or more where stock runs out."""
     lost = (
         np.floor(given_up + TOLERANCE) if instance.problem.settings.whole_units else given_up.copy()
     )

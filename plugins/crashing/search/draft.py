@@ -28,14 +28,14 @@ class Draft:
         return unit_time * self.quantity[instance.product]
 
     def stock(self, instance: Instance) -> Floats:
-        """Each product's stock at the beginning, and then at the end of each period."""
+        """Give each product's stock at the beginning, and then at the end of each period."""
         gained = np.column_stack(
             [instance.initial_stock, self.quantity + self.lost - instance.demand]
         )
         return np.asarray(np.maximum(gained.cumsum(axis=1), 0.0))
 
     def spending(self, instance: Instance) -> Floats:
-        """What crashing costs in each period."""
+        """Give what crashing costs in each period."""
         charged = self.crash * self.quantity[instance.product] if instance.per_batch else self.crash
         return instance.crash_cost @ charged
 
@@ -50,7 +50,10 @@ class Draft:
 def cleaned(
     instance: Instance, quantity: Floats, lost: Floats, crashed: Floats, priority: Floats
 ) -> Draft:
-    """A solver's values without its noise. `crashed` is each step's crash times its quantity."""
+    """Take the noise out of a solver's values.
+
+    `crashed` is each step's crash times its quantity.
+    """
     counts = quantity > np.maximum(_NOISE, TOLERANCE / instance.quantity_unit[:, None])
     quantity = np.where(counts, quantity, 0.0)
     batch = quantity[instance.product]
@@ -62,7 +65,7 @@ def cleaned(
 
 
 def steps_in_order(instance: Instance, priority: Floats) -> list[int]:
-    """One period's steps by priority, but never against a route."""
+    """Give one period's steps by priority, but never against a route."""
     rising = priority.tolist()
     for route in instance.routes:
         for step in route[1:]:
@@ -71,7 +74,7 @@ def steps_in_order(instance: Instance, priority: Floats) -> list[int]:
 
 
 def earliest_starts(instance: Instance, lengths: Floats, priority: Floats) -> Floats:
-    """When each step starts within its period, if none waits without need."""
+    """Give each step's start within its period, if none waits without need."""
     starts = np.zeros(lengths.shape)
     products, machines = instance.product.tolist(), instance.machine.tolist()
     for period in instance.periods:
@@ -120,7 +123,7 @@ def plan_of(instance: Instance, draft: Draft) -> Plan:
 
 
 def _balanced(instance: Instance, draft: Draft) -> tuple[Floats, Floats]:
-    """The units made and lost, in the planner's units.
+    """Give the units made and lost, in the planner's units.
 
     A solver's error grows with the quantities. Where it leaves a demand a trace short, the trace is
     lost too, or else added to the latest batch.
@@ -144,7 +147,7 @@ def _balanced(instance: Instance, draft: Draft) -> tuple[Floats, Floats]:
 
 
 def draft_of(instance: Instance, plan: Plan) -> Draft:
-    """A valid plan as a draft. Steps that cost nothing to crash may come out faster."""
+    """Turn a valid plan into a draft. Steps that cost nothing to crash may come out faster."""
     problem = instance.problem
     products = {name: index for index, name in enumerate(problem.product_names)}
     periods = {name: index for index, name in enumerate(problem.period_names)}

@@ -36,7 +36,7 @@ def most_work_first(queue: list[Waiting], now: float) -> Waiting:
 def dispatched(
     instance: Instance, draft: Draft, choose: Chooser, checkpoint: Callable[[], None]
 ) -> Draft:
-    """The draft with its order of work set by letting each free machine `choose` its next step."""
+    """Set a draft's order of work by letting each free machine `choose` its next step."""
     lengths, priority, clock = draft.lengths(instance), np.zeros(draft.priority.shape), 0.0
     for period in instance.periods:
         start = _starts(instance, lengths[:, period], period, clock, choose, checkpoint)

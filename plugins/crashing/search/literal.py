@@ -23,7 +23,7 @@ def alternate_as_printed(
     record: Callable[[str, Plan, float], None],
     context: Context[Plan],
 ) -> None:
-    """`record` is given what each iteration chose, its plan and its cost."""
+    """Alternate as the paper prints it, and `record` each iteration's choice, plan and cost."""
     crash = np.zeros((len(instance.operations), len(instance.periods)))  # Step 0
     quantity, plan, before = instance.least, None, np.inf
     for iteration in range(options.iterations):

@@ -73,7 +73,7 @@ class Search:
                 self._publish(best, hold)
 
     def improved(self, draft: Draft, sweeps: int) -> Draft | None:
-        """The best of so many sweeps from a valid draft, without offering it. None on failure."""
+        """Give the best of so many sweeps from a valid draft, or None. It is not offered."""
         timing = self._timing
         held = timing.improve(draft, Hold.QUANTITIES)
         best = current = timing.improve(draft, Hold.NOTHING)

@@ -14,7 +14,7 @@ from lotwright.plugins.crashing.search.listing import dispatched, most_work_firs
 
 
 def opening_draft(instance: Instance, context: Context[Plan], share: float) -> Draft | None:
-    """The relaxation's batches in a sensible order, or None if it has none.
+    """Give the relaxation's batches in a sensible order, or None if it has none.
 
     If the relaxation overruns its `share` of the time, each batch is its period's own demand.
     """
@@ -30,13 +30,13 @@ def opening_draft(instance: Instance, context: Context[Plan], share: float) -> D
 
 
 def offer_simplest(instance: Instance, context: Context[Plan]) -> None:
-    """A plan that needs no solver, in case the run is cut short."""
+    """Offer a plan that needs no solver, in case the run is cut short."""
     simplest = dispatched(instance, _lot_for_lot(instance), most_work_first, context.checkpoint)
     offer(instance, cut_back(instance, simplest), context)
 
 
 def relaxed_draft(instance: Instance, context: Context[Plan]) -> Draft | None:
-    """The relaxation's batches, in no order. Its bound, or that no plan exists, is announced."""
+    """Give the relaxation's batches in no order, and announce its bound or that no plan exists."""
     context.announce(bound=_cost_of_materials(instance))
     outline = outline_of(instance, context)
     if outline is None and context.stopped:
@@ -48,14 +48,14 @@ def relaxed_draft(instance: Instance, context: Context[Plan]) -> Draft | None:
 
 
 def _cost_of_materials(instance: Instance) -> float:
-    """What stock does not cover must be made or lost, at the lowest price of either or more."""
+    """Bound the cost: what stock does not cover is made or lost, at the lower price at best."""
     uncovered = np.maximum(instance.demand.sum(axis=1) - instance.initial_stock, 0.0)
     cheapest = np.minimum(instance.unit_cost, instance.lost_sale_cost).min(axis=1)
     return instance.fixed_cost + float(uncovered @ cheapest)
 
 
 def _lot_for_lot(instance: Instance) -> Draft:
-    """Each period's own demand, at normal times."""
+    """Give a draft that makes each period's own demand, at normal times."""
     uncovered = np.maximum(instance.demand.cumsum(axis=1) - instance.initial_stock[:, None], 0.0)
     needed = np.diff(uncovered, axis=1, prepend=0.0)
     zeros = np.zeros((len(instance.operations), len(instance.periods)))

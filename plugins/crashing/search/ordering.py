@@ -25,13 +25,13 @@ class Orderer:
         self.instance, self._tabu = instance, tabu or TabuSearch()
 
     def for_part(self, part: Instance) -> "Orderer":
-        """An orderer for some of the periods, which shares this one's compiled search."""
+        """Give an orderer for some of the periods, which shares this one's compiled search."""
         return Orderer(part, self._tabu)
 
     def period(
         self, lengths: Floats, priority: Floats, seed: int, context: Context[Plan]
     ) -> Floats:
-        """Priorities that make a period short, by a tabu search that begins from `priority`."""
+        """Give priorities that make a period short, by a tabu search from `priority`."""
         instance, timed = self.instance, np.flatnonzero(self.instance.time)
         network = network_of(lengths[timed], instance.product[timed], instance.machine[timed])
         found = self._tabu.improve(

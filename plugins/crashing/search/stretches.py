@@ -60,7 +60,7 @@ class StretchSearch:
             self._taken -= set(periods)
 
     def _offer(self, context: Context[Plan]) -> None:
-        """Checking a large plan takes long, so offers are spaced out, and time is kept for one."""
+        """Offer the plan now and then and before the end, as checking a large one is slow."""
         with self._lock:
             draft, known, self._offered = self._draft, self._offered, self._draft
         if draft is not known:
@@ -70,7 +70,7 @@ class StretchSearch:
             self._next_offer = began + _SEARCH_PER_OFFER * self._offer_seconds
 
     def _all_turns(self) -> Iterator[tuple[range, int]]:
-        """Stretches from first to last, again and again, with other edges and more sweeps."""
+        """Yield stretches from first to last, again and again, with other edges and more sweeps."""
         periods = self._instance.periods
         length = max(2, _STEPS_IN_A_STRETCH // len(self._instance.operations))
         for lap in count():
@@ -99,7 +99,7 @@ def _pasted(draft: Draft, periods: range, part: Draft) -> Draft:
 
 
 def _part(instance: Instance, draft: Draft, periods: range) -> Instance:
-    """Some periods as a problem, with the stock, time and money that the others leave them."""
+    """Pose some periods as a problem, with the stock, time and money that the others leave them."""
     problem, others = instance.problem, np.setdiff1d(instance.periods, periods)
     stock, deadline = draft.stock(instance), instance.deadline
     if math.isfinite(deadline):
@@ -129,7 +129,7 @@ def _part(instance: Instance, draft: Draft, periods: range) -> Instance:
 
 
 def _restated(instance: Instance, draft: Draft, inside: set[str]) -> list[LinearRequirement]:
-    """The plant's rules that touch these periods, less what the draft does in the others."""
+    """Give the plant's rules that touch these periods, less what the draft does in the others."""
     known: dict[str, dict[tuple[str, str], float]] = {}
     restated = []
     for each in instance.requirements:

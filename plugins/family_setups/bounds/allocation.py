@@ -25,7 +25,7 @@ class Allocation:
     """
 
     def __init__(self, outline: Outline, early: Integers, late: Integers) -> None:
-        """`early` and `late` are the periods that the band reaches to each side, by type."""
+        """Add the shares. The band reaches `early` and `late` periods to each side, by type."""
         linear, add = outline.linear, outline.linear.builder
         net, last = linear.needs.net / linear.size, len(linear.period) - 1
         net[net < _NOISE] = 0.0
@@ -68,7 +68,7 @@ class Allocation:
         self._add_cuts(add, demand, place, place, self._makes, self._makes)
 
     def cuts(self, values: Floats, periods: range) -> Matrix:
-        """Rows within `periods` that `values`, which ends in a zero for `ABSENT`, breaks."""
+        """Give the cuts within `periods` that `values` breaks. It ends in a 0 for `ABSENT`."""
         add = MatrixBuilder()
         supplied = self._base + self._sign * values[self._share]
         made = np.diff(supplied, prepend=0.0) - values[self._bought]
@@ -96,7 +96,7 @@ class Allocation:
         visits: Integers,
         enters: Integers,
     ) -> None:
-        """What the places from `first` to `last` make of each `demand` needs the line there."""
+        """Let the places `first` to `last` supply a `demand` only if the line is there."""
         end, before = (demand, last), (demand, first - 1)
         rows = add.rows(
             self._period[end],
@@ -113,7 +113,7 @@ class Allocation:
 
 
 def _groups_around(outline: Outline) -> list[Integers]:
-    """By type, the least group that holds all its families; then that group's parent, and so on."""
+    """Give by type the least group that holds all its families; then its parent, and so on."""
     groups, levels = outline.groups, []
     group = np.full(len(outline.linear.size), -1)
     for type_, members in enumerate(outline.linear.instance.members):
@@ -126,7 +126,7 @@ def _groups_around(outline: Outline) -> list[Integers]:
 
 
 def _best_stretches(opening: Floats, further: Floats) -> tuple[Floats, Integers, Integers]:
-    """For each row, the greatest sum of one `opening` and the `further` values just after it.
+    """Give for each row the greatest sum of one `opening` and the `further` values just after it.
 
     With it come its first and last place, which differ.
     """

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from lotwright.core import Context
-from lotwright.plugins.family_setups.bounds.single_type import Prices, cheapest_supply
+from lotwright.plugins.family_setups.bounds.single_type import SupplyPrices, cheapest_supply
 from lotwright.plugins.family_setups.bounds.tours import least_setup_hours
 from lotwright.plugins.family_setups.instance import Floats, Instance, Integers
 from lotwright.plugins.family_setups.model.linear import LinearPlanning
@@ -74,7 +74,7 @@ class _Types:
         self._whole = matrix.part(rows, np.ones(len(shared), dtype=bool))
 
     def plan(self, duals: Floats) -> tuple[float, Floats, Floats]:
-        """The bound at these prices, each type's cost, and its use of each shared row."""
+        """Give the bound at these prices, each type's cost, and its use of each shared row."""
         linear, whole = self.linear, self._whole
         duals, earned, reduced = self.shared.priced(duals)
         limits = np.where(reduced > 0, self.shared.lower, self.shared.upper)
@@ -84,10 +84,10 @@ class _Types:
             return np.where(columns == ABSENT, absent, prices[columns])
 
         setup = price(self._makes)
-        always = (setup < 0) | linear.instance.plant.settings.all_families_each_period
+        always = (setup < 0) | linear.instance.problem.settings.all_families_each_period
         made, bought = cheapest_supply(
             self.net,
-            Prices(
+            SupplyPrices(
                 setup=np.where(always, 0.0, setup),
                 made=np.where(linear.most_output > 0, price(linear.output), math.inf),
                 bought=price(linear.bought),

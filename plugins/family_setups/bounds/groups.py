@@ -31,7 +31,7 @@ class Groups:
 
 
 def groups_of(setup_time: Floats) -> Groups:
-    """The groups and charges for these changeover times, which are infinite where forbidden."""
+    """Give the groups and charges for these changeover times, in which infinity forbids."""
     count = len(setup_time)
     longest = np.nan_to_num(setup_time, posinf=0).max(initial=0.0)
     spare = np.minimum(setup_time, _FORBIDDEN_LENGTH * longest) + np.diag(np.full(count, np.inf))
@@ -59,7 +59,7 @@ def _charge(spare: Floats, group: Flags) -> float:
 
 
 def _cycles(spare: Floats) -> list[tuple[Flags, float]]:
-    """The groups that Edmonds' method contracts, smaller ones first, each with its charge."""
+    """Give the groups that Edmonds' method contracts, smaller ones first, each with its charge."""
     count, found = len(spare), []
     label = np.arange(count)
     # For each label, a family outside its group that leads into it with no time to spare.

@@ -86,7 +86,7 @@ class Outline:
             self._add.put(rows, columns[:, groups], sign * weight)
 
     def _add_neighbours(self) -> None:
-        """What follows from the line being in one place at a time."""
+        """Add the rows that follow from the line being in one place at a time."""
         add, period, parent = self._add, self._period, self.groups.parent
         # If the line stays in one of the outermost groups all period, it visits no other.
         groups = np.flatnonzero(parent < 0)
@@ -104,11 +104,11 @@ class Outline:
                 self._leaves(rows, inner[inner != group], 1.0)
 
     def _add_makes(self) -> None:
-        """Whether each type is made, which takes runs of enough of its families."""
+        """Add columns for whether types are made, which takes runs of enough families."""
         linear, add, period, type_of = self.linear, self._add, self._period, self.linear.type_of
         instance, runs = linear.instance, linear.runs
         several = np.array([len(members) != 1 for members in instance.members], dtype=bool)
-        always = float(instance.plant.settings.all_families_each_period)
+        always = float(instance.problem.settings.all_families_each_period)
         self.makes = add.columns(
             period, 1, lower=always * (linear.most_output > 0), integer=True, where=several
         )
@@ -132,7 +132,7 @@ class Outline:
         add.rows(period, 0, math.inf, *terms, where=fills)
 
     def _add_arcs(self) -> None:
-        """Set-up hours from a column for each changeover, where those are few enough."""
+        """Count set-up hours from a column for each changeover, where those are few enough."""
         linear, add, period, holds = self.linear, self._add, self._period, self.groups.holds
         times = linear.instance.setup_time / linear.hour
         before, after = np.nonzero(np.isfinite(times) & ~np.eye(self._count, dtype=bool))
@@ -147,7 +147,7 @@ class Outline:
         add.put(hours[:, linear.type_of[after]], arcs, times[before, after])
 
     def _add_charges(self) -> None:
-        """Set-up hours from the charges for entering and leaving groups."""
+        """Count set-up hours from the charges for entering and leaving groups."""
         linear, add, period, groups = self.linear, self._add, self._period, self.groups
         total = add.rows(period, 0)
         add.put(total, linear.setup)
@@ -159,7 +159,7 @@ class Outline:
                 add.put(own[:, types[0]], self.enters[:, group], -groups.entering[group])
 
     def _add_tours(self) -> None:
-        """Making a type of several families takes at least their shortest tour."""
+        """Require that making a type of several families takes at least their shortest tour."""
         linear, add, period = self.linear, self._add, self._period
         entered, carried = least_setup_hours(linear.instance) / np.array(linear.hour)
         toured = (entered > 0) & (np.bincount(linear.type_of, minlength=len(linear.size)) > 1)
@@ -171,7 +171,7 @@ class Outline:
         add.rows(period, 0, math.inf, *terms, where=toured)
 
     def _limit_family_lots(self) -> None:
-        """What a run makes beyond the next periods' demand is stocked, or was owed."""
+        """Require that what a run makes beyond the next periods' demand is stocked, or was owed."""
         linear, add, type_of = self.linear, self._add, self.linear.type_of
         share, periods = linear.instance.by_family("max_share"), len(self._period)
         net, committed = (

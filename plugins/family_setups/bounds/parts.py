@@ -27,7 +27,7 @@ class Part:
 
 
 def parts_of(matrix: Matrix, duals: Floats, periods: range, count: int) -> list[Part]:
-    """`count` parts of about equal length. The `duals` of the first rows may be any numbers."""
+    """Cut a model into `count` parts of like length. The first rows' `duals` may be any numbers."""
     duals, earned, reduced = matrix.priced(np.pad(duals, (0, len(matrix.row_lower) - len(duals))))
     paid, width = matrix.values * duals[matrix.rows], len(matrix.cost)
     least = np.minimum(reduced * matrix.lower, reduced * matrix.upper)

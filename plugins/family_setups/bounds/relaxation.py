@@ -54,7 +54,7 @@ class Relaxation:
         for prices, least in setup_costs:
             outline.require_setup_cost(prices, least)
         context.checkpoint()
-        if not instance.plant.settings.all_families_each_period:
+        if not instance.problem.settings.all_families_each_period:
             self._allocation = Allocation(outline, *_bands(linear))
         length = max(_LEAST_PERIODS, _CELLS_IN_A_PROGRAMME / max(len(instance.families), 1))
         # Each cut in the horizon loses a little, so one programme may be twice as long.
@@ -138,7 +138,7 @@ def _branch(stretch: Part, with_cuts: bool, context: Context[Plan]) -> None:
 
 
 def _bands(linear: LinearPlanning) -> tuple[Integers, Integers]:
-    """By type, how many periods before and after a demand its supply is followed."""
+    """Give by type how many periods before and after a demand its supply is followed."""
     periods, demands = len(linear.period), int((linear.needs.net > 0).sum())
     parts = max(1.0, periods * len(linear.size) / _CELLS_IN_A_PROGRAMME / 8)
     width = min(_WIDEST_BAND, periods - 1, max(2, int(parts * _MOST_SHARES / (2 * demands + 1))))

@@ -9,7 +9,7 @@ _MADE, _BOUGHT = 0, 1
 
 
 @frozen(kw_only=True, eq=False)
-class Prices:
+class SupplyPrices:
     """By period and type. An infinite price rules its option out."""
 
     setup: Floats
@@ -19,8 +19,8 @@ class Prices:
     owed: Floats
 
 
-def cheapest_supply(net: Floats, prices: Prices) -> tuple[Floats, Floats]:
-    """The units made and bought, by period and type, that meet the `net` demand at least cost.
+def cheapest_supply(net: Floats, prices: SupplyPrices) -> tuple[Floats, Floats]:
+    """Give the units made and bought, by period and type, that meet the `net` demand at least cost.
 
     Some best plan serves each stretch of periods from one source within it. A last source, after
     the horizon, stands for what is left owing. A type that cannot be supplied gets nothing.
@@ -64,5 +64,5 @@ def cheapest_supply(net: Floats, prices: Prices) -> tuple[Floats, Floats]:
 
 
 def _sums(values: Floats) -> Floats:
-    """The sum over the periods before each period, and over all."""
+    """Give the sum over the periods before each period, and over all."""
     return np.vstack([np.zeros((1, values.shape[1])), np.cumsum(values, axis=0)])

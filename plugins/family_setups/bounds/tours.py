@@ -10,11 +10,11 @@ _MOST_FAMILIES_ENUMERATED = 12
 
 
 def least_setup_hours(instance: Instance) -> tuple[Floats, Floats]:
-    """By period and type: if the line comes from another type, and if it is carried in."""
+    """Give the hours by period and type: if the line comes from another type, and if carried in."""
     entered, carried = np.zeros((2, len(instance.periods), len(instance.types)))
     times = instance.setup_time + np.diag(np.full(len(instance.families), np.inf))
     needed = instance.by_family("min_share") > 0
-    needed |= instance.plant.settings.all_families_each_period
+    needed |= instance.problem.settings.all_families_each_period
     reach = instance.by_family("max_share")
     for type_, members in enumerate(instance.members):
         if 1 < len(members) <= _MOST_FAMILIES_ENUMERATED:
@@ -44,12 +44,12 @@ def _paths(times: Floats, members: Sequence[int]) -> tuple[Floats, Floats]:
 
 
 def _subsets(count: int) -> Flags:
-    """For each subset, numbered by its bits, which members it holds."""
+    """Mark which members each subset holds. A subset is numbered by its bits."""
     return (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(bool)
 
 
 def _shortest_paths(first: Floats, steps: Floats) -> Floats:
-    """The shortest path through each subset (Held and Karp)."""
+    """Give the shortest path through each subset (Held and Karp)."""
     count = len(first)
     holds = _subsets(count)
     length = np.full((2**count, count), np.inf)

@@ -27,9 +27,9 @@ _WIDE_RUNS, _PERIODS_PER_FAMILY = 300, 10
 """Planning each type alone pays above so many periods times families, unless periods dominate."""
 
 
-def solve(plant: FamilySetups, options: object, context: Context[Plan]) -> None:
+def solve(problem: FamilySetups, options: object, context: Context[Plan]) -> None:
     """Announce plans and bounds until the best is proven or time is up."""
-    run = _Run(instance_of(plant), context)
+    run = _Run(instance_of(problem), context)
     with context.stage("first plans", _FIRST_PLANS) as stage:
         run.start(stage)
     if run.is_small and not context.stopped:

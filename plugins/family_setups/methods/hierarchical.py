@@ -36,21 +36,21 @@ _Step = Callable[[Planning, _Aggregate, Sequence[float]], bool]
 
 
 def solve_with_backlog(
-    plant: FamilySetups, options: HierarchicalOptions, context: Context[Plan]
+    problem: FamilySetups, options: HierarchicalOptions, context: Context[Plan]
 ) -> None:
     """Announce the plan of Rule I."""
-    _solve(plant, options, context, [_displace, _adjust, _replan])
+    _solve(problem, options, context, [_displace, _adjust, _replan])
 
 
 def solve_with_adjustment(
-    plant: FamilySetups, options: HierarchicalOptions, context: Context[Plan]
+    problem: FamilySetups, options: HierarchicalOptions, context: Context[Plan]
 ) -> None:
     """Announce the plan of Rule II."""
-    _solve(plant, options, context, [_adjust, _replan])
+    _solve(problem, options, context, [_adjust, _replan])
 
 
 def _displace(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[float]) -> bool:
-    """Rule I: each type keeps its hours and subcontracting, and set-ups displace production."""
+    """Apply Rule I: each type keeps its hours and purchases, and set-ups displace production."""
     instance, model = planning.instance, planning.model
     planning.fix(planning.workforce[0], aggregate.workforce)
     for type_, hours in enumerate(setup_hours):
@@ -58,7 +58,7 @@ def _displace(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[f
         if hours > output * unit_time:
             return False
         output -= hours / unit_time if hours else 0.0
-        whole = instance.plant.settings.whole_units
+        whole = instance.problem.settings.whole_units
         planning.fix(planning.output[0, type_], math.floor(output + TOLERANCE) if whole else output)
         planning.fix(planning.bought[0, type_], aggregate.bought[type_])
         model.chgVarUb(planning.regular[0, type_], aggregate.regular[type_])
@@ -67,7 +67,7 @@ def _displace(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[f
 
 
 def _adjust(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[float]) -> bool:
-    """Rule II: the cheapest mix of idle hours, overtime, subcontracting and backorders."""
+    """Apply Rule II: the cheapest mix of idle hours, overtime, subcontracting and backorders."""
     planning.fix(planning.workforce[0], aggregate.workforce)
     for type_ in planning.instance.types:
         planning.model.chgVarUb(planning.output[0, type_], aggregate.output[type_])
@@ -76,7 +76,7 @@ def _adjust(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[flo
 
 
 def _replan(planning: Planning, aggregate: _Aggregate, setup_hours: Sequence[float]) -> bool:
-    """The last resort, which restricts nothing."""
+    """Restrict nothing, as a last resort."""
     return True
 
 
@@ -87,15 +87,15 @@ _DEPARTURES: dict[_Step, str] = {
 
 
 def _solve(
-    plant: FamilySetups,
+    problem: FamilySetups,
     options: HierarchicalOptions,
     context: Context[Plan],
     steps: Sequence[_Step],
 ) -> None:
     remarks: list[str] = []
     try:
-        for sequences, _ in sequence_everything(instance_of(plant), options, context):
-            plan, said = _plan_periods(plant, sequences, options, steps, context)
+        for sequences, _ in sequence_everything(instance_of(problem), options, context):
+            plan, said = _plan_periods(problem, sequences, options, steps, context)
             before = context.objective
             context.announce(plan)
             if before is None or context.objective != before:
@@ -107,17 +107,17 @@ def _solve(
 
 
 def _plan_periods(
-    plant: FamilySetups,
+    problem: FamilySetups,
     sequences: Sequences,
     options: HierarchicalOptions,
     steps: Sequence[_Step],
     context: Context[Plan],
 ) -> tuple[Plan | None, list[str]]:
-    """The plan, and where it departs from the rule."""
+    """Give the plan, and where it departs from the rule."""
     plan = Plan(runs=())
     taken: dict[_Step, list[str]] = {step: [] for step in steps}
-    for period, name in enumerate(plant.period_names):
-        rest = instance_of(plant_after(plant, plan, period))
+    for period, name in enumerate(problem.period_names):
+        rest = instance_of(plant_after(problem, plan, period))
         outcome = _plan_period(rest, sequences[period], steps, context)
         if outcome is None:
             context.checkpoint()
@@ -135,7 +135,7 @@ def _plan_periods(
 def _plan_period(
     rest: Instance, order: Sequence[int], steps: Sequence[_Step], context: Context[Plan]
 ) -> tuple[_Step, Plan] | None:
-    """The first period of `rest`, by the first of `steps` that leaves the later ones a plan."""
+    """Plan the first period of `rest` by the first of `steps` that leaves later ones a plan."""
     planning = _without_setups(rest, context)
     value = _optimum(planning, context)
     if value is None:
@@ -145,7 +145,7 @@ def _plan_period(
         [max(value(cells[0, type_]), 0.0) for type_ in rest.types] for cells in figures
     )
     aggregate = _Aggregate(value(planning.workforce[0]), output, bought, regular, overtime)
-    if rest.plant.settings.whole_units:
+    if rest.problem.settings.whole_units:
         aggregate = evolve(aggregate, output=[*map(round, output)], bought=[*map(round, bought)])
     setup_hours = rest.setup_hours([order])[0]
     for step in steps:
@@ -160,7 +160,7 @@ def _plan_period(
 
 
 def _without_setups(rest: Instance, context: Context[Plan]) -> Planning:
-    """Equations 1 to 10. A type's unit cost is that of its cheapest split."""
+    """Build equations 1 to 10, in which a type's unit cost is that of its cheapest split."""
     everyone = dict.fromkeys(rest.periods, rest.families)
     planning = Planning(rest, context.checkpoint, running=everyone, whole=[0])
     for hours in planning.setup.values():

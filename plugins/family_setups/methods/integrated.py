@@ -14,9 +14,9 @@ from lotwright.plugins.family_setups.search.first_plans import first_plans, orde
 _START_SHARE = 0.4
 
 
-def solve(plant: FamilySetups, options: IntegratedOptions, context: Context[Plan]) -> None:
+def solve(problem: FamilySetups, options: IntegratedOptions, context: Context[Plan]) -> None:
     """Announce plans and bounds until the model is solved or time is up."""
-    instance = instance_of(plant)
+    instance = instance_of(problem)
     with context.stage("start", _START_SHARE) as stage:
         setup_costs = start(instance, stage)
         if not stage.stopped:
@@ -33,7 +33,7 @@ def start(instance: Instance, context: Context[Plan]) -> list[SetupCost]:
     context.announce(bound=0.0)
     planner, setup_costs = SequencePlanner(instance, context.requirements), list[SetupCost]()
     first_plans(planner, context)
-    if instance.plant.settings.all_families_each_period:
+    if instance.problem.settings.all_families_each_period:
         context.in_turn(Stage("order", lambda own: order_every_family(planner, setup_costs, own)))
     return setup_costs
 

@@ -31,9 +31,9 @@ _SEQUENCING_NODES = 200
 _PLANNING_NODES = 2000
 
 
-def solve(plant: FamilySetups, options: TwoStageOptions, context: Context[Plan]) -> None:
+def solve(problem: FamilySetups, options: TwoStageOptions, context: Context[Plan]) -> None:
     """Announce the best plan around the sequence with the least set-up time."""
-    instance = instance_of(plant)
+    instance = instance_of(problem)
     planner = SequencePlanner(instance)
     planned = [
         planner.announce(sequences, context, nodes=_PLANNING_NODES if final else 1)
@@ -46,7 +46,7 @@ def solve(plant: FamilySetups, options: TwoStageOptions, context: Context[Plan])
 def sequence_everything(
     instance: Instance, options: TwoStageOptions, context: Context[Plan]
 ) -> Iterator[tuple[Sequences, bool]]:
-    """The first stage: every family in every period, with the least set-up time.
+    """Yield sequences of every family in every period, with the least set-up time.
 
     Where that takes long, a draft comes first, so that there is a plan early. The flag tells the
     final sequence from the draft.
@@ -85,7 +85,7 @@ def sequence_everything(
 def _branch_and_cut(
     instance: Instance, known: Sequences | None, context: Context[Plan]
 ) -> tuple[Sequences | None, bool]:
-    """For more families than dynamic programming can take. Also says whether it is proven."""
+    """Sequence more families than dynamic programming can take, and say whether that is proven."""
     model = new_model()
     runs = {t: [model.addVar(lb=1, ub=1) for _ in instance.families] for t in instance.periods}
     routing = Routing(

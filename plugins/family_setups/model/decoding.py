@@ -25,7 +25,7 @@ class Amounts:
 def decode(
     planning: Planning, value: Values, sequences: Sequences, *, keep_empty_runs: bool = False
 ) -> Plan:
-    """The plan in a solution of SCIP, for as many periods as `sequences` has."""
+    """Give the plan in a solution of SCIP, for as many periods as `sequences` has."""
     instance, periods = planning.instance, range(len(sequences))
     amounts = Amounts(
         made=[[value(planning.made[t, f]) for f in instance.families] for t in periods],
@@ -39,14 +39,14 @@ def decode(
 def plan_of(
     instance: Instance, sequences: Sequences, amounts: Amounts, *, keep_empty_runs: bool
 ) -> Plan:
-    """The plan in the user's names and units, without the noise of the solver's arithmetic."""
+    """Give the plan in the user's names and units, without the noise of the solver's arithmetic."""
     made = [
         {f: _units(instance, instance.type_of[f], amounts.made[period][f]) for f in order}
         for period, order in enumerate(sequences)
     ]
-    if not (keep_empty_runs or instance.plant.settings.all_families_each_period):
+    if not (keep_empty_runs or instance.problem.settings.all_families_each_period):
         _drop_needless_runs(instance, made)
-    names = instance.plant.period_names
+    names = instance.problem.period_names
     runs = (
         Run(
             period=names[period],
@@ -69,7 +69,7 @@ def _tidy(amount: float, scale: float) -> float:
 
 
 def _units(instance: Instance, type_: int, amount: float) -> float:
-    whole = instance.plant.settings.whole_units
+    whole = instance.problem.settings.whole_units
     return float(round(amount)) if whole else _tidy(amount, instance.unit[type_])
 
 
@@ -95,15 +95,15 @@ def _supply(instance: Instance, amounts: Amounts, made: list[dict[int, float]]) 
             worked = output / instance.unit[type_] * terms.unit_time + setup_hours[period][type_]
             yield Supply(
                 type=terms.type,
-                period=instance.plant.periods[period].period,
+                period=instance.problem.periods[period].period,
                 subcontracted=_units(instance, type_, amounts.bought[period][type_]),
                 overtime_hours=min(_tidy(amounts.overtime[period][type_], instance.hour), worked),
             )
 
 
 def _workforce(instance: Instance, amounts: Amounts) -> Iterator[Workforce]:
-    before = instance.plant.settings.initial_hours
-    for terms, amount in zip(instance.plant.periods, amounts.workforce, strict=False):
+    before = instance.problem.settings.initial_hours
+    for terms, amount in zip(instance.problem.periods, amounts.workforce, strict=False):
         hours = _tidy(amount, instance.hour)
         barred = (terms.hire_cost if hours > before else terms.fire_cost) is None
         if not barred and abs(hours - before) > _NOISE * before:

@@ -27,12 +27,15 @@ class SequencePlanner:
         self._counts_runs = any(name == "runs" for row in requirements for name, _ in row.terms)
 
     def solution(self, sequences: Sequences, context: Context[Plan]) -> Floats | None:
-        """The best values of the columns. Demand, hours and requirements may fall short in them."""
+        """Give the best values of the columns.
+
+        Demand, hours and requirements may fall short in them.
+        """
         self._fix(self.linear.running(sequences), self.instance.setup_hours(sequences))
         return self._programme.values if self._solve(context, elastic=True) else None
 
     def cost_without_setups(self, context: Context[Plan]) -> float | None:
-        """In the programme's money, with every family free to run and no price on shortfalls."""
+        """Give the least cost in the programme's money, with no set-ups and free shortfalls."""
         linear = self.linear
         self._fix(np.ones(linear.runs.shape, dtype=bool), np.zeros(linear.setup.shape))
         runs = linear.runs.ravel()
@@ -58,7 +61,7 @@ class SequencePlanner:
             return True
         amounts = self._amounts(np.append(self._programme.values, 0.0))
         plan = plan_of(self.instance, sequences, amounts, keep_empty_runs=self._counts_runs)
-        if not self.instance.plant.settings.whole_units and not context.evaluate(plan).violations:
+        if not self.instance.problem.settings.whole_units and not context.evaluate(plan).violations:
             context.announce(plan)
             return True
         built = fixed_model(self.instance, sequences, context)
@@ -68,7 +71,7 @@ class SequencePlanner:
         return found
 
     def hour_prices(self) -> Floats:
-        """What one more set-up hour would add to the last solution, by period and type."""
+        """Give what one more set-up hour would add to the last solution, by period and type."""
         linear = self.linear
         return np.asarray(self._programme.reduced_costs[linear.setup] * linear.money / linear.hour)
 
@@ -87,7 +90,7 @@ class SequencePlanner:
         return self._programme.solve(context) == "solved"
 
     def _amounts(self, values: Floats) -> Amounts:
-        """`values` ends in a zero, which stands for the columns that are absent."""
+        """Read a solution from `values`, which ends in a zero for the columns that are absent."""
         linear, hour = self.linear, self.linear.hour / self.instance.hour
         worked = linear.unit_time * values[linear.output] + values[linear.setup]
         overtime, left = np.zeros(worked.shape), values.copy()
@@ -106,7 +109,7 @@ class SequencePlanner:
 def fixed_model(
     instance: Instance, sequences: Sequences, context: Context[Plan]
 ) -> ScipModel[Plan]:
-    """The same for SCIP, which can keep units whole."""
+    """Build a SCIP model of the best plan around `sequences`, which can keep units whole."""
     planning = Planning(
         instance,
         context.checkpoint,

@@ -57,7 +57,7 @@ class LinearPlanning:
         self.shortfalls = np.concatenate([each[each != ABSENT] for each in self._shortfalls])
 
     def running(self, sequences: Sequences) -> Flags:
-        """Whether each period runs each family."""
+        """Mark the families that each period runs."""
         running = np.zeros(self.runs.shape, dtype=bool)
         for period, order in enumerate(sequences):
             running[period, list(order)] = True
@@ -71,7 +71,7 @@ class LinearPlanning:
         unit = waiting.sum(axis=0) + instance.by_type("subcontract_cost").max(axis=0) * size
         np.add.at(unit, self.type_of, dearest)
         labour = instance.by_type("regular_cost") + instance.by_type("overtime_cost")
-        hourly = instance.plant.settings.setup_cost + labour.max(initial=0.0)
+        hourly = instance.problem.settings.setup_cost + labour.max(initial=0.0)
         hourly += instance.by_period("hire_cost").max() + instance.by_period("fire_cost").max()
         typical = waiting.mean(axis=0).sum() + hourly * hour
         self.money = float(2.0 ** round(math.log2(typical / 64))) if typical else 1.0
@@ -106,12 +106,12 @@ class LinearPlanning:
         self.most_output: Floats = np.where(self.unit_time > 0, np.minimum(most, fitting), most)
 
     def _add_production(self, requirements: Sequence[LinearRequirement]) -> None:
-        """Equations 15 and 16. A family makes `share` of its column in `lot`.
+        """Add production (equations 15 and 16). A family makes `share` of its column in `lot`.
 
         Where a type is made by all its families or not at all, they share the type's own column.
         """
         instance, add, type_of = self.instance, self.builder, self.type_of
-        settings = instance.plant.settings
+        settings = instance.problem.settings
         least, most = instance.by_family("min_share"), instance.by_family("max_share")
         named = {key[0] for row in requirements for name, key in row.terms if name == "made"}
         together = np.zeros(self.unit_time.shape, dtype=bool)
@@ -152,7 +152,7 @@ class LinearPlanning:
         self._most_hours = (self.unit_time * self.most_output).sum(axis=1) + longest / self.hour
 
     def _add_balances(self) -> None:
-        """Equations 2, 6, 7 and 9, and the rules for the end of the horizon."""
+        """Add the stock balances (equations 2, 6, 7 and 9), and the rules for the horizon's end."""
         instance, add, size, needs = self.instance, self.builder, self.size, self.needs
 
         def columns(upper: Floats, price: str, lower: Floats | float = 0.0) -> Integers:
@@ -178,16 +178,16 @@ class LinearPlanning:
         pressing = needs.most_owed < np.cumsum(needs.net, axis=0) * (1 - 1e-9)
         price = self.penalty * (1 + self.unit_time)
         self._add_shortfall(balance, needs.net.sum(axis=0) / size, price, pressing, self._types)
-        space, storage = instance.by_type("space") * size, instance.plant.settings.storage
+        space, storage = instance.by_type("space") * size, instance.problem.settings.storage
         if storage is not None and space.any():
             add.put(
                 add.rows(self.period, upper=storage / space.max()), self.stock, space / space.max()
             )
 
     def _add_workforce(self) -> None:
-        """Equation 8. Until it may change, the workforce is a column with equal bounds."""
+        """Add the workforce (equation 8). Until it may change, its column has equal bounds."""
         instance, add, period = self.instance, self.builder, self.period[:, 0]
-        initial, most = instance.plant.settings.initial_hours / self.hour, self._most_workforce
+        initial, most = instance.problem.settings.initial_hours / self.hour, self._most_workforce
         hire, fire = (instance.by_period(name, -1.0) for name in ("hire_cost", "fire_cost"))
         lower = np.where(np.logical_or.accumulate(fire >= 0), 0.0, initial)
         upper = np.where(np.logical_or.accumulate(hire >= 0), most, initial)
@@ -197,11 +197,14 @@ class LinearPlanning:
         before = np.where(period == 0, initial, 0.0)
         rows = add.rows(period, before, before, (self.workforce, 1), (hired, -1), (fired, 1))
         add.put(rows[1:], self.workforce[:-1], -1)
-        if least := instance.plant.least_final_hours / self.hour:
+        if least := instance.problem.least_final_hours / self.hour:
             add.rows(period[-1:], least, math.inf, (self.workforce[-1:], 1))
 
     def _add_hours(self) -> None:
-        """Equations 3', 4' and 5. Types whose overtime costs the same extra share one `pool`."""
+        """Add the hours (equations 3', 4' and 5).
+
+        Types whose overtime costs alike share a `pool`.
+        """
         instance, add, period = self.instance, self.builder, self.period[:, 0]
         usable, share = instance.by_period("allowance"), instance.by_period("overtime_share")
         regular = add.rows(period, -math.inf, 0, (self.workforce, -usable))
@@ -226,9 +229,9 @@ class LinearPlanning:
         add.put(self.hours_row, self.setup)
 
     def _add_requirements(self, requirements: Sequence[LinearRequirement]) -> None:
-        """A plant's own rules. The columns by which they give belong to no period."""
+        """Add a plant's own rules. The columns by which they give belong to no period."""
         instance, add = self.instance, self.builder
-        periods = {name: number for number, name in enumerate(instance.plant.period_names)}
+        periods = {name: number for number, name in enumerate(instance.problem.period_names)}
         units = (self.size * instance.unit)[self.type_of]
 
         def term(decision: str, key: Any, weight: float) -> tuple[int, float, int]:

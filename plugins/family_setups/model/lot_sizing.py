@@ -24,7 +24,7 @@ class Choices:
         self.free = free
         self._needs = Needs(instance)
         self._possible_hours = possible_hours(instance) if any_amount else None
-        least = float(instance.plant.settings.all_families_each_period)
+        least = float(instance.problem.settings.all_families_each_period)
         self.runs: Cells = {
             (period, family): model.addVar(f"runs_{period}_{family}", "B", lb=least)
             for period in free
@@ -36,7 +36,7 @@ class Choices:
             for type_ in instance.types
             if instance.members[type_]
         }
-        if not instance.plant.settings.all_families_each_period:
+        if not instance.problem.settings.all_families_each_period:
             for (period, type_), makes in self.makes.items():
                 planning.poll()
                 model.chgVarBranchPriority(makes, 3)
@@ -45,7 +45,7 @@ class Choices:
     def tighten(self, fixed: Mapping[int, Sequence[int]]) -> None:
         """Add the inequalities. `fixed` holds the families of the periods that are not free."""
         instance = self.planning.instance
-        if instance.plant.settings.all_families_each_period:
+        if instance.problem.settings.all_families_each_period:
             return
         for type_ in (each for each in instance.types if instance.members[each]):
             members = set(instance.members[type_])
@@ -77,7 +77,7 @@ class Choices:
         if self._possible_hours is not None:
             unit_time = instance.type_terms[period][type_].unit_time
             return float(self._possible_hours[period]) / unit_time if unit_time else math.inf
-        if instance.plant.settings.whole_units:
+        if instance.problem.settings.whole_units:
             return self._needs.most_whole_output(period, type_)
         return float(self._needs.most_output[period, type_])
 
@@ -95,7 +95,7 @@ class Choices:
         model.addCons(quicksum(reach) >= makes)
 
     def _cover_demand(self, first: int, type_: int, makes: Sequence[Variable | bool]) -> None:
-        """Until a type is next made, its demand comes from stock, is bought in or is owed."""
+        """Require that demand is met from stock, bought or owed until its type is next made."""
         planning, needs = self.planning, self._needs
         for last in planning.instance.periods[first : first + _TYPE_SPAN]:
             if makes[last] is True:
@@ -113,7 +113,7 @@ class Choices:
                 planning.model.addCons(cover >= needs.between(first, last, type_))
 
     def _limit_lots(self, period: int, type_: int) -> None:
-        """What a run makes beyond the next periods' demand is stocked, or was owed."""
+        """Require that what a run makes beyond the next periods' demand is stocked, or was owed."""
         planning, instance = self.planning, self.planning.instance
         terms = instance.family_terms[period]
         lots = [(planning.output[period, type_], self.makes[period, type_], 1.0)] + [

@@ -38,14 +38,14 @@ class Matrix:
     """With `rows` and `columns`, the coefficients."""
 
     def programme(self) -> LinearProgramme:
-        """The linear relaxation, ready to solve."""
+        """Give the linear relaxation, ready to solve."""
         programme = LinearProgramme(pricing="devex")
         programme.add_columns(self.cost, self.lower, self.upper)
         programme.add_rows(self.row_lower, self.row_upper, (self.rows, self.columns, self.values))
         return programme
 
     def scip_model(self, poll: Callable[[], None]) -> Model:
-        """The model for SCIP, in which the `integer` columns are whole."""
+        """Build the model for SCIP, in which the `integer` columns are whole."""
         model = new_model()
         fields = (each.tolist() for each in (self.integer, self.lower, self.upper, self.cost))
         variables = [
@@ -66,14 +66,14 @@ class Matrix:
         return model
 
     def priced(self, duals: Floats) -> tuple[Floats, Floats, Floats]:
-        """The `duals` without those of a wrong sign, what each row earns, and the reduced costs."""
+        """Give the `duals` of the right sign, what each row earns, and the reduced costs."""
         sides = np.where(duals > 0, self.row_lower, self.row_upper)
         duals = np.where(np.isfinite(sides), duals, 0.0)
         paid = np.bincount(self.columns, self.values * duals[self.rows], len(self.cost))
         return duals, duals * np.where(duals != 0, sides, 0.0), self.cost - paid
 
     def part(self, rows: Flags, columns: Flags) -> "Matrix":
-        """These rows and columns alone, numbered anew in the same order."""
+        """Give these rows and columns alone, numbered anew in the same order."""
         kept = rows[self.rows] & columns[self.columns]
         return Matrix(
             cost=self.cost[columns],
@@ -91,7 +91,7 @@ class Matrix:
         )
 
     def with_rows(self, more: "Matrix") -> "Matrix":
-        """This model followed by the rows of `more`, whose entries are in this one's columns."""
+        """Give this model followed by the rows of `more`, which uses this one's columns."""
         return evolve(
             self,
             row_lower=np.concatenate([self.row_lower, more.row_lower]),
@@ -104,7 +104,10 @@ class Matrix:
 
 
 def renumbered(kept: Flags) -> Integers:
-    """Each place's number among the kept ones, or `ABSENT`. `ABSENT` itself maps to `ABSENT`."""
+    """Give each place's number among the kept ones, or `ABSENT`.
+
+    `ABSENT` itself maps to `ABSENT`.
+    """
     return np.append(np.where(kept, np.cumsum(kept) - 1, ABSENT), ABSENT)
 
 
@@ -152,7 +155,7 @@ class MatrixBuilder:
         self._entries.append((at[kept], of[kept], by[kept]))
 
     def matrix(self) -> Matrix:
-        """All that has been added, with the entries in the order of their columns."""
+        """Give all that has been added, with the entries in the order of their columns."""
         cost, lower, upper, period, type_, integer = _joined(self._columns)
         row_lower, row_upper, row_period = _joined(self._rows)
         rows, columns, values = _joined(self._entries)

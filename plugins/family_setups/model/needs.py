@@ -30,7 +30,7 @@ class Needs:
         self._due = np.vstack([np.zeros(len(initial)), np.maximum(due - initial, 0.0)])
         self.net: Floats = np.diff(self._due, axis=0)
         self.most_owed: Floats = np.minimum(instance.allowed("backorder"), self._due[1:])
-        self.most_owed[-1, (final > 0) | instance.plant.settings.clear_backorders] = 0.0
+        self.most_owed[-1, (final > 0) | instance.problem.settings.clear_backorders] = 0.0
         to_come = self._due[-1] - self._due
         self.most_stock: Floats = self.committed + to_come[1:]
         self.most_output: Floats = to_come[:-1].copy()
@@ -38,11 +38,11 @@ class Needs:
         self.most_output[1:] += self.most_owed[:-1]
 
     def between(self, first: int, last: int, type_: int) -> float:
-        """A type's net demand from period `first` to period `last`, both included."""
+        """Give a type's net demand from period `first` to period `last`, both included."""
         return float(self._due[last + 1, type_] - self._due[first, type_])
 
     def most_whole_output(self, period: int, type_: int) -> float:
-        """The most that is worth making where shares may force whole units beyond the need.
+        """Give the most that is worth making where shares may force whole units beyond the need.
 
         If all shares are multiples of 1/step, a split of more than step units for each family
         holds a valid split of step units, which can be taken out of it.
@@ -56,7 +56,7 @@ class Needs:
         return max(math.ceil(most) + step, len(rows) * step)
 
     def most_workforce(self) -> float:
-        """The hours with which any period could make all that is worth making in it."""
+        """Give the hours with which any period could make all that is worth making in it."""
         instance, times = self._instance, self._instance.setup_time
         hours = (instance.by_type("unit_time") * self.most_output).sum(axis=1)
         hours += np.where(np.isfinite(times), times, 0.0).max(axis=0, initial=0.0).sum()
@@ -64,20 +64,20 @@ class Needs:
         overtime = instance.by_period("overtime_share")
         usable = instance.by_period("allowance") * np.where(overtime > 0, overtime.clip(0, 1), 1)
         enough = (hours[usable > 0] / usable[usable > 0]).max(initial=0.0)
-        plant = instance.plant
-        return max(float(enough), plant.settings.initial_hours, plant.least_final_hours)
+        problem = instance.problem
+        return max(float(enough), problem.settings.initial_hours, problem.least_final_hours)
 
 
 def possible_hours(instance: Instance) -> Floats:
-    """The most hours that each period can work: infinite from the first that may hire."""
+    """Give the most hours that each period can work: infinite from the first that may hire."""
     may_have_hired = np.logical_or.accumulate(instance.by_period("hire_cost", -1.0) >= 0)
     usable = instance.by_period("allowance") * (1 + instance.by_period("overtime_share"))
-    fixed = usable * instance.plant.settings.initial_hours
+    fixed = usable * instance.problem.settings.initial_hours
     return np.where(may_have_hired & (usable > 0), math.inf, fixed)
 
 
 def asks_for_more(requirements: Sequence[LinearRequirement], *decisions: str) -> bool:
-    """Whether lowering one of these `decisions` could break one of a plant's own rules."""
+    """Say whether lowering one of these `decisions` could break one of a plant's own rules."""
     return any(
         math.isfinite(row.at_least if weight > 0 else row.at_most)
         for row in requirements

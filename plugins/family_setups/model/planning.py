@@ -48,7 +48,7 @@ class Planning:
         """What could give: hours and space by period, and demand by period and type."""
         for period in instance.periods:
             poll()
-            integer = instance.plant.settings.whole_units and (whole is None or period in whole)
+            integer = instance.problem.settings.whole_units and (whole is None or period in whole)
             for type_ in instance.types:
                 self._add_production(period, type_, "I" if integer else "C")
                 self._add_balance(period, type_, "I" if integer else "C")
@@ -57,12 +57,12 @@ class Planning:
             self._add_capacity(period)
 
     def key(self, period: int, family: int) -> tuple[str, str]:
-        """The key of a family and a period among the decisions."""
+        """Give the key of a family and a period among the decisions."""
         instance = self.instance
-        return instance.family_terms[period][family].family, instance.plant.periods[period].period
+        return instance.family_terms[period][family].family, instance.problem.periods[period].period
 
     def decisions(self) -> dict[str, Callable[[], Mapping[Any, Expr]]]:
-        """The decisions `made` and `workforce`, in the user's names and units."""
+        """Give the decisions `made` and `workforce`, in the user's names and units."""
         instance = self.instance
         return {
             "made": lambda: {
@@ -71,7 +71,7 @@ class Planning:
             },
             "workforce": lambda: {
                 row.period: instance.hour * hours
-                for row, hours in zip(instance.plant.periods, self.workforce, strict=True)
+                for row, hours in zip(instance.problem.periods, self.workforce, strict=True)
             },
         }
 
@@ -84,7 +84,10 @@ class Planning:
             self.fix(self.setup[period, type_], hours / self.instance.hour)
 
     def _add_production(self, period: int, type_: int, kind: str) -> None:
-        """Equations 15 and 16. Where it is known which families run, so is the cheapest split."""
+        """Add production (equations 15 and 16).
+
+        Where the runs are known, so is the cheapest split.
+        """
         instance, model, members = self.instance, self.model, self.instance.members[type_]
         rows = [instance.family_terms[period][family] for family in members]
         running = [family in self._running.get(period, members) for family in members]
@@ -94,7 +97,7 @@ class Planning:
                 f"made_{period}_{family}", kind, ub=None if runs else 0.0, obj=row.unit_cost
             )
         made = [self.made[period, family] for family in members]
-        known = period in self._running or instance.plant.settings.all_families_each_period
+        known = period in self._running or instance.problem.settings.all_families_each_period
         known |= all(row.min_share > 0 for row in rows)
         split = cheapest_split(rows, running)
         if split is None:
@@ -111,11 +114,13 @@ class Planning:
         model.addCons(quicksum(made) == output)
 
     def _add_balance(self, period: int, type_: int, kind: str) -> None:
-        """Equations 2, 6 and 7, and the rules for the end of the horizon."""
+        """Add a stock balance (equations 2, 6 and 7), and the rules for the end of the horizon."""
         instance, model, key = self.instance, self.model, (period, type_)
         terms, name = instance.type_terms[period][type_], f"{period}_{type_}"
         is_last = period == instance.periods[-1]
-        must_clear = is_last and (instance.plant.settings.clear_backorders or terms.final_stock > 0)
+        must_clear = is_last and (
+            instance.problem.settings.clear_backorders or terms.final_stock > 0
+        )
         self.bought[key] = model.addVar(
             f"bought_{name}",
             kind,
@@ -137,11 +142,11 @@ class Planning:
         self._add_limit(balance, "demand", period, type_)
 
     def _add_hours(self, period: int, type_: int) -> None:
-        """Equation 4'."""
+        """Pay for a type's making and set-ups in regular hours or overtime (equation 4')."""
         instance, model, key = self.instance, self.model, (period, type_)
         terms = instance.type_terms[period][type_]
         for hours, name, cost in (
-            (self.setup, "setup", instance.plant.settings.setup_cost),
+            (self.setup, "setup", instance.problem.settings.setup_cost),
             (self.regular, "regular", terms.regular_cost),
             (self.overtime, "overtime", terms.overtime_cost),
         ):
@@ -151,33 +156,33 @@ class Planning:
         model.addCons(making + self.setup[key] - paid == 0)
 
     def _add_workforce(self, period: int) -> None:
-        """Equation 8."""
+        """Carry the workforce on from the period before, with hiring and firing (equation 8)."""
         instance, model, hour = self.instance, self.model, self.instance.hour
-        terms = instance.plant.periods[period]
-        least = instance.plant.least_final_hours if period == instance.periods[-1] else 0.0
+        terms = instance.problem.periods[period]
+        least = instance.problem.least_final_hours if period == instance.periods[-1] else 0.0
         workforce = model.addVar(f"workforce_{period}", lb=least / hour, obj=terms.wage * hour)
         hired, fired = (
             model.addVar(f"{name}_{period}", ub=0 if cost is None else None, obj=(cost or 0) * hour)
             for name, cost in (("hired", terms.hire_cost), ("fired", terms.fire_cost))
         )
-        before = self.workforce[-1] if period else instance.plant.settings.initial_hours / hour
+        before = self.workforce[-1] if period else instance.problem.settings.initial_hours / hour
         model.addCons(workforce == before + hired - fired)
         self.workforce.append(workforce)
 
     def _add_capacity(self, period: int) -> None:
-        """Equations 3' and 5, as separate limits on regular hours and on overtime, and 9."""
+        """Limit regular hours and overtime separately (equations 3' and 5), and storage (9)."""
         instance, model = self.instance, self.model
-        terms, workforce = instance.plant.periods[period], self.workforce[period]
+        terms, workforce = instance.problem.periods[period], self.workforce[period]
         regular = quicksum(self.regular[period, type_] for type_ in instance.types)
         overtime = quicksum(self.overtime[period, type_] for type_ in instance.types)
         hours = model.addCons(regular - terms.allowance * workforce <= 0)
         model.addCons(overtime - terms.allowance * terms.overtime_share * workforce <= 0)
         self._add_limit(hours, "hours", period)
         spaces = [row.space for row in instance.type_terms[period]]
-        if instance.plant.settings.storage is not None and any(spaces):
+        if instance.problem.settings.storage is not None and any(spaces):
             taken = quicksum(spaces[type_] * self.stock[period, type_] for type_ in instance.types)
             self._add_limit(
-                model.addCons(taken <= instance.plant.settings.storage), "space", period
+                model.addCons(taken <= instance.problem.settings.storage), "space", period
             )
 
     def _add_limit(self, row: Constraint, kind: str, period: int, type_: int | None = None) -> None:

@@ -103,13 +103,13 @@ class Outcome:
         return sum(balance.terms.space * balance.stock for balance in self.balances)
 
 
-def replay(plant: FamilySetups, plan: Plan) -> Iterator[Outcome]:
-    """Every period's outcome, whatever rules the plan breaks."""
-    steps = _steps(plant, plan)
-    balances = _balances(plant, plan, steps)
+def replay(problem: FamilySetups, plan: Plan) -> Iterator[Outcome]:
+    """Yield every period's outcome, whatever rules the plan breaks."""
+    steps = _steps(problem, plan)
+    balances = _balances(problem, plan, steps)
     stated = {row.period: row.hours for row in plan.workforce}
-    workforce = plant.settings.initial_hours
-    for terms in plant.periods:
+    workforce = problem.settings.initial_hours
+    for terms in problem.periods:
         before, workforce = workforce, stated.get(terms.period, workforce)
         yield Outcome(
             terms=terms,
@@ -120,12 +120,12 @@ def replay(plant: FamilySetups, plan: Plan) -> Iterator[Outcome]:
         )
 
 
-def _steps(plant: FamilySetups, plan: Plan) -> dict[str, list[Step]]:
-    families, types = RowIndex(plant.families), RowIndex(plant.types)
-    setups = {(row.from_, row.to): row for row in plant.setups}
-    place = {name: index for index, name in enumerate(plant.period_names)}
+def _steps(problem: FamilySetups, plan: Plan) -> dict[str, list[Step]]:
+    families, types = RowIndex(problem.families), RowIndex(problem.types)
+    setups = {(row.from_, row.to): row for row in problem.setups}
+    place = {name: index for index, name in enumerate(problem.period_names)}
     steps: dict[str, list[Step]] = defaultdict(list)
-    before = plant.settings.initial_family
+    before = problem.settings.initial_family
     runs = (run for run in plan.runs if run.period in place)
     for run in sorted(runs, key=lambda run: (place[run.period], run.position)):
         family = families[run.family, run.period]
@@ -145,10 +145,10 @@ def _steps(plant: FamilySetups, plan: Plan) -> dict[str, list[Step]]:
 
 
 def _balances(
-    plant: FamilySetups, plan: Plan, steps: dict[str, list[Step]]
+    problem: FamilySetups, plan: Plan, steps: dict[str, list[Step]]
 ) -> dict[str, list[Balance]]:
-    types, periods = RowIndex(plant.types), plant.period_names
-    demand = {(row.type, row.period): row.quantity for row in plant.demand}
+    types, periods = RowIndex(problem.types), problem.period_names
+    demand = {(row.type, row.period): row.quantity for row in problem.demand}
     supply = {(row.type, row.period): row for row in plan.supply}
     balances: dict[str, list[Balance]] = defaultdict(list)
     made: dict[tuple[str, str], float] = defaultdict(float)
@@ -157,7 +157,7 @@ def _balances(
         for step in own:
             made[step.family.type, period] += step.run.quantity
             hours[step.family.type, period] += step.setup_hours + step.making_hours
-    for name in plant.type_names:
+    for name in problem.type_names:
         level, turnover = types[name, periods[0]].initial_stock, 0.0
         for period in periods:
             key = name, period

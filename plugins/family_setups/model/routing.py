@@ -14,7 +14,7 @@ Arc: TypeAlias = tuple[int, int]
 
 
 def allowed_arcs(instance: Instance) -> list[Arc]:
-    """The changeovers that are not forbidden."""
+    """Give the changeovers that are not forbidden."""
     pairs = np.argwhere(np.isfinite(instance.setup_time)).tolist()
     return [(before, after) for before, after in pairs if before != after]
 
@@ -54,7 +54,7 @@ class Walk:
             model.chgVarBranchPriority(closing, 1)
 
     def entries(self, group: set[int]) -> Expr:
-        """How often the walk starts in `group` or comes into it, in whichever form is shorter."""
+        """Count how often the walk starts in `group` or enters it, in the shorter of two forms."""
         starts = quicksum(self.opening[family] for family in group)
         inner = len(group) < len(self.runs) - len(group)
         sources = group if inner else set(range(len(self.runs))) - group
@@ -65,7 +65,7 @@ class Walk:
         return total
 
     def order(self, value: Values) -> list[int]:
-        """The families in the order of their runs."""
+        """Give the families in the order of their runs."""
         carried = max(range(len(self.opening)), key=lambda family: value(self.opening[family]))
         before = {arc[1]: arc[0] for arc, variable in self.arcs.items() if value(variable) > 0.5}
         # Backwards there is one way only. It passes the carried family twice if that is re-entered.
@@ -120,7 +120,7 @@ class Routing:
                 model.chgVarLb(variables[family], 1.0)
 
     def setup_hours(self, period: int) -> list[Expr]:
-        """By type, in the instance's `hour`."""
+        """Give a period's set-up hours by type, in the instance's `hour`."""
         times = (self.instance.setup_time / self.instance.hour).tolist()
         terms: list[list[Expr]] = [[] for _ in self.instance.types]
         arcs = self.walks[period].arcs if self.walks else {}
@@ -129,7 +129,7 @@ class Routing:
         return [quicksum(each) for each in terms]
 
     def sequences(self, value: Values, fixed: Sequences | None = None) -> Sequences:
-        """Every period's order: from the solution where there is a walk, and else from `fixed`."""
+        """Give each period's order: the solution's where there is a walk, and else `fixed`'s."""
         sequences = list(fixed or [[] for _ in self.instance.periods])
         for period, walk in self.walks.items():
             sequences[period] = walk.order(value)
@@ -143,7 +143,7 @@ class Routing:
             yield from walk.values(carried[period], sequences[period])
 
     def forbid_subtours_by_rank(self) -> None:
-        """Miller, Tucker and Zemlin's constraints: weaker than cuts, but they need no callback."""
+        """Add Miller, Tucker and Zemlin's rows, which are weaker than cuts but need no callback."""
         count = len(self.instance.families)
         for period, walk in self.walks.items():
             rank = [self.model.addVar(f"rank_{period}_{f}", ub=count - 1) for f in range(count)]
@@ -152,7 +152,7 @@ class Routing:
                 self.model.addCons(rank[after] >= rank[before] + 1 - count * excused)
 
     def _enter_types(self, walk: Walk) -> None:
-        """The sub-tour cuts most often needed, as set-ups within a type tend to be short."""
+        """Add the sub-tour cuts most often needed, as set-ups within a type tend to be short."""
         for members in self.instance.members:
             if 1 < len(members) < len(walk.runs):
                 entries = self.model.addVar(f"type_entries_{self.model.getNVars()}")

@@ -13,13 +13,13 @@ ROUNDING = 1e-12
 
 @lru_cache(maxsize=4096)
 def meant(share: float) -> float:
-    """A third for 0.3333333: the simple fraction that a share equals to within the tolerance."""
+    """Give the simple fraction that a share equals within the tolerance: a third for 0.3333333."""
     simple = float(Fraction(share).limit_denominator(100))
     return simple if abs(simple - share) <= 0.9 * TOLERANCE * share else share
 
 
 def cheapest_split(rows: Sequence[Family], running: Sequence[bool]) -> list[float] | None:
-    """Each family's share of the cheapest unit, or None if those running cannot make the type."""
+    """Give each family's share of the cheapest unit, or None if those running cannot make it."""
     if any(row.min_share > 0 and not runs for row, runs in zip(rows, running, strict=True)):
         return None
     shares = [row.min_share for row in rows]

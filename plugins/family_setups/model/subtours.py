@@ -16,7 +16,7 @@ _Network = dict[int, dict[int, float]]
 
 
 def forbid_subtours(model: Model, walks: Iterable[Walk]) -> None:
-    """Every group of families in which one runs must hold the carried family, or be entered."""
+    """Require that each group in which a family runs holds the carried family, or is entered."""
     model.includeConshdlr(
         _Subtours(list(walks)),
         "subtours",
@@ -80,7 +80,7 @@ class _Subtours(Conshdlr):
 
 
 def _cut_off_groups(walk: Walk, value: Values) -> Iterator[tuple[set[int], int]]:
-    """Groups that are entered less than one of their families runs, each with that family."""
+    """Yield each group that is entered less than one of its families runs, with that family."""
     running = [value(variable) for variable in walk.runs]
     network: _Network = {family: {} for family in range(_SOURCE, len(running))}
     for (before, after), flow in zip(walk.arcs, map(value, walk.arcs.values()), strict=True):
@@ -98,7 +98,7 @@ def _cut_off_groups(walk: Walk, value: Values) -> Iterator[tuple[set[int], int]]
 
 
 def _bottleneck(network: _Network, sink: int, wanted: float) -> set[int] | None:
-    """The sink's side of a minimum cut, if less than `wanted` can flow from the source."""
+    """Give the sink's side of a minimum cut, if less than `wanted` can flow from the source."""
     if wanted <= 0:
         return None
     spare = {family: dict(arcs) for family, arcs in network.items()}
@@ -119,7 +119,7 @@ def _bottleneck(network: _Network, sink: int, wanted: float) -> set[int] | None:
 
 
 def _paths_to(spare: _Network, sink: int) -> dict[int, int]:
-    """Each family's next step on a shortest path to the sink, until the source is reached."""
+    """Give each family's next step on a shortest path to the sink, until the source is reached."""
     onward, queue = {sink: sink}, [sink]
     for family in queue:
         for before, capacity in spare[family].items():

@@ -25,14 +25,14 @@ def lean(model: Model, *, whole_units: bool = False) -> None:
 
 
 def diving(model: Model) -> None:
-    """For a model that has no plan to start from."""
+    """Switch on SCIP's diving heuristics, for a model that has no plan to start from."""
     for heuristic in ("simplerounding", "pscostdiving", "fracdiving", "rens", "rins"):
         model.setParam(f"heuristics/{heuristic}/freq", 20)
         model.setParam(f"heuristics/{heuristic}/freqofs", 0)
 
 
 def bounding(model: Model, *, with_cuts: bool) -> None:
-    """For a relaxation, of which only the bound is wanted. `with_cuts` keeps all SCIP's cuts."""
+    """Tune SCIP for a model of which only the bound is wanted. `with_cuts` keeps all its cuts."""
     if with_cuts:
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setParams({"presolving/maxrestarts": 0, "misc/usesymmetry": 0})

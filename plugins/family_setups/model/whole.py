@@ -69,13 +69,13 @@ class Integrated:
         )
 
     def _runs(self) -> Mapping[tuple[str, str], Variable | int]:
-        """The decision `runs`, which is whether the plan lists a family in a period.
+        """Give the decision `runs`, which is whether the plan lists a family in a period.
 
         A walk counts the family carried in as run in any case, so this needs its own variables.
         """
         planning, model = self.planning, self.planning.model
         self._listed = dict(self.choices.runs)
-        if not self.instance.plant.settings.all_families_each_period:
+        if not self.instance.problem.settings.all_families_each_period:
             for (period, family), runs in self.choices.runs.items():
                 listed = self._listed[period, family] = model.addVar(
                     f"listed_{period}_{family}", "B"
@@ -120,45 +120,45 @@ class Integrated:
         instance = self.instance
         sequences = instance.sequences_of(plan)
         yield from self.routing.values(sequences)
-        if self._listed and not instance.plant.settings.all_families_each_period:
+        if self._listed and not instance.problem.settings.all_families_each_period:
             yield from ((each, float(f in sequences[t])) for (t, f), each in self._listed.items())
         quantities = {(run.period, run.family): run.quantity for run in plan.runs}
         made = {
             (t, f): quantities.get((period.period, instance.family_terms[t][f].family), 0.0)
-            for t, period in enumerate(instance.plant.periods)
+            for t, period in enumerate(instance.problem.periods)
             for f in instance.families
         }
         for (period, type_), makes in self.choices.makes.items():
             output = sum(made[period, family] for family in instance.members[type_])
-            yield makes, float(output > 0 or instance.plant.settings.all_families_each_period)
-        if instance.plant.settings.whole_units:
+            yield makes, float(output > 0 or instance.problem.settings.all_families_each_period)
+        if instance.problem.settings.whole_units:
             yield from ((self.planning.made[key], round(units)) for key, units in made.items())
 
 
 def model_with_cuts(
     instance: Instance, context: Context[Plan], near: Restriction | None = None
 ) -> ScipModel[Plan]:
-    """The model to solve, whose sub-tours a constraint handler cuts off."""
+    """Build the model to solve, whose sub-tours a constraint handler cuts off."""
     integrated = Integrated(instance, context, near)
     integrated.tighten()
     forbid_subtours(integrated.planning.model, integrated.routing.walks.values())
-    lean(integrated.planning.model, whole_units=instance.plant.settings.whole_units)
+    lean(integrated.planning.model, whole_units=instance.problem.settings.whole_units)
     return integrated.as_scip_model("integrated" if near is None else "neighbourhood")
 
 
-def whole_model(plant: FamilySetups, context: Context[Plan]) -> ScipModel[Plan]:
-    """The model to export, which needs no callback."""
-    integrated = Integrated(instance_of(plant), context)
+def whole_model(problem: FamilySetups, context: Context[Plan]) -> ScipModel[Plan]:
+    """Build the model to export, which needs no callback."""
+    integrated = Integrated(instance_of(problem), context)
     integrated.tighten()
     integrated.routing.forbid_subtours_by_rank()
     return integrated.as_scip_model("complete")
 
 
 def arc_count(instance: Instance) -> int:
-    """How many changeovers the integrated model has a variable for."""
+    """Count the changeovers for which the integrated model has a variable."""
     return len(instance.periods) * len(instance.families) * (len(instance.families) - 1)
 
 
 def fits_in_memory(instance: Instance) -> bool:
-    """Whether the integrated model is small enough to build."""
+    """Say whether the integrated model is small enough to build."""
     return arc_count(instance) <= _MOST_ARCS

@@ -49,14 +49,14 @@ _SEARCH_PER_ANNOUNCEMENT = 20.0
 
 def warm_up() -> None:
     """Compile the annealing, on a plant of one period and one family."""
-    plant = FamilySetups(
+    problem = FamilySetups(
         settings=Settings(initial_hours=1),
         periods=(Period(period="1"),),
         types=(ProductType(type="X", unit_time=1),),
         families=(Family(family="A", type="X"),),
         demand=(Demand(type="X", period="1", quantity=1),),
     )
-    linear = LinearPlanning(instance_of(plant), elastic=True)
+    linear = LinearPlanning(instance_of(problem), elastic=True)
     run = compiled(anneal, allocates=False)
     windows = Windows(linear, linear.builder.matrix(), 0)
     windows.improve(
@@ -100,7 +100,7 @@ class Annealing:
         self._announce()
 
     def _seconds_left(self) -> float:
-        """For searching, with time kept back to announce the result."""
+        """Give the seconds left for searching, with time kept back to announce the result."""
         context = self._context
         return 0.0 if context.stopped else context.seconds_left - 2 * self._announcing - 0.05
 
@@ -171,7 +171,7 @@ class Annealing:
         return float(heat * min(1.0, 10 * (1 - progress)) * added / max(len(lengths), 1))
 
     def _window(self, sizes: tuple[int, int]) -> tuple[range, Flags]:
-        """Periods in a row, and all types or, where they are many, some of them."""
+        """Draw some periods in a row, with all types or, where they are many, some of them."""
         instance, draw = self._instance, self._random
         least, most = sizes
         cells = least * (most / least) ** draw.random()

@@ -15,7 +15,7 @@ _MOST_DOUBLINGS = 20
 
 
 def economic_runs(linear: LinearPlanning, prices: Floats) -> Iterator[Flags]:
-    """Whether each period makes each type, if a set-up hour costs `prices`, and if it costs more.
+    """Yield which types each period makes if a set-up hour costs `prices`, and if it costs more.
 
     The prices are doubled until the set-ups fit into the hours that making leaves.
     """
@@ -38,7 +38,7 @@ def economic_runs(linear: LinearPlanning, prices: Floats) -> Iterator[Flags]:
 
 
 def _part_period(net: Floats, holding: Floats, setup_cost: Floats) -> Flags:
-    """A run covers later demand until holding it all would cost more than a set-up."""
+    """Let each run cover later demand until holding it would cost more than a set-up."""
     makes = np.zeros(net.shape, dtype=bool)
     rate, held = np.zeros(net.shape[1]), np.full(net.shape[1], np.inf)
     for period, wanted in enumerate(net):

@@ -41,7 +41,7 @@ def first_plans(planner: SequencePlanner, context: Context[Plan]) -> None:
 
 
 def rough_sequences(planner: SequencePlanner) -> Sequences:
-    """Sequences to search from where no plan is known. They may break rules."""
+    """Give sequences to search from where no plan is known. They may break rules."""
     return _nearest_first(planner.instance, next(_choices(planner)))
 
 
@@ -72,11 +72,11 @@ def order_every_family(
 
 
 def _choices(planner: SequencePlanner) -> Iterator[Sequences]:
-    """The families that each period runs: in economic lots, lot for lot, and all of them."""
+    """Yield the families that each period runs: in economic lots, lot for lot, and all of them."""
     instance, linear = planner.instance, planner.linear
     everyone = np.ones(linear.output.shape, dtype=bool)
     rules = [everyone]
-    if instance.families and not instance.plant.settings.all_families_each_period:
+    if instance.families and not instance.problem.settings.all_families_each_period:
         rules = [*economic_runs(linear, _regular_prices(instance)), linear.needs.net > 0, everyone]
     for number, makes in enumerate(rules):
         if not any((makes == other).all() for other in rules[:number]):
@@ -84,7 +84,7 @@ def _choices(planner: SequencePlanner) -> Iterator[Sequences]:
 
 
 def _nearest_first(instance: Instance, chosen: Sequences) -> Sequences:
-    """Each run is the one with the shortest changeover from the run before."""
+    """Order the runs so that each has the shortest changeover from the run before."""
     times, last, sequences = instance.setup_time.tolist(), instance.initial_family, []
     for families in chosen:
         left, order = list(families), []
@@ -99,7 +99,7 @@ def _nearest_first(instance: Instance, chosen: Sequences) -> Sequences:
 def _order(
     instance: Instance, prices: Floats, context: Context[Plan]
 ) -> tuple[Sequences | None, float | None]:
-    """A cheap order of every family in every period, with its cost if it is proven the cheapest."""
+    """Give a cheap order of every family in every period, and its cost if it is proven least."""
     chosen = [instance.families for _ in instance.periods]
     width = NARROW if has_long_period(chosen) else affordable_width(chosen)
     found = best_sequences(instance, chosen, width, context.checkpoint, prices=prices)
@@ -110,11 +110,11 @@ def _order(
 
 
 def _regular_prices(instance: Instance) -> Floats:
-    """What a set-up hour costs by period and type, if regular hours are not scarce."""
+    """Give what a set-up hour costs by period and type, if regular hours are not scarce."""
     labour = instance.by_period("wage")[:, None] + instance.by_type("regular_cost")
-    return _above_zero(labour + instance.plant.settings.setup_cost)
+    return _above_zero(labour + instance.problem.settings.setup_cost)
 
 
 def _above_zero(prices: Floats) -> Floats:
-    """Hours that cost nothing still take capacity."""
+    """Give hours that cost nothing a small price, as they still take capacity."""
     return np.maximum(prices, 1e-3 * prices.max(initial=0.0) or 1.0)

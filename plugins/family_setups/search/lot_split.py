@@ -9,7 +9,7 @@ from lotwright.plugins.family_setups.problem import Plan
 
 
 def split_by_lot_size(instance: Instance, plan: Plan) -> Plan:
-    """`plan`, which runs every family in the first period alone, with each type split anew."""
+    """Split each type anew in a `plan` that runs every family, in the first period alone."""
     quantities = {run.family: run.quantity for run in plan.runs}
     for members in instance.members:
         rows = [instance.family_terms[0][family] for family in members]
@@ -20,7 +20,7 @@ def split_by_lot_size(instance: Instance, plan: Plan) -> Plan:
                 total * np.array([row.min_share for row in rows]),
                 total * np.array([row.max_share for row in rows]),
                 np.array([_mean_setup_time(instance, family) for family in members]),
-                whole=instance.plant.settings.whole_units,
+                whole=instance.problem.settings.whole_units,
             )
             quantities.update(zip((row.family for row in rows), lots.tolist(), strict=True))
     return evolve(plan, runs=tuple(evolve(r, quantity=quantities[r.family]) for r in plan.runs))
@@ -29,7 +29,7 @@ def split_by_lot_size(instance: Instance, plan: Plan) -> Plan:
 def lot_sizes(
     total: float, least: Floats, most: Floats, setup_cost: Floats, *, whole: bool
 ) -> Floats:
-    """The lots within their bounds that add up to `total` and minimise Σ setup_cost × most / lot.
+    """Give the lots within bounds that add up to `total` and minimise Σ setup_cost × most / lot.
 
     Each is the same multiple of the root of its numerator, as far as its bounds allow.
     """
@@ -52,7 +52,10 @@ def lot_sizes(
 
 
 def _mean_setup_time(instance: Instance, family: int) -> float:
-    """It stands for the mean cost, since an hour costs the same for all families of a type."""
+    """Give the mean set-up time into a family.
+
+    It stands for the cost, which a type's hours share.
+    """
     times = np.delete(instance.setup_time[:, family], family)
     allowed = times[np.isfinite(times)]
     return float(allowed.mean()) if len(allowed) else 0.0

@@ -36,7 +36,7 @@ class Orders(NamedTuple):
 
 @kernel
 def carried_into(order: Integers, count: Integers, initial: int, period: int) -> int:
-    """The family that the line is set up for when a period starts."""
+    """Give the family that the line is set up for when a period starts."""
     for earlier in range(period - 1, -1, -1):
         if count[earlier]:
             return int(order[earlier, count[earlier] - 1])
@@ -45,7 +45,7 @@ def carried_into(order: Integers, count: Integers, initial: int, period: int) ->
 
 @kernel
 def _at(orders: Orders, period: int, place: int) -> int:
-    """The family in a place. Beyond the period's own places, it is the neighbouring run's."""
+    """Give the family in a place. Beyond the period's own places, it is the neighbouring run's."""
     if place < 0:
         return carried_into(orders.order, orders.counts, orders.initial, period)
     if place < orders.counts[period]:
@@ -145,7 +145,7 @@ def _reorder(order: Integers, count: int, generator: Any) -> None:
 
 @kernel
 def _best_to_carry(orders: Orders, period: int) -> int:
-    """The family of this period and the next that saves the most if carried over, or -1."""
+    """Give the family of this period and the next that saves the most if carried over, or -1."""
     best, most, count = -1, 1e-9, orders.counts[period]
     if count == 0 or orders.counts[period + 1] == 0:
         return best

@@ -21,7 +21,7 @@ _FIRST_RUNS = 30
 def neighbourhoods(
     instance: Instance, is_needless: Callable[[], bool] = lambda: False
 ) -> list[Neighbourhood[Plan]]:
-    """Periods in a row are sequenced anew. Quantities and workforce are free in all periods.
+    """Give neighbourhoods that sequence some periods anew, and leave all quantities free.
 
     No more models are made once `is_needless` says so.
     """
@@ -52,7 +52,7 @@ def _arcs_in_use(instance: Instance, sequences: Sequences) -> set[Arc]:
 
 
 def _short_arcs(instance: Instance) -> set[Arc]:
-    """The shortest changeovers from and to each family, and from each type to each other."""
+    """Give the shortest changeovers from and to each family, and from each type to each other."""
     times = instance.setup_time + np.diag(np.full(len(instance.families), np.inf))
     arcs: set[Arc] = set()
     for family in instance.families:

@@ -20,7 +20,7 @@ _LEAST_GAIN = 1e-9
 def reordered(
     instance: Instance, sequences: Sequences, prices: Floats, seed: int, stopped: Callable[[], bool]
 ) -> Sequences | None:
-    """The same runs in an order that costs no more, or None if it has a forbidden changeover."""
+    """Give the same runs in an order that costs no more, or None if that is forbidden."""
     draw, orders = random.Random(seed), [list(order) for order in sequences]
     busy = [period for period, order in enumerate(orders) if order]
     runs = sum(map(len, orders))
@@ -43,7 +43,10 @@ def _costs(
     after: int | None,
     prices: Sequence[float],
 ) -> Floats:
-    """Between a period's runs and its neighbours. A forbidden changeover costs 1, a path less."""
+    """Give the costs among a period's runs and its neighbours.
+
+    A forbidden changeover costs 1, and any allowed path costs less.
+    """
     # The extra row and column stand for no neighbour.
     stops = [-1 if family is None else family for family in (before, *order, after)]
     times = np.pad(instance.setup_time, (0, 1))[np.ix_(stops, stops)]
@@ -77,7 +80,7 @@ def _descend(costs: Floats, path: _Path, stopped: Callable[[], bool]) -> _Path:
 
 
 def _best_reversal(along: Floats) -> _Path | None:
-    """The places after turning one stretch round, if that saves anything."""
+    """Give the places after turning one stretch round, if that saves anything."""
     forward = along.diagonal(1)
     turning = np.cumsum(along.diagonal(-1) - forward)
     opened, closed = forward + turning, along.diagonal(-1) - turning
@@ -90,7 +93,7 @@ def _best_reversal(along: Floats) -> _Path | None:
 
 
 def _best_swap(along: Floats) -> _Path | None:
-    """The places after swapping two neighbouring stretches, if that saves anything."""
+    """Give the places after swapping two neighbouring stretches, if that saves anything."""
     # What it adds to lead one link to where another now goes. A saving needs one below zero.
     added = along[:-1, 1:] - along.diagonal(1)[:, None]
     first, second = np.nonzero(added < -_LEAST_GAIN)

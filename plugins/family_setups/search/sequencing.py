@@ -38,7 +38,7 @@ def best_sequences(
     prices: Floats | None = None,
     look_ahead: bool = True,
 ) -> Sequencing | None:
-    """The order of each period's `chosen` families, or None if none was found.
+    """Give the order of each period's `chosen` families, or None if none was found.
 
     `prices` holds the cost of a set-up hour by period and family; by default hours are counted.
     Without `look_ahead`, each period takes its own best order, as in planning month by month.
@@ -56,13 +56,13 @@ def best_sequences(
 
 
 def affordable_width(chosen: Sequences) -> int:
-    """A width at which these families are ordered within moments."""
+    """Give a width at which these families are ordered within moments."""
     steps = sum(len(families) ** 2 for families in chosen)
     return max(1, min(_WIDEST, _AFFORDABLE_STEPS // max(steps, 1)))
 
 
 def has_long_period(chosen: Sequences) -> bool:
-    """Whether local search would gain far more than a wider beam."""
+    """Say whether local search would gain far more than a wider beam."""
     return max(map(len, chosen)) > _LONG_PERIOD
 
 
@@ -117,7 +117,7 @@ class _Search:
         return order[::-1]
 
     def _promising(self, score: Floats) -> _Indices:
-        """The possible steps, best first."""
+        """Give the possible steps, best first."""
         steps = np.flatnonzero(np.isfinite(score))
         if len(steps) > (most := _CANDIDATES_PER_STATE * self._width):
             self.exact = False
@@ -125,21 +125,21 @@ class _Search:
         return steps[np.argsort(score[steps], kind="stable")]
 
     def _distinct(self, marks: NDArray[np.uint64]) -> _Indices:
-        """The first step to reach each state, as far as the width allows."""
+        """Give the first step to reach each state, as far as the width allows."""
         firsts = np.sort(np.unique(marks, return_index=True)[1])
         self.exact &= len(firsts) <= self._width
         return firsts[: self._width]
 
 
 def _unavoidable(costs: Floats) -> tuple[Floats, Floats]:
-    """What entering and leaving each family costs at least, to compare unlike states fairly."""
+    """Give the least cost of entering and leaving each family, to compare unlike states fairly."""
     costs = costs + np.diag(np.full(len(costs), np.inf))
     entering = np.nan_to_num(costs.min(axis=0), posinf=0)
     return entering, np.nan_to_num((costs - entering).min(axis=1), posinf=0)
 
 
 def _marks(count: int) -> NDArray[np.uint64]:
-    """Codes for each family as done and as last, whose exclusive-or names a state."""
+    """Give codes for each family as done and as last, whose exclusive-or names a state."""
     if 2 * count <= 64:
         return (np.uint64(1) << np.arange(2 * count, dtype=np.uint64)).reshape(2, count)
     return np.random.default_rng(0).integers(2**64, size=(2, count), dtype=np.uint64)

@@ -52,7 +52,7 @@ class Tableau(NamedTuple):
 
 
 def tableau_of(matrix: Matrix) -> Tableau:
-    """Every column at its lower bound, which suits the dual method as no cost is negative."""
+    """Start each column at its lower bound, which suits the dual method: no cost is negative."""
     height, width = len(matrix.row_lower), len(matrix.cost)
     size = height + width
     table = np.zeros(height * width)
@@ -79,13 +79,13 @@ def tableau_of(matrix: Matrix) -> Tableau:
 
 
 def column_values(lp: Tableau) -> Floats:
-    """The accepted solution."""
+    """Give the accepted solution."""
     return np.asarray(lp.accepted[_VALUE, lp.place[lp.height :]])
 
 
 @kernel
 def _resting_value(lp: Tableau, at: int, lower: float, upper: float) -> float:
-    """The bound that a variable outside the basis takes."""
+    """Give the bound that a variable outside the basis takes."""
     if upper < np.inf and (lp.state[_REDUCED_COST, at] < -_FEASIBLE or lower == -np.inf):
         return upper
     return lower
@@ -93,7 +93,7 @@ def _resting_value(lp: Tableau, at: int, lower: float, upper: float) -> float:
 
 @kernel
 def least_rise(lp: Tableau, variable: int, lower_by: float, upper_by: float) -> float:
-    """What moving a variable's bounds adds to the cost at least. Such rises add up."""
+    """Give what moving a variable's bounds adds to the cost at least. Such rises add up."""
     at, state = lp.place[variable], lp.state
     if at < lp.height:
         return 0.0
@@ -157,7 +157,7 @@ def _work_out(lp: Tableau, at: int) -> None:
 
 @kernel
 def reoptimise(lp: Tableau, limit: float) -> bool:
-    """Whether the trial has a solution that costs at most `limit`, within the steps allowed."""
+    """Say whether the trial has a solution that costs at most `limit`, within the steps allowed."""
     state = lp.state
     values, lower, upper = state[_VALUE], state[_LOWER], state[_UPPER]
     while lp.step_count[0] < _MOST_STEPS:

@@ -63,7 +63,7 @@ def _note(links: Links, variable: int, lower_by: float, upper_by: float) -> None
 
 @kernel
 def _opens(links: Links, order: Integers, count: Integers, period: int, family: int) -> bool:
-    """Whether all the families run that this one's quantity needs."""
+    """Say whether all the families run that this one's quantity needs."""
     running = 0
     for place in range(count[period]):
         running += links.lot[period, order[period, place]] == links.lot[period, family]
@@ -116,7 +116,7 @@ def _note_run(orders: Orders, links: Links, period: int, family: int, runs: int)
 
 @kernel
 def _is_accepted(lp: Tableau, links: Links, allowed: float) -> bool:
-    """Whether the noted changes raise the programme's cost by no more than `allowed`."""
+    """Say whether the noted changes raise the programme's cost by no more than `allowed`."""
     rise = 0.0
     for index in range(links.changed[-1]):
         variable = links.changed[index]

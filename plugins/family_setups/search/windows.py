@@ -68,7 +68,7 @@ class Windows:
         return float(self._matrix.cost @ self._values) + self._fines
 
     def solution(self) -> Solution:
-        """A copy of the solution as it stands."""
+        """Give a copy of the solution as it stands."""
         rows = zip(self._order.tolist(), self._count.tolist(), strict=True)
         short = self._linear.shortfalls[self._values[self._linear.shortfalls] > 1e-8]
         return Solution(
@@ -122,7 +122,7 @@ class Windows:
         self._changeovers = self._hours[before, family][before != family]
 
     def _window(self, periods: range, types: Flags) -> tuple[Flags, Flags]:
-        """The rows and columns that take part.
+        """Give the rows and columns that take part.
 
         A few types keep their quantities free well beyond the window. They pass on the hours
         that it saves or needs, without which a full line would gain nothing from shorter set-ups.
@@ -141,7 +141,7 @@ class Windows:
         return rows, columns
 
     def _within(self, periods: range, types: Flags) -> Flags:
-        """The columns of these periods and types, but for those that later periods start from."""
+        """Mark the columns of these periods and types, but none that later periods start from."""
         matrix = self._matrix
         inside = (matrix.period >= periods.start) & (matrix.period < periods.stop)
         if periods.stop < len(self._count):
@@ -150,7 +150,7 @@ class Windows:
         return inside
 
     def _far_reaching(self, periods: range) -> Flags:
-        """Types drawn by the hours of stock or backorders that they hold at the window's ends."""
+        """Draw types by the hours of stock or backorders that they hold at the window's ends."""
         linear, values = self._linear, np.append(self._values, 0.0)
         ends = [end - 1 for end in (periods.start, periods.stop) if 0 < end < len(self._count)]
         hours = (values[linear.stock[ends]] + values[linear.owed[ends]]) * linear.unit_time[ends]
@@ -174,7 +174,7 @@ class Windows:
 
     def _orders(self, periods: range, types: Flags) -> Orders:
         linear = self._linear
-        may_skip = not linear.instance.plant.settings.all_families_each_period
+        may_skip = not linear.instance.problem.settings.all_families_each_period
         return Orders(
             order=self._order.copy(),
             counts=self._count.copy(),

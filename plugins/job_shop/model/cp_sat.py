@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from lotwright.core import Context
 from lotwright.plugins.job_shop.instance import Instance
-from lotwright.plugins.job_shop.model.windows import Windows
+from lotwright.plugins.job_shop.model.windows import TimeWindows
 from lotwright.plugins.job_shop.problem import Plan
 from lotwright.plugins.job_shop.search.timing import Timeline, Wish, by_priority
 
@@ -34,7 +34,7 @@ def parts_of_a_unit(numbers: Iterable[float], most: float) -> int | None:
 class CpSatModel:
     """The variables and constraints. Unless `is_exact`, the data were rounded to fit."""
 
-    def __init__(self, instance: Instance, windows: Windows, context: Context[Plan]) -> None:
+    def __init__(self, instance: Instance, windows: TimeWindows, context: Context[Plan]) -> None:
         self.instance, self.windows, self.context = instance, windows, context
         self.model: Any = cp_model.CpModel()
         self._choose_units()

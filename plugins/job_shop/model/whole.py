@@ -18,7 +18,7 @@ from lotwright.core.scip import ScipModel, Values, new_model
 from lotwright.plugins.job_shop.decisions import modes_of_decisions
 from lotwright.plugins.job_shop.instance import Instance, instance_of
 from lotwright.plugins.job_shop.model.calendars import SLACK
-from lotwright.plugins.job_shop.model.windows import Windows, windows_up_to
+from lotwright.plugins.job_shop.model.windows import TimeWindows, windows_up_to
 from lotwright.plugins.job_shop.problem import JobShop, Plan
 from lotwright.plugins.job_shop.search.timing import Wish, by_priority, like_plan
 
@@ -40,7 +40,7 @@ def whole_model(problem: JobShop, context: Context[Plan]) -> ScipModel[Plan]:
 class ShopModel:
     """The variables and constraints. Times are divided by `unit`, so that they stay moderate."""
 
-    def __init__(self, instance: Instance, windows: Windows, context: Context[Plan]) -> None:
+    def __init__(self, instance: Instance, windows: TimeWindows, context: Context[Plan]) -> None:
         self.instance, self.windows, self.context = instance, windows, context
         self.model = model = new_model()
         model.setParam("numerics/feastol", 1e-7)

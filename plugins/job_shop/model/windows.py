@@ -28,7 +28,7 @@ class Stretch(NamedTuple):
 
 
 @frozen
-class Window:
+class TimeWindow:
     """When a mode can run, in its machine's own time: the clock, less the breaks so far."""
 
     first_start: float
@@ -38,11 +38,11 @@ class Window:
 
 
 @frozen
-class Windows:
+class TimeWindows:
     """The windows of the modes that a best plan could use, and how late each job could end."""
 
     soonest: Alone
-    modes: Mapping[int, Window]
+    modes: Mapping[int, TimeWindow]
     job_ends: Sequence[float]
     least_makespan: float
 
@@ -54,7 +54,7 @@ class Windows:
         return 10**9 if _MOST_STRETCHES in stretches else pairs + 2 * sum(stretches)
 
 
-def windows_up_to(instance: Instance, best: float | None, largest: int) -> Windows | None:
+def windows_up_to(instance: Instance, best: float | None, largest: int) -> TimeWindows | None:
     """Return `windows_of`, or None if a model would have over about `largest` binary variables."""
     # Finding the windows of a shop that is far too large would itself take seconds.
     if sum(len(modes) ** 2 for modes in instance.modes_on) > 8 * largest:
@@ -63,7 +63,7 @@ def windows_up_to(instance: Instance, best: float | None, largest: int) -> Windo
     return windows if windows.size(instance) <= largest else None
 
 
-def windows_of(instance: Instance, best: float | None) -> Windows:
+def windows_of(instance: Instance, best: float | None) -> TimeWindows:
     """Return windows that hold every plan without needless delays that costs at most `best`."""
     soonest = alone(instance)
     jobs_cost, rate = cost_without_makespan(instance, soonest), instance.makespan_cost
@@ -82,10 +82,10 @@ def windows_of(instance: Instance, best: float | None) -> Windows:
         last = job_ends[instance.steps[mode.step].job] - soonest.tails[index]
         if soonest.ends[index] <= last + 1e-9:
             modes[index] = _window(instance, soonest, index, max(last, soonest.ends[index]))
-    return Windows(soonest, modes, job_ends, shortest)
+    return TimeWindows(soonest, modes, job_ends, shortest)
 
 
-def _window(instance: Instance, soonest: Alone, index: int, last_end: float) -> Window:
+def _window(instance: Instance, soonest: Alone, index: int, last_end: float) -> TimeWindow:
     mode = instance.modes[index]
     machine = instance.machines[mode.machine]
     calendar = machine.calendar
@@ -100,7 +100,7 @@ def _window(instance: Instance, soonest: Alone, index: int, last_end: float) -> 
     stretches = [Stretch(own(a), own(min(b, last_end)), a - own(a)) for a, b in spans]
     if not mode.may_pause:
         stretches = [each for each in stretches if each.high - each.low > mode.work - 2e-6]
-    return Window(first, own(soonest.ends[index]), own(last_end), stretches)
+    return TimeWindow(first, own(soonest.ends[index]), own(last_end), stretches)
 
 
 def _horizon(instance: Instance, enough: float) -> float:

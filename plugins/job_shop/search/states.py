@@ -13,7 +13,7 @@ from operator import attrgetter, le
 from typing import NamedTuple
 
 from lotwright.core import Context
-from lotwright.plugins.job_shop.decisions import limits_of
+from lotwright.plugins.job_shop.decisions import requirements_of
 from lotwright.plugins.job_shop.instance import Instance
 from lotwright.plugins.job_shop.problem import Plan
 from lotwright.plugins.job_shop.search.timing import offer, timed
@@ -58,7 +58,7 @@ def search_states(instance: Instance, context: Context[Plan]) -> None:
 class _Search:
     def __init__(self, instance: Instance, context: Context[Plan]) -> None:
         self.instance, self.context = instance, context
-        self.limits = limits_of(instance, context)
+        self.limits = requirements_of(instance, context)
         self.best = inf
         self.job_bits = [sum(1 << step for step in job.steps) for job in instance.jobs]
         self.before_bits = [sum(1 << other for other in step.before) for step in instance.steps]

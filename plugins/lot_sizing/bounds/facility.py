@@ -51,7 +51,7 @@ class _Echelons:
         self._safety = np.minimum.accumulate(self._instance.safety[:, ::-1], axis=1)[:, ::-1]
 
     def demand(self, item: int) -> tuple[Floats, Floats]:
-        """The demand net of the initial stock, and the part of the stock that is set aside."""
+        """Give the demand net of the initial stock, and the part of the stock that is set aside."""
         if item not in self._demand:
             instance, horizon = self._instance, self._instance.horizon
             total = np.cumsum(instance.due[item]) + self._safety[item]
@@ -73,7 +73,7 @@ class _Echelons:
         return formulation.programme.constant(formulation.scope.baseline.schedule.made[route, t])
 
     def sum(self, kind: str, item: int, t: int) -> Terms:
-        """The item's echelon `stock` or `backlog` at the end of a period, or its `supply` in it."""
+        """Give the item's echelon `stock` or `backlog` at a period's end, or its `supply`."""
         if (kind, item, t) not in self._sums:
             instance, total = self._instance, defaultdict[int, float](float)
             for column, value in self._own(kind, item, t):
@@ -89,7 +89,7 @@ class _Echelons:
         return self._sums[kind, item, t]
 
     def _of_parent(self, kind: str, parent: int, t: int) -> Terms:
-        """A parent takes its components a lead time before it arrives, so it is seen that late."""
+        """Give a parent's sum a lead time later, as it takes its components that much earlier."""
         lead, horizon = self._instance.lead[parent], self._instance.horizon
         if parent not in self._is_free:
             return []

@@ -124,7 +124,7 @@ def _breach(columns: _Side, rows: _Side) -> float:
 
 
 def _bounds(columns: _Side, rows: _Side, cost: Floats) -> tuple[float, float, bool]:
-    """The duals' bound, the share of them that gives it, and whether they rule out a solution."""
+    """Give the duals' bound, the share of them that gives it, and if they rule out a solution."""
     duals, lengths = rows.stepped, np.diff(rows.starts.astype(np.int64))
     worth: Any = np.bincount(rows.indices, rows.values * np.repeat(duals, lengths), len(cost))
     sides = duals * np.where(duals > 0, rows.lower, np.where(duals < 0, rows.upper, 0.0))

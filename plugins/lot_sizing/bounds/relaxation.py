@@ -63,7 +63,7 @@ def raise_bound(
 
 
 def relaxation(instance: Instance, shares: int, context: Context[Plan]) -> Formulation:
-    """The relaxation, with about `shares` columns for its facility-location form."""
+    """Give the relaxation, with about `shares` columns for its facility-location form."""
     formulation = Formulation(
         instance,
         everything(instance),

@@ -60,7 +60,7 @@ def bound_by_stretches(instance: Instance, relaxed: Relaxed, context: Context[Pl
 
 
 def _time_for(context: Context[Plan], stretches: int) -> float:
-    """Most stretches end early, so each may have somewhat more than its even share."""
+    """Give a stretch somewhat more than its even share of the time, as most end early."""
     return context.seconds_left * min(1.0, 1.5 / stretches)
 
 
@@ -123,6 +123,6 @@ def _solve(instance: Instance, matrix: Matrix, is_long: bool, context: Context[P
     # Only a long search repays the time that it takes to find a solution to prune by.
     lighten(model, cuts=False, heuristics=is_long)
     built: ScipModel[Plan] = ScipModel(model, lambda _: None, name="stretch")
-    bound = optimise(built, context.apart(instance.plant), proves=False).bound
+    bound = optimise(built, context.apart(instance.problem), proves=False).bound
     model.free()
     return -inf if bound is None else bound

@@ -37,9 +37,9 @@ _COLUMNS_IF_MODEST, _MOST_COLUMNS = 12_000, 250_000
 """For the relaxation's facility-location form."""
 
 
-def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
+def solve(problem: LotSizing, options: object, context: Context[Plan]) -> None:
     """Construct a plan, and run the stages below. Coolings and the bound ignore a plant's rules."""
-    run = _Run(plant, context)
+    run = _Run(problem, context)
     # What a stage leaves of its share goes to those after it.
     search: tuple[Stage, ...]
     if run.anneals_setups:
@@ -86,8 +86,8 @@ def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
 class _Run:
     """The work of each stage, and what the stages hand on to each other."""
 
-    def __init__(self, plant: LotSizing, context: Context[Plan]) -> None:
-        self._instance = instance_of(plant)
+    def __init__(self, problem: LotSizing, context: Context[Plan]) -> None:
+        self._instance = instance_of(problem)
         self._size = model_size(self._instance, changeovers_for(context) == "paths")
         self._annealing = KernelSwitch(annealing.warm_up, allocates=False)
         self._setup_annealing = KernelSwitch(setup_annealing.warm_up, allocates=False)

@@ -10,9 +10,9 @@ from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 from lotwright.plugins.lot_sizing.search.neighbourhoods import Restrictions
 
 
-def solve(plant: LotSizing, options: FixAndOptimiseOptions, context: Context[Plan]) -> None:
+def solve(problem: LotSizing, options: FixAndOptimiseOptions, context: Context[Plan]) -> None:
     """Start from a constructed plan, or failing that from the whole model's first."""
-    instance = instance_of(plant)
+    instance = instance_of(problem)
     first_plan(instance, context)
     if context.unconstrained().plan is None:
         built = exact_model(instance, context)

@@ -8,8 +8,8 @@ from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search.first_plan import first_plan
 
 
-def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
+def solve(problem: LotSizing, options: object, context: Context[Plan]) -> None:
     """Solve the whole model, from a constructed plan if there is one."""
-    instance = instance_of(plant)
+    instance = instance_of(problem)
     first_plan(instance, context)
     optimise(exact_model(instance, context), context)

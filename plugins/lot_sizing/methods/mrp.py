@@ -7,11 +7,11 @@ from lotwright.plugins.lot_sizing.problem import LotSizing, Plan
 from lotwright.plugins.lot_sizing.search.construction import plan_requirements
 
 
-def solve(plant: LotSizing, options: object, context: Context[Plan]) -> None:
+def solve(problem: LotSizing, options: object, context: Context[Plan]) -> None:
     """Announce the lot-for-lot plan, or say which rules it breaks."""
-    instance = instance_of(plant)
+    instance = instance_of(problem)
     plan = instance.plan_of(plan_requirements(instance, context.checkpoint))
-    if broken := evaluate(plant, plan).violations:
+    if broken := evaluate(problem, plan).violations:
         faults = listed((sentence.rstrip(".") for sentence in broken), most=2)
         context.warn(f"Lot for lot gives no plan here: {faults}. Try the method auto.")
     else:

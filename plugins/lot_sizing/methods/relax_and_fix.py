@@ -13,9 +13,9 @@ _STRONG_WORK = 150
 would not be solved in a window's time, and its set-ups would be guesses."""
 
 
-def solve(plant: LotSizing, options: RelaxAndFixOptions, context: Context[Plan]) -> None:
+def solve(problem: LotSizing, options: RelaxAndFixOptions, context: Context[Plan]) -> None:
     """Go through the periods once. A constructed plan stands if time runs out before the last."""
-    instance = instance_of(plant)
+    instance = instance_of(problem)
     first_plan(instance, context)
     work = model_size(instance) * instance.horizon / options.step
     built = exact_model(instance, context, is_strong=work <= _STRONG_WORK * context.seconds_left)

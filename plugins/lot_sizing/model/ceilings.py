@@ -23,7 +23,7 @@ class Ceilings:
 
 
 def ceilings_of(instance: Instance, by: Literal["time", "need", "both"] = "both") -> Ceilings:
-    """The limits that follow from the lines' time, from what is needed, or from both.
+    """Give the limits that follow from the lines' time, from what is needed, or from both.
 
     Those by time hold for every plan, so they stay true under a plant's own rules. Those by need
     alone are for asking how much time is lacking.
@@ -63,7 +63,7 @@ def ceilings_of(instance: Instance, by: Literal["time", "need", "both"] = "both"
 
 
 def _fits(instance: Instance, route: int, in_time: bool) -> Floats:
-    """The largest run that `max_lot`, and perhaps each period's time, allow."""
+    """Give the largest run that `max_lot`, and perhaps each period's time, allow."""
     line, step = instance.route_line[route], instance.step[route]
     most = np.full(instance.horizon, instance.most_lot[route])
     if not in_time:
@@ -83,7 +83,7 @@ def _from_each_period(values: Floats) -> Floats:
 
 
 def _wanted(instance: Instance, item: int, made_from: Floats) -> Floats:
-    """The most that customers, parents and safety stock can take of what starts from a period."""
+    """Give the most that customers, parents and safety stock take of what starts from a period."""
     wanted = _from_each_period(instance.due[item])
     wanted = wanted + np.maximum.accumulate(instance.safety[item, ::-1])[::-1]
     wanted[1:] += instance.most_owed[item, :-1]
@@ -94,7 +94,7 @@ def _wanted(instance: Instance, item: int, made_from: Floats) -> Floats:
 
 
 def _surplus_never_pays(instance: Instance, item: int) -> Flags:
-    """For each period, whether making a unit less and keeping its components costs no more."""
+    """Say for each period whether making a unit less and keeping its components costs no more."""
     lead = instance.lead[item]
     saved = np.concatenate([_from_each_period(instance.holding_cost[item])[lead:], np.zeros(lead)])
     saved += min((instance.unit_cost[route] for route in instance.routes_of[item]), default=0.0)
@@ -105,7 +105,7 @@ def _surplus_never_pays(instance: Instance, item: int) -> Flags:
 
 
 def _leftovers(instance: Instance) -> tuple[list[float], list[bool]]:
-    """How many of each item could hold a component that would be there anyway.
+    """Give how many of each item could hold a component that would be there anyway.
 
     Such components are initial stock, receipts or safety stock. Any other surplus can be dropped
     together with all that went into it, provided that this comes in any amount; the second list

@@ -39,7 +39,7 @@ def line_setups(
     rows: dict[tuple[str | None, str], list[Changeover]],
     carry: bool,
 ) -> LineSetups:
-    """The set-ups of `line`, from its families' routes and the `rows` by line and `to`."""
+    """Give the set-ups of `line`, from its families' routes and the `rows` by line and `to`."""
     count = len(families)
     states: dict[str | None, int] = {name: at for at, name in enumerate(families)}
     start = states.setdefault(initial, count)

@@ -184,7 +184,7 @@ class Formulation:
         return column
 
     def _fixed_flow(self, item: int) -> Floats:
-        """What comes into an item's stock in each period, less what leaves, whatever is decided."""
+        """Give the flow into an item's stock in each period that no decision can change."""
         instance, lead = self.instance, self.instance.lead[item]
         started = self._fixed_output[item].copy()
         started[: self.scope.first] += self.scope.baseline.schedule.bought[item, : self.scope.first]

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from pyscipopt import Constraint, Model, Variable, quicksum
 
 from lotwright.core.scip import Values, new_model
-from lotwright.plugins.lot_sizing.instance import Flags, Floats, Ints
+from lotwright.plugins.lot_sizing.instance import Flags, Floats, Integers
 
 Terms: TypeAlias = list[tuple[int, float]]
 """A sum, as pairs of a column and its coefficient."""
@@ -25,22 +25,22 @@ _ROWS_BETWEEN_CHECKS = 2000
 class Matrix:
     """A programme without its fixed columns, with each column counted in its own unit."""
 
-    columns: Ints
+    columns: Integers
     """Which of the programme's columns each of these is."""
     cost: Floats
     lower: Floats
     upper: Floats
     integer: Flags
-    period: Ints
+    period: Integers
     offset: float
-    rows: Ints
+    rows: Integers
     """Which of the programme's rows each of these is."""
     row_unit: Floats
     least: Floats
     most: Floats
-    starts: Ints
+    starts: Integers
     """Where each row's entries begin in `indices` and `values`."""
-    indices: Ints
+    indices: Integers
     values: Floats
 
 
@@ -179,7 +179,7 @@ class InScip:
         """Each named row, with what one unit of it is in the user's units."""
 
     def expression(self, terms: Sequence[tuple[int, float]]) -> Any:
-        """`terms` in the user's units: a SCIP expression, or a number if all of it is fixed."""
+        """Return `terms` in the user's units: a SCIP expression, or a number if all is fixed."""
         unit, lower = self.programme.unit, self.programme.lower
         fixed = sum(v * lower[c] for c, v in terms if c not in self.variables)
         free = [v * unit[c] * self.variables[c] for c, v in terms if c in self.variables]

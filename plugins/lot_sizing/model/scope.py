@@ -68,7 +68,7 @@ class Scope:
 
 
 def everything(instance: Instance) -> Scope:
-    """The scope of the whole problem."""
+    """Give the scope of the whole problem."""
     schedule = instance.empty_schedule()
     choices = {
         (line, t): Choice(range(len(setups.routes)))

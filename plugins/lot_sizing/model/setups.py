@@ -65,11 +65,11 @@ class Sequenced:
         programme.cost[column] += setups.cost[state][family]
 
     def order(self, read: Read) -> list[int]:
-        """The families that a solution runs, in order."""
+        """Give the families that a solution runs, in order."""
         return list(self._order)
 
     def values(self, state: int, order: Sequence[int]) -> Iterator[tuple[int, float]]:
-        """The integer columns' values if the line begins in `state` and runs `order`."""
+        """Yield the integer columns' values if the line begins in `state` and runs `order`."""
         yield from ()
 
 
@@ -111,7 +111,7 @@ class AnyOrder(Sequenced):
     def _carry_over(
         self, programme: Programme, setups: LineSetups, fresh: dict[int, Terms]
     ) -> None:
-        """The line ends on a new family, or keeps its first: by staying on it, or by returning."""
+        """Let the line end on a new family, or on its first by staying there or returning."""
         if not fresh:
             return
         stays = {state: programme.column("stays", 1.0) for state in self.before}
@@ -231,7 +231,7 @@ def _state(columns: State, read: Read) -> int:
 
 
 def _possible_steps(choice: Choice) -> tuple[list[int], list[tuple[int, int]], list[int]]:
-    """The families that may come first, the pairs that may be neighbours, and those last."""
+    """Give the families that may come first, the pairs that may be neighbours, and those last."""
     families = list(choice.families)
     if not choice.in_order:
         return families, [(a, b) for a in families for b in families if a != b], families

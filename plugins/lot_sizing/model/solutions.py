@@ -88,7 +88,7 @@ class _Link:
         return instance.plan_of(schedule)
 
     def encode(self, schedule: Schedule) -> Iterator[tuple[Variable, float]]:
-        """The values of the integer variables, from which SCIP works out the others."""
+        """Yield the values of the integer variables, from which SCIP works out the others."""
         formulation, instance = self.formulation, self.instance
         programme, values = formulation.programme, dict[int, float]()
         states = {line: setups.start for line, setups in enumerate(instance.setups)}
@@ -109,7 +109,7 @@ class _Link:
                 yield self.scip.variables[column], float(round(float(value)))
 
     def decision(self, name: str) -> dict[Any, Any]:
-        """One of the problem's decisions. From now on, plans are decoded to the letter."""
+        """Give one of the problem's decisions. From now on, plans are decoded to the letter."""
         self._is_watched = True
         formulation, instance, scip = self.formulation, self.instance, self.scip
         baseline, periods = formulation.scope.baseline, instance.periods
@@ -127,11 +127,11 @@ class _Link:
         else:
             fixed = {at for at in self._base.empty_runs if not formulation.scope.runs[at]}
             found = dict.fromkeys([*found, *fixed], 1.0) | self._list_runs({*found, *fixed})
-        routes = instance.plant.routes
+        routes = instance.problem.routes
         return {(routes[r].item, routes[r].line, periods[t]): x for (r, t), x in found.items()}
 
     def _list_runs(self, fixed: set[tuple[int, int]]) -> dict[tuple[int, int], Variable]:
-        """A run is listed if it makes anything, and a changeover needs a listed run."""
+        """List a run if it makes anything, and let a changeover need a listed run."""
         formulation, scip, model = self.formulation, self.scip, self.scip.model
         of_family = defaultdict(list)
         for route, t in np.argwhere(formulation.scope.runs).tolist():

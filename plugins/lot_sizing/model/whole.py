@@ -33,9 +33,9 @@ _MOST_SHARES = 12_000
 _LONGEST_REACH = 10
 
 
-def whole_model(plant: LotSizing, context: Context[Plan]) -> ScipModel[Plan]:
-    """Build the model whose optimum is that of `plant`."""
-    return exact_model(instance_of(plant), context)
+def whole_model(problem: LotSizing, context: Context[Plan]) -> ScipModel[Plan]:
+    """Build the model whose optimum is that of `problem`."""
+    return exact_model(instance_of(problem), context)
 
 
 def exact_model(
@@ -78,7 +78,10 @@ def lighten(model: Model, *, cuts: bool = True, heuristics: bool = True) -> None
 
 
 def changeovers_for(context: Context[Plan]) -> Literal["exact", "paths"]:
-    """Only paths can waste time on changeovers, which a rule that asks for more load may need."""
+    """Choose how to model changeovers.
+
+    Only paths can waste time, as a rule for more load may need.
+    """
     wants_load = any(
         row.at_least > -inf if coefficient > 0 else row.at_most < inf
         for row in context.requirements
@@ -89,7 +92,7 @@ def changeovers_for(context: Context[Plan]) -> Literal["exact", "paths"]:
 
 
 def model_size(instance: Instance, all_paths: bool = False) -> int:
-    """About how many runs and changeovers the whole model chooses from."""
+    """Estimate how many runs and changeovers the whole model chooses from."""
     size = len(instance.step) + len(instance.items) // 4
     for setups in instance.setups:
         if all_paths or not setups.any_order:
@@ -100,7 +103,7 @@ def model_size(instance: Instance, all_paths: bool = False) -> int:
 def reach_of(
     instance: Instance, guide: Schedule | None, most_shares: int
 ) -> dict[int, tuple[int, int]]:
-    """How many periods early and late to tell runs apart, for each item whose set-ups matter.
+    """Give how many periods early and late to tell runs apart, for each item whose set-ups matter.
 
     It is a little more than the time between the item's runs in `guide`, as far as about
     `most_shares` columns allow.
@@ -125,6 +128,6 @@ def reach_of(
 
 
 def has_setup(instance: Instance, route: int) -> bool:
-    """Whether a run on `route` is a decision in itself, for its changeover or its least lot."""
+    """Say whether a run on `route` is a decision in itself, for its changeover or its least lot."""
     is_free = instance.setups[instance.route_line[route]].is_free[instance.route_family[route]]
     return not is_free or instance.least_lot[route] > 0

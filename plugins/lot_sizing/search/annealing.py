@@ -199,8 +199,8 @@ def _adjust_prices(s: SearchState) -> None:
 
 
 def sample_instance() -> Instance:
-    """The smallest plant, whose arrays have the types that kernels are compiled for."""
-    plant = LotSizing(
+    """Give the smallest plant, whose arrays have the types that kernels are compiled for."""
+    problem = LotSizing(
         settings=Settings(),
         periods=(Period(period="1"),),
         items=(Item(item="A", purchase_cost=1.0),),
@@ -208,7 +208,7 @@ def sample_instance() -> Instance:
         routes=(),
         demand=(),
     )
-    return instance_of(plant)
+    return instance_of(problem)
 
 
 def warm_up() -> None:

@@ -71,7 +71,10 @@ class _Planner:
         self._noise: list[float] = np.maximum(1e-10 * instance.unit, 1e-3 * TOLERANCE).tolist()
 
     def schedule(self, lost: Floats) -> Schedule:
-        """The plan so far. It gives up `lost`, and owes or loses whatever else is missing."""
+        """Return the plan so far.
+
+        It gives up `lost`, and owes or loses whatever else is missing.
+        """
         instance = self.instance
         schedule = instance.empty_schedule()
         schedule.made[:] = np.reshape(self.made, schedule.made.shape)
@@ -123,7 +126,7 @@ class _Planner:
         return float(loss) / instance.unit_time[routes[0]] if routes else 0.0
 
     def _places(self, item: int, t: int) -> Iterator[tuple[int, int, bool]]:
-        """Where to try, in turn: a period, a route or -1 to buy, and whether on overtime."""
+        """Yield the places to try: a period, a route or -1 to buy, and whether on overtime."""
         routes, lines = self._routes[item], self.instance.route_line
         for overtime in (False, True):
             for route in routes:
@@ -184,7 +187,7 @@ class _Planner:
         return quantity if is_lot else 0.0
 
     def _best_place(self, line: int, t: int, family: int) -> tuple[int, float, int | None, float]:
-        """The quickest place, the time it adds, and a later period with the time added to that."""
+        """Find the quickest place, the time it adds, and a later period and its added time."""
         instance, orders, setups = self.instance, self.orders[line], self.instance.setups[line]
         order, state = orders[t], state_before(instance, orders, line, t)
         added = detours(setups, state, order, family)

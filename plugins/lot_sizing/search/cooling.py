@@ -37,7 +37,7 @@ _SECONDS_TO_CHECK_A_LOT, _SECONDS_TO_POLISH = 2e-5, 2.0
 
 
 def is_polished(instance: Instance) -> bool:
-    """Whether the problem is small enough for one model to settle all its quantities quickly."""
+    """Say whether the problem is small enough for one model to settle its quantities quickly."""
     return instance.demand.size <= _LARGEST_POLISHED
 
 
@@ -112,5 +112,5 @@ def _slices(
 def _offer(instance: Instance, schedule: Schedule, context: Context[Plan]) -> None:
     if context.objective is None or Baseline(instance, schedule).cost < context.objective:
         plan = instance.plan_of(schedule)
-        if not evaluate(instance.plant, plan).violations:
+        if not evaluate(instance.problem, plan).violations:
             context.announce(plan)

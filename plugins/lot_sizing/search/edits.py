@@ -15,7 +15,7 @@ is too small to be worth removing, and it spoils the whole cooling."""
 
 @kernel
 def stock_cost(stock: Any, net: float, item: Any) -> float:
-    """What a net stock costs in one period, with a penalty if it breaks a rule."""
+    """Give what a net stock costs in one period, with a penalty if it breaks a rule."""
     owed = min(max(0.0, stock.target - net), stock.most_owed)
     held = net + owed
     cost = owed * stock.owing + held * stock.holding
@@ -27,7 +27,7 @@ def stock_cost(stock: Any, net: float, item: Any) -> float:
 
 @kernel
 def load_cost(cell: Any, load: float) -> float:
-    """Overtime, and the augmented Lagrangian and linear penalties on the time available."""
+    """Price overtime, with augmented Lagrangian and linear penalties on the time available."""
     excess = load - cell.limit
     pressure = max(0.0, cell.price + cell.stiffness * excess)
     cost = cell.overtime_cost * max(0.0, load - cell.time)
@@ -65,7 +65,7 @@ def touch_cell(s: SearchState, line: int, t: int) -> None:
 
 @kernel
 def place_of(orders: Any, line: int, t: int, family: int) -> int:
-    """A family's place in a cell's order, from 1, or 0 if it does not run."""
+    """Give a family's place in a cell's order, from 1, or 0 if it does not run."""
     for place in range(1, orders[CURRENT, line, t, 0] + 1):
         if orders[CURRENT, line, t, place] == family:
             return place
@@ -74,7 +74,7 @@ def place_of(orders: Any, line: int, t: int, family: int) -> int:
 
 @kernel
 def neighbours(s: SearchState, line: int, t: int) -> tuple[int, int]:
-    """The state in which a cell begins, and the next period that starts from its end, or -1."""
+    """Give the state in which a cell begins, and the next period to start from its end, or -1."""
     state, later = s.lines[line].start, -1
     if s.search[0].carry:
         for earlier in range(t - 1, -1, -1):
@@ -143,7 +143,7 @@ def put_in_cheaply(s: SearchState, line: int, t: int, family: int) -> None:
 
 @kernel
 def makes_nothing(s: SearchState, source: int, t: int) -> bool:
-    """Whether no item of a source's family is made on its line in a period."""
+    """Say whether no item of a source's family is made on its line in a period."""
     sibling = source
     while s.lots[sibling, t].amount == 0:
         sibling = s.sources[sibling].sibling

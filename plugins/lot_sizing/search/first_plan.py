@@ -18,7 +18,7 @@ def first_plan(instance: Instance, context: Context[Plan]) -> Schedule:
     tried: list[tuple[int, float, Schedule]] = []
     for cover in _COVERS:
         schedule = plan_requirements(instance, context.checkpoint, cover)
-        evaluation = evaluate(instance.plant, plan := instance.plan_of(schedule))
+        evaluation = evaluate(instance.problem, plan := instance.plan_of(schedule))
         score = len(evaluation.violations), evaluation.objective
         if tried and not tried[-1][0] and score >= tried[-1][:2]:
             break

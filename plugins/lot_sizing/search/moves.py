@@ -23,7 +23,7 @@ _MOST_FOCUS = 0.3
 
 @kernel
 def pick_lot(s: SearchState) -> tuple[int, int]:
-    """A random source and period. Overloaded cells, and what they feed, are favoured."""
+    """Draw a source and a period. Overloaded cells, and what they feed, are favoured."""
     search, horizon = s.search[0], s.stocks.shape[1]
     if uniform(search) >= min(_MOST_FOCUS, 0.05 * search.overloaded):
         source, periods = (
@@ -49,7 +49,7 @@ def pick_lot(s: SearchState) -> tuple[int, int]:
 
 @kernel
 def _room(s: SearchState, source: int, t: int) -> float:
-    """How much more fits before a source's line needs overtime, or runs out of it."""
+    """Give how much more fits before a source's line needs overtime, or runs out of it."""
     line = s.sources[source].line
     if line < 0:
         return float(s.lots[source, t].most - s.lots[source, t].amount)
@@ -60,7 +60,7 @@ def _room(s: SearchState, source: int, t: int) -> float:
 
 @kernel
 def _slack(s: SearchState, item: int, first: int, end: int) -> float:
-    """The least that an item has beyond its target, in the periods from `first` up to `end`."""
+    """Give the least that an item has beyond its target, from period `first` up to `end`."""
     slack = math.inf
     for t in range(first, min(end, s.stocks.shape[1])):
         slack = min(slack, s.net[CURRENT, item, t] - s.stocks[item, t].target)
@@ -69,7 +69,7 @@ def _slack(s: SearchState, item: int, first: int, end: int) -> float:
 
 @kernel
 def _destination(s: SearchState, source: int, t: int) -> tuple[int, int]:
-    """Another source and period for part of a lot: a neighbouring lot, or a new one near by."""
+    """Draw another source and period for part of a lot: a lot beside it, or a new one near by."""
     search, horizon, item = s.search[0], s.stocks.shape[1], s.sources[source].product
     arrival, direction = t + s.sources[source].lead, 1 if uniform(search) < 0.5 else -1
     kind, target = uniform(search), -1

@@ -47,7 +47,7 @@ class Restrictions:
         self._latest: tuple[Plan, Baseline] | None = None
 
     def neighbourhoods(self) -> list[Neighbourhood[Plan]]:
-        """The kinds of neighbourhood. A size is a share of all the families' periods."""
+        """Give the kinds of neighbourhood. A size is a share of all the families' periods."""
         size = min(1.0, _FIRST_SETUPS / max(1, len(self._groups) * self.instance.horizon))
         kinds = {"periods": self._of_periods, "lines": self._of_lines, "bill": self._of_bill}
         return [Neighbourhood(name, partial(self._build, how), size) for name, how in kinds.items()]
@@ -92,18 +92,18 @@ class Restrictions:
         return built
 
     def _of_periods(self, setups: int, random: Random) -> tuple[Iterator[Group], int]:
-        """A few periods, on as many related lines as fit."""
+        """Free a few periods, on as many related lines as fit."""
         return self._by_line(random), random.randint(2, 4)
 
     def _of_lines(self, setups: int, random: Random) -> tuple[Iterator[Group], int]:
-        """As many periods as fit of one or two lines."""
+        """Free as many periods as fit of one or two lines."""
         families = (
             len(self._groups) / len({line for line, _ in self._groups}) * random.choice((0.5, 1, 2))
         )
         return self._by_line(random), round(setups / max(1.0, families))
 
     def _of_bill(self, setups: int, random: Random) -> tuple[Iterator[Group], int]:
-        """Items that are made of each other or share a set-up, over many periods."""
+        """Free items that are made of each other or share a set-up, over many periods."""
         return self._related(random), round(sqrt(setups) * random.uniform(1.0, 2.5))
 
     def _by_line(self, random: Random) -> Iterator[Group]:
@@ -115,7 +115,7 @@ class Restrictions:
                 yield from ((line, family) for family in random.sample(families, len(families)))
 
     def _related(self, random: Random) -> Iterator[Group]:
-        """Every group, spreading out from a random one through the bill and then through lines."""
+        """Yield every group, from a random one outwards through the bill and then the lines."""
         instance, seen = self.instance, set[Group]()
         near, same_line = [random.choice(self._groups)], list[Group]()
         everyone = dict.fromkeys(self._group_of)
@@ -170,7 +170,7 @@ class Restrictions:
         return {cell: self._choice(baseline, *cell, own) for cell, own in families.items()}
 
     def _routes_around(self, opened: list[int], most: int, random: Random) -> list[int]:
-        """`opened`, then the routes of related items, and then those that share their lines."""
+        """Give `opened`, then the routes of related items, then those that share their lines."""
         instance, found = self.instance, dict.fromkeys(opened)
         newest = opened
         while newest and len(found) < most:
@@ -187,7 +187,7 @@ class Restrictions:
         return list(found | dict.fromkeys(range(len(instance.step) * (most >= len(instance.step)))))
 
     def _may_run(self, schedule: Schedule, routes: range | list[int], periods: range) -> Flags:
-        """The runs of `routes` in `periods` for which their line is set up."""
+        """Give the runs of `routes` in `periods` for which their line is set up."""
         runs = np.zeros(schedule.made.shape, dtype=np.bool_)
         for route in routes:
             line, family = group = self._group_of[route]

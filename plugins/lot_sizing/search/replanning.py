@@ -11,7 +11,7 @@ _MOST_SPILLS = 6
 
 @kernel
 def source_at(s: SearchState, item: int, arrival: int) -> int:
-    """A source that supplies an item in a period, or could without a new set-up; or else -1."""
+    """Give a source that supplies an item in a period, or could without a new set-up; or -1."""
     t, found = arrival - s.items[item].lead, -1
     for index in range(s.items[item].first_source, s.items[item + 1].first_source if t >= 0 else 0):
         source = s.sources[index]
@@ -31,14 +31,14 @@ def source_at(s: SearchState, item: int, arrival: int) -> int:
 
 @kernel
 def any_source(s: SearchState, item: int) -> int:
-    """One of an item's sources, at random. It must have one."""
+    """Draw one of an item's sources. It must have one."""
     first = s.items[item].first_source
     return int(first + int(uniform(s.search[0]) * (s.items[item + 1].first_source - first)))
 
 
 @kernel
 def next_pending(s: SearchState) -> int:
-    """The first item that waits to be replanned, so parents before components; or else -1."""
+    """Give the first item that waits to be replanned, so parents before components; or else -1."""
     first = len(s.items)
     for at in range(s.search[0].items):
         if s.items[s.journal[at].product].is_pending:

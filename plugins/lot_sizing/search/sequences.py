@@ -8,7 +8,7 @@ from lotwright.plugins.lot_sizing.model.changeovers import LineSetups
 
 
 def state_before(instance: Instance, orders: Sequence[Sequence[int]], line: int, t: int) -> int:
-    """The state in which `line`, whose periods have these `orders`, begins period `t`."""
+    """Give the state in which `line`, whose periods have these `orders`, begins period `t`."""
     for earlier in range(t - 1, -1, -1) if instance.carry else ():
         if orders[earlier]:
             return orders[earlier][-1]
@@ -16,7 +16,7 @@ def state_before(instance: Instance, orders: Sequence[Sequence[int]], line: int,
 
 
 def next_busy(instance: Instance, orders: Sequence[Sequence[int]], t: int) -> int | None:
-    """The later period whose first changeover depends on how period `t` ends, if there is one."""
+    """Give the later period, if any, whose first changeover depends on how period `t` ends."""
     for later in range(t + 1, instance.horizon) if instance.carry else ():
         if orders[later]:
             return later
@@ -24,7 +24,7 @@ def next_busy(instance: Instance, orders: Sequence[Sequence[int]], t: int) -> in
 
 
 def detours(setups: LineSetups, state: int, order: Sequence[int], family: int) -> list[float]:
-    """The time that `family` adds to a period at each place in `order`, the end included."""
+    """Give the time that `family` adds to a period at each place in `order`, the end included."""
     time, onward, added = setups.time, setups.time[family], []
     for following in order:
         added.append(time[state][family] + onward[following] - time[state][following])
@@ -33,7 +33,7 @@ def detours(setups: LineSetups, state: int, order: Sequence[int], family: int) -
 
 
 def drop_idle_setups(instance: Instance, schedule: Schedule, lines: Iterable[int]) -> None:
-    """On `lines`, drop each family that makes nothing, unless that adds time or cost anywhere."""
+    """Drop each family on `lines` that makes nothing, unless that adds time or cost anywhere."""
     made = schedule.made.tolist()
     schedule.empty_runs = frozenset()
     for line in lines:

@@ -82,7 +82,7 @@ class SearchState(NamedTuple):
 
 
 def records(shape: int | tuple[int, int], names: tuple[str, str]) -> Any:
-    """An array of zeroed records, given the `names` of their whole fields and their real ones."""
+    """Make an array of zeroed records, given the `names` of their whole and their real fields."""
     fields = [
         (name, kind) for own, kind in zip(names, ("i8", "f8"), strict=True) for name in own.split()
     ]
@@ -90,7 +90,7 @@ def records(shape: int | tuple[int, int], names: tuple[str, str]) -> Any:
 
 
 def state_of(instance: Instance, cost: float, seed: int) -> SearchState:
-    """The arrays of `instance` with an empty plan. `cost` is about what a poor plan costs."""
+    """Give the arrays of `instance` with an empty plan. `cost` is about what a poor plan costs."""
     count, horizon, lines = len(instance.items), instance.horizon, len(instance.lines)
     most_owed, most_lost = _shortages(instance)
     own = [
@@ -128,7 +128,7 @@ def state_of(instance: Instance, cost: float, seed: int) -> SearchState:
 
 
 def _shortages(instance: Instance) -> tuple[Floats, Floats]:
-    """The most owed and the most lost, of each item in each period.
+    """Give the most owed and the most lost, of each item in each period.
 
     Net stock cannot show that a sale is both lost and owed, which would conjure up stock. An item
     that needs stock while customers wait therefore gets only one of the two.
@@ -230,7 +230,7 @@ def load_schedule(state: SearchState, schedule: Schedule) -> None:
 
 
 def schedule_in(state: SearchState, instance: Instance, copy: int) -> Schedule:
-    """The search's `CURRENT` or `BEST` plan."""
+    """Give the search's `CURRENT` or `BEST` plan."""
     schedule, items, routes = instance.empty_schedule(), state.sources.product, state.sources.route
     amounts = state.lots.best if copy == BEST else state.lots.amount
     schedule.made[routes[routes >= 0]] = amounts[routes >= 0]
@@ -243,5 +243,5 @@ def schedule_in(state: SearchState, instance: Instance, copy: int) -> Schedule:
 
 
 def orders_in(state: SearchState, copy: int) -> list[list[list[int]]]:
-    """The families that each line runs in each period, in the `CURRENT` or `BEST` plan."""
+    """Give the families that each line runs in each period, in the `CURRENT` or `BEST` plan."""
     return [[order[1 : order[0] + 1] for order in line] for line in state.orders[copy].tolist()]

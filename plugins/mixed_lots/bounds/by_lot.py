@@ -12,18 +12,18 @@ import numpy as np
 
 from lotwright.core import Context, KernelSwitch, compiled, kernel
 from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance, Integers
-from lotwright.plugins.mixed_lots.model.clock import Clock, clock_of
+from lotwright.plugins.mixed_lots.model.grid import Grid, grid_of
 from lotwright.plugins.mixed_lots.problem import Plan
 
 _MOST_WORK = 8e6
-"""Ticks × (numbered lots + pairs of lots), for one path."""
+"""Grid × (numbered lots + pairs of lots), for one path."""
 _MOST_PLAIN_WORK = 5000
 _FIRST_STEP, _LAST_STEP, _LONGER, _SHORTER, _PATIENCE = 0.1, 2e-4, 1.1, 0.66, 40
 _NEW_DIRECTION = 0.03
 _SAFETY = 1e-9
 
 
-class Tables(NamedTuple):
+class LotTables(NamedTuple):
     """A line that is not yet set up counts as a last kind, whose one lot is never finished."""
 
     first: Integers
@@ -44,7 +44,7 @@ class Tables(NamedTuple):
 
 @kernel
 def cheapest_path(
-    tables: Tables, prices: Floats, period: int, opening: int, kind: int, made: Floats
+    tables: LotTables, prices: Floats, period: int, opening: int, kind: int, made: Floats
 ) -> Any:
     """Fill the tables, count the lots of the best path in `made`, and give its cost."""
     first, lot_ticks, wait_cost, setup_ticks, setup_cost, cost, idle, busy, best_start = tables
@@ -95,12 +95,12 @@ def warm_up() -> None:
     """Call the kernel once, which compiles it."""
     index, real = np.zeros(1, np.int64), np.zeros(1)
     indices, reals = np.zeros((1, 1), np.int64), np.zeros((1, 1))
-    tables = Tables(index, index, real, indices, reals, reals, reals, reals, indices)
+    tables = LotTables(index, index, real, indices, reals, reals, reals, reals, indices)
     compiled(cheapest_path, allocates=False)(tables, real, 1, 0, 0, real)
 
 
 def _lots_wanted(instance: Instance) -> Any:
-    """By kind, after how many lots no part of it is ever short."""
+    """Give by kind the number of lots after which no part of it is ever short."""
     need = instance.need[: instance.periods + 1].max(axis=0).clip(0.0)
     shares = np.divide(
         need, instance.contents, out=np.zeros(instance.contents.shape), where=instance.contents > 0
@@ -113,17 +113,17 @@ def fits_by_lot(instance: Instance) -> bool:
     if not instance.contents.any() or instance.shares_parts:
         return False
     each_tick = _lots_wanted(instance).sum() + (instance.lots + 1) ** 2
-    return bool(clock_of(instance).last_cell * each_tick <= _MOST_WORK)
+    return bool(grid_of(instance).last_cell * each_tick <= _MOST_WORK)
 
 
 class LotBound:
-    """Gives the least that a partial plan must still cost, on a clock with a cell for each tick."""
+    """Gives the least that a partial plan must still cost, on a grid with a cell for each tick."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self.clock: Clock = clock_of(instance)
+        self.grid: Grid = grid_of(instance)
         self.switch = KernelSwitch(warm_up, allocates=False)
-        clock, counts = self.clock, np.r_[_lots_wanted(instance).astype(np.int64) + 1, 1]
+        grid, counts = self.grid, np.r_[_lots_wanted(instance).astype(np.int64) + 1, 1]
         first = np.r_[0, counts.cumsum()]
         kind = np.repeat(np.arange(instance.lots + 1), counts)
         held, short = self._stock_costs(kind, np.arange(first[-1]) - first[kind])
@@ -138,12 +138,12 @@ class LotBound:
         others = np.array([instance.stock_cost(d, nothing) for d in range(instance.periods + 1)])
         others = np.nan_to_num(others[:, unmade], posinf=0.0).sum(axis=1)
         self._later_stock[:-1, -1] = others[::-1].cumsum()[::-1]
-        shape = clock.last_cell + 1, first[-1]
-        self._tables = Tables(
+        shape = grid.last_cell + 1, first[-1]
+        self._tables = LotTables(
             first,
-            np.r_[clock.lot_ticks, clock.last_cell + 1],
-            np.r_[instance.lot_holding_cost / clock.period_ticks, 0.0],
-            clock.setup_ticks,
+            np.r_[grid.lot_ticks, grid.last_cell + 1],
+            np.r_[instance.lot_holding_cost / grid.period_ticks, 0.0],
+            grid.setup_ticks,
             instance.setup_cost,
             np.ascontiguousarray(cost),
             np.zeros(shape),
@@ -161,7 +161,7 @@ class LotBound:
         return self.value > -np.inf
 
     def _stock_costs(self, kind: Integers, count: Integers) -> tuple[Floats, Any]:
-        """By delivery, what a kind's parts cost after so many lots, and whether one is too late."""
+        """Give by delivery what a kind's parts cost after so many lots, and if one is too late."""
         instance, deliveries = self._instance, np.arange(self._instance.periods + 1)[:, None]
         cost = np.zeros((len(deliveries), len(kind)))
         short = np.zeros(cost.shape, bool)
@@ -179,7 +179,7 @@ class LotBound:
         return cost, short
 
     def _allowed(self, prices: Floats) -> Any:
-        """A lot that need not be made earns no reward, and a spare one has no price."""
+        """Limit the prices: a needless lot earns no reward, and a spare one has no price."""
         prices = np.where(self._required, prices, np.minimum(prices, 0.0))
         return np.where(self._is_spare | np.isinf(prices), 0.0, prices)
 
@@ -221,8 +221,8 @@ class LotBound:
         return float((np.diff(self._tables.first)[:-1] @ (instance.lot_holding_cost + setup)) or 1)
 
     def _solve(self, prices: Floats, context: Context[Plan]) -> tuple[float, Floats]:
-        clock, opening, made = self.clock, self._instance.opening, np.zeros(len(prices))
-        arguments = prices, clock.period_ticks, clock.opening_tick, opening.lot, made
+        grid, opening, made = self.grid, self._instance.opening, np.zeros(len(prices))
+        arguments = prices, grid.period_ticks, grid.opening_tick, opening.lot, made
         path = self.switch.call(context, cheapest_path, self._tables, *arguments)
         unchanged = opening.cost + self._later_stock[0, self._tables.first[:-1]].sum()
         return float(unchanged + prices.sum() + path), made
@@ -236,12 +236,12 @@ class LotBound:
         counts = np.concatenate([counts, np.zeros((*counts.shape[:-1], 1))], axis=-1)
         numbers = np.minimum(tables.first[:-1] + counts, tables.first[1:] - 1).astype(np.int64)
         shape = np.broadcast_shapes(np.shape(cell), np.shape(lot), made.shape[:-1])
-        passed = np.broadcast_to(self.clock.deliveries_before(cell), shape)
+        passed = np.broadcast_to(self.grid.deliveries_before(cell), shape)
         bound = np.broadcast_to(self._still_priced[numbers].sum(axis=-1), shape).copy()
         for each in range(passed.min(initial=instance.periods), passed.max(initial=-1) + 1):
             bound += (passed == each) * self._later_stock[each + 1, numbers].sum(axis=-1)
         numbers = np.broadcast_to(numbers, (*shape, instance.lots + 1))
         own = np.take_along_axis(numbers, np.broadcast_to(lot, shape)[..., None], -1)[..., 0]
-        tick = np.minimum(cell, self.clock.last_cell)
+        tick = np.minimum(cell, self.grid.last_cell)
         bound += np.where(owed == IDLE, tables.idle[tick, own], tables.busy[tick, own])
         return bound

@@ -12,14 +12,14 @@ import numpy as np
 from lotwright.core import Context, KernelSwitch
 from lotwright.plugins.mixed_lots.bounds.levels import Levels, levels_of
 from lotwright.plugins.mixed_lots.bounds.sweeps import (
+    PartTables,
     Sweep,
-    Tables,
     sweep_arrays,
     sweep_loops,
     warm_up,
 )
 from lotwright.plugins.mixed_lots.instance import Floats, Instance, Integers
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 from lotwright.plugins.mixed_lots.model.network import Network, network_of
 from lotwright.plugins.mixed_lots.problem import Plan
 
@@ -46,9 +46,9 @@ class PartBound:
     """
 
     def __init__(
-        self, instance: Instance, clock: Clock, levels: Levels, *, opens_anywhere: bool = False
+        self, instance: Instance, grid: Grid, levels: Levels, *, opens_anywhere: bool = False
     ) -> None:
-        self._network, self._levels = network_of(instance, clock, _MOST_OWED), levels
+        self._network, self._levels = network_of(instance, grid, _MOST_OWED), levels
         self._tables = tables = _tables(self._network, levels, opens_anywhere)
         self.work_done = self._good_rounds = 0
         self._switch = KernelSwitch(warm_up, plain_seconds=_PLAIN_SECONDS)
@@ -75,7 +75,7 @@ class PartBound:
         self._sweep(context, Sweep(backward=True, balance=False, momentum=0.0, cutoff=np.inf))
 
     def tighten(self, context: Context[Plan], cutoff: float) -> None:
-        """Afterwards the bound holds only for plans whose rest costs less than `cutoff`."""
+        """Raise the bound, which then holds only for plans whose rest costs less than `cutoff`."""
         before, rounds = self.from_opening, self._good_rounds
         momentum = min(rounds / (rounds + _ROUNDS_TO_HALF_MOMENTUM), _MOST_MOMENTUM)
         for backward in (False, True):
@@ -96,7 +96,7 @@ class PartBound:
             self._switch.ready(context, wait=True)
         ends = tables.head if sweep.backward else tables.tail
 
-        def in_stages(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
+        def in_stages(tables: PartTables, arcs: Integers, sweep: Sweep) -> None:
             for stage in self._stages(arcs, ends):
                 context.checkpoint()
                 sweep_arrays(tables, stage, sweep)
@@ -123,14 +123,14 @@ class PartBound:
         return np.split(order, np.flatnonzero(np.diff(np.where(nodes, stage, -1))) + 1)
 
 
-def is_quick(instance: Instance, clock: Clock) -> bool:
+def is_quick(instance: Instance, grid: Grid) -> bool:
     """Say whether the bound is ready at once, and without compiled code."""
-    return 0 < network_of(instance, clock, _MOST_OWED).most_arcs * instance.parts <= _FEW_SHARES
+    return 0 < network_of(instance, grid, _MOST_OWED).most_arcs * instance.parts <= _FEW_SHARES
 
 
-def part_levels(instance: Instance, clock: Clock, most: int = _MOST_LEVELS) -> Levels | None:
+def part_levels(instance: Instance, grid: Grid, most: int = _MOST_LEVELS) -> Levels | None:
     """Choose the finest levels of stock whose tables fit, or give None if no useful ones do."""
-    network = network_of(instance, clock, _MOST_OWED)
+    network = network_of(instance, grid, _MOST_OWED)
     shares = network.most_arcs * instance.parts
     if not 0 < shares <= _MOST_SHARES:
         return None
@@ -140,14 +140,14 @@ def part_levels(instance: Instance, clock: Clock, most: int = _MOST_LEVELS) -> L
     return levels_of(instance, int(levels))
 
 
-def _tables(network: Network, levels: Levels, opens_anywhere: bool) -> Tables:
-    instance, clock, arcs = (
+def _tables(network: Network, levels: Levels, opens_anywhere: bool) -> PartTables:
+    instance, grid, arcs = (
         network.instance,
-        network.clock,
+        network.grid,
         network.arcs(opens_anywhere=opens_anywhere),
     )
     arrival = network.cell(arcs.head)
-    passed = clock.deliveries_before(np.array([network.cell(arcs.tail), arrival]))
+    passed = grid.deliveries_before(np.array([network.cell(arcs.tail), arrival]))
     passed[0, arcs.tail == 0] = passed[1, arcs.tail == 0]
     spans, row = np.unique(passed[0] * (instance.periods + 1) + passed[1], return_inverse=True)
     costs = levels.stock_costs(instance)
@@ -155,13 +155,13 @@ def _tables(network: Network, levels: Levels, opens_anywhere: bool) -> Tables:
         costs[first + 1 : last + 1].sum(axis=0)
         for first, last in zip(*np.divmod(spans, instance.periods + 1), strict=True)
     ]
-    wait = (-arrival % clock.cells_per_period) / clock.cells_per_period
+    wait = (-arrival % grid.cells_per_period) / grid.cells_per_period
     holding = np.vstack([instance.contents * instance.holding_cost, np.zeros(instance.parts)])
     share = holding[arcs.lot] * wait[:, None] + arcs.setup_cost[:, None] / instance.parts
     so_far, to_go = np.zeros((2, network.nodes, instance.parts, levels.count), np.float32)
     so_far[0, :, 1:] = 0.0 if opens_anywhere else np.inf
     fewest, most = levels.rises(instance.contents)
-    return Tables(
+    return PartTables(
         arcs.tail,
         arcs.head,
         arcs.lot,

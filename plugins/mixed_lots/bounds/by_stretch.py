@@ -14,7 +14,7 @@ from lotwright.core import Context
 from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, part_levels
 from lotwright.plugins.mixed_lots.bounds.levels import common_units
 from lotwright.plugins.mixed_lots.instance import IDLE, Instance
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
 
@@ -24,21 +24,21 @@ _MOST_ROUNDS, _LEAST_GAIN = 30, 2e-3
 _SAFETY = 1e-6
 
 
-def fits_by_stretch(instance: Instance, clock: Clock) -> bool:
+def fits_by_stretch(instance: Instance, grid: Grid) -> bool:
     """Say whether the tables of one stretch fit."""
     edges = _edges(instance)
-    return len(edges) > 1 and part_levels(*_stretch(instance, clock, *edges[:2])) is not None
+    return len(edges) > 1 and part_levels(*_stretch(instance, grid, *edges[:2])) is not None
 
 
-def announce_stretch_bound(instance: Instance, clock: Clock, context: Context[Plan]) -> None:
+def announce_stretch_bound(instance: Instance, grid: Grid, context: Context[Plan]) -> None:
     """Bound each stretch in turn, in its share of the time, and announce the sum so far."""
-    edges, total = _edges(instance), cost_before_opening(instance, clock)
+    edges, total = _edges(instance), cost_before_opening(instance, grid)
     for number, (first, last) in enumerate(pairwise(edges)):
         deadline = time.monotonic() + context.seconds_left / (len(edges) - 1 - number)
-        own, own_clock = _stretch(instance, clock, first, last)
-        if (levels := part_levels(own, own_clock, _MOST_LEVELS)) is None:
+        own, own_grid = _stretch(instance, grid, first, last)
+        if (levels := part_levels(own, own_grid, _MOST_LEVELS)) is None:
             continue
-        bound = PartBound(own, own_clock, levels, opens_anywhere=first > 0)
+        bound = PartBound(own, own_grid, levels, opens_anywhere=first > 0)
         bound.prepare(context)
         best = max(bound.from_opening, 0.0)
         for _ in range(_MOST_ROUNDS):
@@ -62,16 +62,16 @@ def _edges(instance: Instance) -> list[int]:
     return [0, *np.linspace(opening, instance.periods, count + 1).astype(int)[1:].tolist()]
 
 
-def _stretch(instance: Instance, clock: Clock, first: int, last: int) -> tuple[Instance, Clock]:
+def _stretch(instance: Instance, grid: Grid, first: int, last: int) -> tuple[Instance, Grid]:
     """Pose the periods between two deliveries. Output is counted from a deep backlog.
 
     A part whose backlog is deeper still stays short for so long that its backlog costs more
     than the stock that it saves later. So it can only cost more.
     """
     periods = last - first
-    clock = evolve(clock, last_cell=periods * clock.cells_per_period)
+    grid = evolve(grid, last_cell=periods * grid.cells_per_period)
     if first == 0:
-        return evolve(instance, periods=periods), clock
+        return evolve(instance, periods=periods), grid
     need, negligible = instance.need[first : last + 1], instance.negligible[first : last + 1]
     holding, backlog = instance.holding_cost, instance.backlog_cost
     # A path may join the stretch as late as this, and pays for no delivery before it does.
@@ -90,4 +90,4 @@ def _stretch(instance: Instance, clock: Clock, first: int, last: int) -> tuple[I
         negligible=negligible,
         opening=evolve(instance.opening, time=0.0, owed=IDLE, cost=0.0),
     )
-    return stretch, evolve(clock, opening_tick=0)
+    return stretch, evolve(grid, opening_tick=0)

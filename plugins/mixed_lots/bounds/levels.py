@@ -12,7 +12,7 @@ _ROUNDING = 1e-7
 
 
 def common_units(instance: Instance) -> Floats:
-    """For each part, the largest amount that divides its quantity in every lot."""
+    """Give for each part the largest amount that divides its quantity in every lot."""
     largest = instance.contents.max(axis=0, initial=0.0)
     columns = zip(largest, instance.contents.T, strict=True)
     return np.array([top / steps_in_one(held / top) if top else 1.0 for top, held in columns])
@@ -31,14 +31,14 @@ class Levels:
         return np.minimum(made / self.unit + _ROUNDING, self.count - 1).astype(np.int64)
 
     def rises(self, contents: Floats) -> tuple[Integers, Integers]:
-        """The fewest and the most levels that each lot adds. A last row adds nothing."""
+        """Give the fewest and the most levels that each lot adds. A last row adds nothing."""
         steps = np.vstack([np.minimum(contents / self.unit, self.count), np.zeros(len(self.unit))])
         fewest = np.where(self.ranged, np.floor(steps), np.rint(steps))
         most = np.where(self.ranged, np.ceil(steps), fewest)
         return fewest.astype(np.int64), most.astype(np.int64)
 
     def stock_costs(self, instance: Instance) -> Floats:
-        """The least cost of each delivery, part and level."""
+        """Give the least cost of each delivery, part and level."""
         lowest = np.arange(self.count)[:, None] * self.unit
         highest = lowest + self.unit * self.ranged
         highest[-1] = np.inf
@@ -51,7 +51,7 @@ class Levels:
 
 
 def levels_of(instance: Instance, most: int) -> Levels:
-    """Levels that reach past all demand by the yield of a shortest run."""
+    """Give levels that reach past all demand by the yield of a shortest run."""
     fit = np.ceil(instance.periods / instance.lot_time)
     shortest_runs = np.minimum(instance.min_count.max(axis=0), fit)[:, None] * instance.contents
     wanted = np.maximum(instance.need[: instance.periods + 1].max(axis=0), 0.0)

@@ -12,7 +12,7 @@ from lotwright.core import Context
 from lotwright.core.scip import LinearProgramme
 from lotwright.plugins.mixed_lots.bounds.entries import joined_entries
 from lotwright.plugins.mixed_lots.instance import Floats, Instance
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
 
@@ -32,11 +32,11 @@ class LpBound:
     def __init__(
         self,
         instance: Instance,
-        clock: Clock,
+        grid: Grid,
         context: Context[Plan],
         total_time_only: bool = False,
     ) -> None:
-        self._instance, self._clock, self._context = instance, clock, context
+        self._instance, self._grid, self._context = instance, grid, context
         self._known: dict[tuple[int, bytes], float] = {}
         self._unit, self._total_time_only = instance.part_units, total_time_only
         self._lp = lp = LinearProgramme()
@@ -77,18 +77,18 @@ class LpBound:
         return np.array(values).reshape(shape)
 
     def after(self, cell: int, made: Floats) -> float:
-        """The least cost of the deliveries from this cell on."""
+        """Give the least cost of the deliveries from this cell on."""
         key = cell, made.tobytes()
         if key not in self._known:
             if len(self._known) > _MOST_REMEMBERED:
                 self._known.clear()
-            self._known[key] = self._solve(cell, made) if cell <= self._clock.last_cell else 0.0
+            self._known[key] = self._solve(cell, made) if cell <= self._grid.last_cell else 0.0
         return self._known[key]
 
     def _solve(self, cell: int, made: Floats) -> float:
-        instance, clock, lp = self._instance, self._clock, self._lp
-        now = clock.deliveries_before(cell)
-        earliest = max((cell - 1) * clock.cell_ticks + 1, 0) / clock.period_ticks
+        instance, grid, lp = self._instance, self._grid, self._lp
+        now = grid.deliveries_before(cell)
+        earliest = max((cell - 1) * grid.cell_ticks + 1, 0) / grid.period_ticks
         stock = -np.diff(instance.need[: instance.periods + 1], axis=0)
         stock[:now], stock[now] = 0.0, made - instance.need[now + 1]
         time = np.clip(np.arange(1, instance.periods + 1) - earliest, 0.0, 1.0)
@@ -103,11 +103,9 @@ class LpBound:
         return max(lp.objective * (1 - _SAFETY) - self._forgiven, 0.0)
 
 
-def opening_bound(instance: Instance, clock: Clock, context: Context[Plan]) -> float | None:
-    """A bound on the whole problem, or None if the LP would be too large."""
-    spent = cost_before_opening(instance, clock)
+def opening_bound(instance: Instance, grid: Grid, context: Context[Plan]) -> float | None:
+    """Give a bound on the whole problem, or None if the LP would be too large."""
+    spent = cost_before_opening(instance, grid)
     if spent == np.inf or instance.periods * np.count_nonzero(instance.contents) > _MOST_ENTRIES:
         return None
-    return spent + LpBound(instance, clock, context).after(
-        clock.first_cell, np.zeros(instance.parts)
-    )
+    return spent + LpBound(instance, grid, context).after(grid.first_cell, np.zeros(instance.parts))

@@ -52,7 +52,7 @@ class PeriodModel:
         self.lp.add_rows(lower, upper, joined_entries(*blocks))
 
     def _add_setups(self) -> None:
-        """The line is set up for one lot, or for none yet, and makes only what it is set up for."""
+        """Keep the line set up for one lot, or for none yet, and let it make only that one."""
         instance, lp, lots = self._instance, self.lp, self._instance.lots
         periods, allowed = len(self._period), np.isfinite(instance.setup_cost)
         most = self._most.max() * np.ones((periods, 1))
@@ -107,7 +107,7 @@ class PeriodModel:
         )
 
     def _add_minimum_runs(self) -> None:
-        """A run makes its least number of lots soon after its first."""
+        """Require that a run makes its least number of lots soon after its first."""
         instance, periods = self._instance, len(self._period)
         least = instance.min_count.min(axis=0)
         for lot in range(instance.lots):
@@ -123,7 +123,7 @@ class PeriodModel:
                 )
 
     def _add_stock(self) -> None:
-        """Output is compared with `enough`, the least amount in whole lots that leaves no shortage.
+        """Compare output with `enough`, the least amount in whole lots that leaves no shortage.
 
         The first step below it is priced apart, as it is only partly a shortage. A delivery between
         two stretches charges its shortage to the earlier and its stock to the later.
@@ -162,7 +162,7 @@ class PeriodModel:
         self._rows(sides, sides, *blocks)
 
     def _add_waiting(self) -> None:
-        """Lots wait least for the delivery if the dearest for their time come last (Smith's rule).
+        """Charge the least wait of lots: that with the dearest for their time last (Smith's rule).
 
         That least cost is a sum of squares, one for each class of lots and all dearer ones.
         """

@@ -16,7 +16,7 @@ _PULL = 0.4
 """How far a share moves towards even. Going all the way lets the first arcs take all the slack."""
 
 
-class Tables(NamedTuple):
+class PartTables(NamedTuple):
     tail: Integers
     head: Integers
     lot: Integers
@@ -45,7 +45,7 @@ class Sweep(NamedTuple):
     cutoff: float
 
 
-def sweep_arrays(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
+def sweep_arrays(tables: PartTables, arcs: Integers, sweep: Sweep) -> None:
     """Move the arcs' shares, then extend the paths over them. No arc may follow another."""
     backward, balance, _, _ = sweep
     _, parts, levels = tables.to_go.shape
@@ -72,7 +72,7 @@ def sweep_arrays(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
         np.minimum.at(to_go if backward else so_far, places.ravel(), stored)
 
 
-def _balance(tables: Tables, arcs: Integers, elsewhere: Floats, sweep: Sweep) -> None:
+def _balance(tables: PartTables, arcs: Integers, elsewhere: Floats, sweep: Sweep) -> None:
     share, drift = tables.share, tables.drift
     total = (elsewhere + share[arcs]).cumsum(axis=1)[:, -1]
     alive = total < sweep.cutoff
@@ -83,8 +83,8 @@ def _balance(tables: Tables, arcs: Integers, elsewhere: Floats, sweep: Sweep) ->
 
 
 @kernel
-def sweep_loops(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
-    """As `sweep_arrays`, one arc at a time, so the arcs need only be in the sweep's order.
+def sweep_loops(tables: PartTables, arcs: Integers, sweep: Sweep) -> None:
+    """Do as `sweep_arrays` does, an arc at a time, so arcs need only be in the sweep's order.
 
     Rows are offsets into flat arrays, as slicing would take longer than the arithmetic.
     """
@@ -136,13 +136,13 @@ def sweep_loops(tables: Tables, arcs: Integers, sweep: Sweep) -> None:
 
 @kernel
 def _at(index: Any) -> Any:
-    """An unsigned index needs no test for counting from the end, so its loop can be vectorised."""
+    """Index without a sign, which needs no test for counting from the end, so loops vectorise."""
     return np.uint64(index)
 
 
 @kernel
 def _least(values: Floats, first: int, count: int) -> Any:
-    """Four running minima let the processor compare several numbers at once."""
+    """Give the least value, by four running minima that the processor can compare at once."""
     one = two = three = four = np.inf
     for group in range(count // 4):
         at = first + 4 * group
@@ -165,7 +165,7 @@ def warm_up() -> None:
     index, rise = np.zeros(1, np.int64), np.zeros((1, 1), np.int64)
     values = np.zeros((1, 1, 1), np.float32)
     share, stock_cost = np.zeros((1, 1)), np.zeros((1, 1, 1))
-    tables = Tables(
+    tables = PartTables(
         index, index, index, index, share, stock_cost, rise, rise, values, values, share
     )
     compiled(sweep_loops)(tables, index, Sweep(True, True, 0.0, 0.0))

@@ -7,7 +7,7 @@ from lotwright.plugins.mixed_lots.bounds.by_lot import LotBound, fits_by_lot
 from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, is_quick, part_levels
 from lotwright.plugins.mixed_lots.bounds.by_stretch import announce_stretch_bound, fits_by_stretch
 from lotwright.plugins.mixed_lots.instance import Instance
-from lotwright.plugins.mixed_lots.model.clock import CELLS_PER_PERIOD, clock_of
+from lotwright.plugins.mixed_lots.model.grid import CELLS_PER_PERIOD, grid_of
 from lotwright.plugins.mixed_lots.model.network import model_network
 from lotwright.plugins.mixed_lots.model.rules import rules_of
 from lotwright.plugins.mixed_lots.options import AutoOptions
@@ -55,17 +55,17 @@ class _Run:
 
     def __init__(self, instance: Instance, max_width: int | None) -> None:
         self._instance, self._max_width = instance, max_width
-        self._clock = clock = clock_of(instance, CELLS_PER_PERIOD)
-        cells = clock.last_cell - clock.first_cell
-        long_lots = clock.cells_per_period <= _MOST_CELLS_PER_PERIOD
+        self._grid = grid = grid_of(instance, CELLS_PER_PERIOD)
+        cells = grid.last_cell - grid.first_cell
+        long_lots = grid.cells_per_period <= _MOST_CELLS_PER_PERIOD
         self._suits_a_beam = cells <= _FEW_CELLS or (long_lots and cells <= _MOST_CELLS)
-        levels = part_levels(instance, clock) if cells <= _MOST_CELLS else None
+        levels = part_levels(instance, grid) if cells <= _MOST_CELLS else None
         # Where stock is known only to a range, the error adds up over many lots.
         is_rough = levels is not None and cells > _FEW_CELLS and levels.ranged.any()
         self._levels = None if is_rough else levels
-        self._is_small = self._levels is not None and is_quick(instance, clock)
+        self._is_small = self._levels is not None and is_quick(instance, grid)
         self._first_plans = [instance.least_plan()]
-        self._guided = GuidedBeams(instance, clock, max_width)
+        self._guided = GuidedBeams(instance, grid, max_width)
 
     def search(self, context: Context[Plan]) -> None:
         """Run bounds, beams and the annealing side by side."""
@@ -91,23 +91,23 @@ class _Run:
 
     def _bounds_and_beams(self, context: Context[Plan]) -> list[list[Stage]]:
         """Choose the stages that suit the line's shape. Those of one list run in turn."""
-        instance, clock, guided = self._instance, self._clock, self._guided
+        instance, grid, guided = self._instance, self._grid, self._guided
         outlooks = Stage("outlooks", guided.try_outlooks, _OUTLOOKS)
         periods = Stage("bound by periods", self._period_bound, _BY_PERIODS)
         lots = [Stage("bound by lots", self._lot_bound, _BY_LOTS)] if fits_by_lot(instance) else []
         parts = partial(Stage, "bound by parts and beam", self._beam_by_part)
         if not self._suits_a_beam:
             return [[periods, *([parts(_BY_PARTS_OF_SHORT_LOTS)] if self._levels else lots)]]
-        if lots and clock.cell_ticks == 1 and (instance.min_count == 1).all():
+        if lots and grid.cell_ticks == 1 and (instance.min_count == 1).all():
             return [[*lots, Stage("beam", self._beam_by_lot, _BEAM)]]
         if self._levels:
             return [[outlooks, parts(_BY_PARTS, divides=self._beam_is_better(context))]]
         if not instance.shares_parts:
             return [[periods, outlooks, Stage("beam", guided.search, _BEAM)]]
         stretches = Stage(
-            "bound by stretches", partial(announce_stretch_bound, instance, clock), _BY_STRETCHES
+            "bound by stretches", partial(announce_stretch_bound, instance, grid), _BY_STRETCHES
         )
-        bound = stretches if fits_by_stretch(instance, clock) else periods
+        bound = stretches if fits_by_stretch(instance, grid) else periods
         return [[outlooks, Stage("beam", guided.search, _BEAM_OF_SHARED_PARTS)], [bound]]
 
     def find_first_plans(self, context: Context[Plan]) -> None:
@@ -122,8 +122,8 @@ class _Run:
     @cached_property
     def _by_part(self) -> Widening:
         assert self._levels is not None
-        bound = PartBound(self._instance, self._clock, self._levels)
-        return Widening(self._instance, self._clock, bound, self._max_width)
+        bound = PartBound(self._instance, self._grid, self._levels)
+        return Widening(self._instance, self._grid, bound, self._max_width)
 
     @cached_property
     def _by_lot(self) -> LotBound:
@@ -143,10 +143,10 @@ class _Run:
 
     def _beam_by_lot(self, context: Context[Plan]) -> None:
         if self._by_lot.is_prepared:
-            Widening(self._instance, self._clock, self._by_lot, self._max_width).run(context)
+            Widening(self._instance, self._grid, self._by_lot, self._max_width).run(context)
 
     def _beam_is_better(self, context: Context[Plan]) -> bool:
-        """Where lots share parts, the whole plan does not cool to anything as good as a beam's."""
+        """Say whether a beam beats cooling the whole plan, as it does where lots share parts."""
         return self._suits_a_beam and self._instance.shares_parts and not context.requirements
 
     def _anneal(self, context: Context[Plan]) -> None:

@@ -8,7 +8,7 @@ from lotwright.core import Context, Table
 from lotwright.plugins.mixed_lots.bounds.by_part import PartBound, part_levels
 from lotwright.plugins.mixed_lots.bounds.lp import LpBound, opening_bound
 from lotwright.plugins.mixed_lots.instance import Instance
-from lotwright.plugins.mixed_lots.model.clock import CELLS_PER_PERIOD, clock_of
+from lotwright.plugins.mixed_lots.model.grid import CELLS_PER_PERIOD, grid_of
 from lotwright.plugins.mixed_lots.options import PaperOptions
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
 from lotwright.plugins.mixed_lots.search.beam import Beam, widest
@@ -52,27 +52,25 @@ def _literal_tree(instance: Instance, context: Context[Plan]) -> None:
 
 def _is_best(instance: Instance, objective: float, context: Context[Plan]) -> bool:
     """Check the tree's plan by the exact search, whose own plans are not passed on."""
-    clock, own = clock_of(instance, CELLS_PER_PERIOD), context.apart()
+    grid, own = grid_of(instance, CELLS_PER_PERIOD), context.apart()
     own.announce(context.plan)
-    if levels := part_levels(instance, clock):
-        Widening(instance, clock, PartBound(instance, clock, levels), None).run(own)
+    if levels := part_levels(instance, grid):
+        Widening(instance, grid, PartBound(instance, grid, levels), None).run(own)
     return own.bound is not None and own.bound >= objective * (1 - 1e-9)
 
 
 def _exact_tree(instance: Instance, context: Context[Plan]) -> None:
-    problem, clock = instance.problem, clock_of(instance, CELLS_PER_PERIOD)
+    problem, grid = instance.problem, grid_of(instance, CELLS_PER_PERIOD)
     with context.stage("first plan", _SHARE_FOR_THE_FIRST_PLAN) as stage:
         polish(instance, hschedule(instance, stage), stage)
-    context.announce(bound=opening_bound(instance, clock, context))
-    tree = Beam(
-        instance, clock, LpBound(instance, clock, context), widest(instance, clock), context
-    )
+    context.announce(bound=opening_bound(instance, grid, context))
+    tree = Beam(instance, grid, LpBound(instance, grid, context), widest(instance, grid), context)
     period = 0
     for cell, nodes in tree.steps():
-        if cell // clock.cells_per_period > period:
-            period = cell // clock.cells_per_period
+        if cell // grid.cells_per_period > period:
+            period = cell // grid.cells_per_period
             # Step 9: the most promising node, completed, may lower the upper bound.
-            until = cell / clock.cells_per_period
+            until = cell / grid.cells_per_period
             offer(problem, completed(problem, tree.plan_of(nodes[0]), until, context), context)
         tree.announce_bound()
         if context.stopped:

@@ -20,7 +20,7 @@ def solve(problem: MixedLots, options: object, context: Context[Plan]) -> None:
     network = model_network(instance, context)
     with context.stage("first plan", _SHARE_FOR_THE_FIRST_PLAN) as stage:
         offer(problem, hschedule(instance, stage), stage)
-        stage.announce(bound=opening_bound(instance, network.clock, stage))
+        stage.announce(bound=opening_bound(instance, network.grid, stage))
     if network.most_arcs > MOST_ARCS:
         context.warn(f"{too_large(network)} Use the method auto.")
     elif not context.stopped:

@@ -34,7 +34,7 @@ class Counts:
     ) -> None:
         self._model, self._paths, self._take = model, paths, take
         self._early, self._gain = early, gain
-        self._instance, self._clock = paths.network.instance, paths.network.clock
+        self._instance, self._grid = paths.network.instance, paths.network.grid
         self._on_the_end: dict[int, Variable] = {}
         tail_lot = paths.network.mode(paths.arcs.tail)
         self._changes = paths.starts & (tail_lot != paths.arcs.next_lot)
@@ -44,7 +44,7 @@ class Counts:
     def lots(self, finished: Mapping[tuple[int, int], Variable]) -> dict[tuple[str, str], Any]:
         """Give the lots finished in each period, from the counts `finished` by each delivery."""
         self.are_in_use = True
-        problem, paths, cells = self._instance.problem, self._paths, self._clock.cells_per_period
+        problem, paths, cells = self._instance.problem, self._paths, self._grid.cells_per_period
         ends_in = paths.network.cell(paths.arcs.head)
         for arc in np.flatnonzero(paths.makes & ((ends_in - 1) % cells == 0)).tolist():
             if arc in self._early:
@@ -61,7 +61,7 @@ class Counts:
     def setups(self) -> dict[str, Any]:
         """Give the set-ups that start in each period."""
         self.are_in_use = True
-        problem, paths, cells = self._instance.problem, self._paths, self._clock.cells_per_period
+        problem, paths, cells = self._instance.problem, self._paths, self._grid.cells_per_period
         by_cell, terms = defaultdict(list), defaultdict(list)
         for arc in np.flatnonzero(self._changes).tolist():
             by_cell[int(paths.network.cell(paths.arcs.tail[arc]))].append(arc)
@@ -89,7 +89,7 @@ class Counts:
     def values(self, path: Sequence[tuple[int, float]]) -> Iterator[tuple[Variable, float]]:
         """Give the added variables that are 1 on a path of arcs, each with its last tick."""
         for arc, tick in path:
-            cell, rest = divmod(tick - self._paths.arcs.ticks[arc], self._clock.cell_ticks)
+            cell, rest = divmod(tick - self._paths.arcs.ticks[arc], self._grid.cell_ticks)
             if self._changes[arc] and not rest and int(cell) in self._on_the_end:
                 yield self._on_the_end[int(cell)], 1.0
 
@@ -97,4 +97,4 @@ class Counts:
         """Give a time in cells that evaluation surely tells from none, at a delivery."""
         problem, length = self._instance.problem, self._instance.problem.settings.period_length
         periods = _LEEWAYS * leeway(problem, delivery * length) / length
-        return max(periods * self._clock.cells_per_period, 4e-6)
+        return max(periods * self._grid.cells_per_period, 4e-6)

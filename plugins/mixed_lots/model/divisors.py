@@ -10,7 +10,7 @@ _ATTEMPTS = ((2_000, 4e-7), (10**6, 1e-13))
 
 
 def steps_in_one(ratios: Iterable[float]) -> int:
-    """The least number of equal steps in 1 that makes every ratio whole, or else `FINEST`."""
+    """Give the least number of equal steps in 1 that makes every ratio whole, or else `FINEST`."""
     distinct = {float(ratio) for ratio in ratios if ratio > 0}
     for most, error in _ATTEMPTS:
         steps = 1

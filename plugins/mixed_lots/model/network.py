@@ -12,7 +12,7 @@ from attrs import evolve, frozen
 
 from lotwright.core import Context
 from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance, Integers
-from lotwright.plugins.mixed_lots.model.clock import Clock, clock_of
+from lotwright.plugins.mixed_lots.model.grid import Grid, grid_of
 from lotwright.plugins.mixed_lots.problem import Plan
 
 _MOST_CELLS_FOR_TICKS = 8
@@ -53,24 +53,24 @@ class Network:
     """Numbers the nodes, each a cell and a mode, and lists the arcs between them."""
 
     instance: Instance
-    clock: Clock
+    grid: Grid
     modes: Modes
 
     @property
     def nodes(self) -> int:
-        return (self.clock.last_cell + 1 - self.clock.first_cell) * self.modes.count + 2
+        return (self.grid.last_cell + 1 - self.grid.first_cell) * self.modes.count + 2
 
     @property
     def most_arcs(self) -> int:
         each_cell = self.modes.count + (self.instance.lots + 1) ** 2
-        return self.nodes // self.modes.count * each_cell * min(self.clock.cell_ticks, 2)
+        return self.nodes // self.modes.count * each_cell * min(self.grid.cell_ticks, 2)
 
     def node(self, cell: Any, mode: Any) -> Any:
-        number = 1 + (cell - self.clock.first_cell) * self.modes.count + mode
+        number = 1 + (cell - self.grid.first_cell) * self.modes.count + mode
         return np.minimum(number, self.nodes - 1)
 
     def cell(self, node: Any) -> Any:
-        return self.clock.first_cell + np.maximum(node - 1, 0) // self.modes.count
+        return self.grid.first_cell + np.maximum(node - 1, 0) // self.modes.count
 
     def mode(self, node: Any) -> Any:
         return (node - 1) % self.modes.count
@@ -80,13 +80,13 @@ class Network:
 
         With `opens_anywhere`, the opening leads to each node at which an earlier arc could end.
         """
-        instance, clock = self.instance, self.clock
+        instance, grid = self.instance, self.grid
         moves = np.array(sorted(self._moves()), dtype=float)
         tail, head, span, lot, ticks = moves[:, :5].astype(np.int64).T
-        cells = np.arange(clock.first_cell, clock.last_cell + 1)[:, None]
-        in_time = cells + span <= clock.last_cell
+        cells = np.arange(grid.first_cell, grid.last_cell + 1)[:, None]
+        in_time = cells + span <= grid.last_cell
         useful = in_time | (lot < instance.lots) | (tail == head)
-        useful |= every_setup & (cells < clock.last_cell + (clock.cell_ticks > 1))
+        useful |= every_setup & (cells < grid.last_cell + (grid.cell_ticks > 1))
         columns = (
             self.node(cells, tail),
             self.node(cells + span, head),
@@ -97,10 +97,10 @@ class Network:
                 (tail <= instance.lots) & (tail != head), self.modes.lot_made(head), instance.lots
             ),
         )
-        opening = self.node(clock.first_cell, self._opening_modes())
+        opening = self.node(grid.first_cell, self._opening_modes())
         if opens_anywhere:
-            last = self.node(clock.first_cell + span.max() + 1, 0)
-            opening = np.arange(self.node(clock.first_cell + 1, 0), last + (last == self.nodes - 1))
+            last = self.node(grid.first_cell + span.max() + 1, 0)
+            opening = np.arange(self.node(grid.first_cell + 1, 0), last + (last == self.nodes - 1))
         first = (0, opening, instance.lots, 0.0, 0, instance.lots)
         joined: list[Any] = [
             np.r_[
@@ -116,56 +116,57 @@ class Network:
         return self.modes.of(opening.lot, np.array(owed))
 
     def _moves(self) -> list[tuple[int, int, int, int, int, float]]:
-        """What can happen in any cell: (mode, next mode, cells later, lot, ticks, set-up cost)."""
-        instance, clock, modes = self.instance, self.clock, self.modes
+        """List the moves of any cell: (mode, next mode, cells later, lot, ticks, set-up cost)."""
+        instance, grid, modes = self.instance, self.grid, self.modes
         moves = []
 
         def add(mode: int, then: int, ticks: int, lot: int, cost: float) -> None:
-            for span in {ticks // clock.cell_ticks, -(-ticks // clock.cell_ticks)}:
+            for span in {ticks // grid.cell_ticks, -(-ticks // grid.cell_ticks)}:
                 moves.append((int(mode), int(then), int(span), lot, int(ticks), cost))
 
         for last in range(instance.lots + (instance.opening.lot == instance.lots)):
-            add(last, last, clock.cell_ticks, instance.lots, 0.0)
+            add(last, last, grid.cell_ticks, instance.lots, 0.0)
             for lot in np.flatnonzero(np.isfinite(instance.setup_cost[last])):
                 then = modes.of(lot, instance.min_count[last, lot] - 1)
                 add(
                     last,
                     then,
-                    clock.setup_ticks[last, lot],
+                    grid.setup_ticks[last, lot],
                     instance.lots,
                     instance.setup_cost[last, lot],
                 )
         for made in range(instance.lots):
             for owed in range(modes.most_owed[made] + 1):
                 for left in _after_a_lot(owed):
-                    add(
-                        modes.of(made, owed), modes.of(made, left), clock.lot_ticks[made], made, 0.0
-                    )
+                    add(modes.of(made, owed), modes.of(made, left), grid.lot_ticks[made], made, 0.0)
         return moves
 
 
 def _after_a_lot(owed: int) -> list[int]:
-    """A run that owes lots makes the next. One that owes none may make another, or end."""
+    """Give what may follow a lot: the next if the run owes any, and else another or the end."""
     return [owed - 1] if owed else [0, IDLE]
 
 
-def network_of(instance: Instance, clock: Clock, most_owed: int | None = None) -> Network:
-    """With `most_owed`, longer minimum runs are cut to that many lots and one: a relaxation."""
-    fit = clock.last_cell * clock.cell_ticks // clock.lot_ticks
+def network_of(instance: Instance, grid: Grid, most_owed: int | None = None) -> Network:
+    """Build the network.
+
+    With `most_owed`, longer minimum runs are cut to that many lots and one, which relaxes it.
+    """
+    fit = grid.last_cell * grid.cell_ticks // grid.lot_ticks
     owed = np.minimum(instance.min_count.max(axis=0) - 1, fit)
     if most_owed is not None:
         owed = np.minimum(owed, most_owed)
     first = instance.lots + 1 + np.r_[0, np.cumsum(owed + 1)]
-    return Network(instance, clock, Modes(first, np.r_[owed, 0], int(first[-1])))
+    return Network(instance, grid, Modes(first, np.r_[owed, 0], int(first[-1])))
 
 
 def model_network(instance: Instance, context: Context[Plan]) -> Network:
     """Make a network with a cell for each tick if those are few, or else with the longest cells."""
-    clock = clock_of(instance, _MOST_CELLS_FOR_TICKS)
-    if clock.cell_ticks > 1:
-        clock = clock_of(instance, 1)
+    grid = grid_of(instance, _MOST_CELLS_FOR_TICKS)
+    if grid.cell_ticks > 1:
+        grid = grid_of(instance, 1)
     elif any(name == "setups" for row in context.requirements for name, _ in row.terms):
         # A set-up may best start just before a period's end, which is on no tick.
         ticks = ("period_ticks", "cell_ticks", "lot_ticks", "setup_ticks", "opening_tick")
-        clock = evolve(clock, **{name: 2 * getattr(clock, name) for name in ticks})
-    return network_of(instance, clock)
+        grid = evolve(grid, **{name: 2 * getattr(grid, name) for name in ticks})
+    return network_of(instance, grid)

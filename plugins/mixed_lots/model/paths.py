@@ -30,7 +30,7 @@ class Paths:
         return range(self._first_arc[node], self._first_arc[node + 1])
 
     def follow(self, flow: Callable[[int], float]) -> list[int]:
-        """The arcs from the opening on, for as long as one carries more than half the flow."""
+        """Give the arcs from the opening on, for as long as one carries more than half the flow."""
         path, node = [], 0
         while heavy := [arc for arc in self.leaving(node) if flow(arc) > 0.5]:
             path.append(heavy[0])
@@ -38,19 +38,19 @@ class Paths:
         return path
 
     def plan(self, path: list[int]) -> Plan:
-        """Each run as late as its cells and the next run allow, which is cheapest."""
-        network, arcs, clock = self.network, self.arcs, self.network.clock
+        """Give the plan, with each run as late, and so as cheap, as cells and later runs allow."""
+        network, arcs, grid = self.network, self.arcs, self.network.grid
         runs, tick, count, lot = [], np.inf, 0, 0
         for arc in reversed(path):
             if self.makes[arc]:
                 lot, count = int(network.modes.lot_made(network.mode(arcs.tail[arc]))), count + 1
             if not self.waits[arc]:
-                tick = min(tick - arcs.ticks[arc], network.cell(arcs.tail[arc]) * clock.cell_ticks)
+                tick = min(tick - arcs.ticks[arc], network.cell(arcs.tail[arc]) * grid.cell_ticks)
                 if arcs.head[arc] != self.horizon:
-                    arrival = network.cell(arcs.head[arc]) * clock.cell_ticks
+                    arrival = network.cell(arcs.head[arc]) * grid.cell_ticks
                     tick = min(tick, arrival - arcs.ticks[arc])
             if count and not self.makes[arc]:
-                start = max(tick, clock.opening_tick) / clock.period_ticks
+                start = max(tick, grid.opening_tick) / grid.period_ticks
                 runs.append(
                     (lot, start if arcs.tail[arc] else network.instance.opening.time, count)
                 )
@@ -65,16 +65,16 @@ class Paths:
             if self.starts[arc]:
                 cells = network.cell(arcs.tail[arc]) - early.get(arc, 0.0)
                 lots.append(int(arcs.next_lot[arc]))
-                starts.append(cells / network.clock.cells_per_period)
+                starts.append(cells / network.grid.cells_per_period)
                 counts.append(int(arcs.head[arc] == self.horizon))
             counts[-1] += int(self.makes[arc])
         return network.instance.plan(zip(lots, starts, counts, strict=True), keep_all=True)
 
     def path(self, plan: Plan) -> list[tuple[int, int]] | None:
-        """Each arc, with the tick at which it ends. None if the plan is no path."""
+        """Give each arc, with the tick at which it ends, or None if the plan is no path."""
         path, node = [], 0
         for tick, mode in self._stops(plan):
-            head = self.network.node(self.network.clock.cell_of(tick), mode)
+            head = self.network.node(self.network.grid.cell_of(tick), mode)
             found = [arc for arc in self.leaving(node) if self.arcs.head[arc] == head]
             if head == self.horizon and self.is_idle(node):
                 lot = self.network.modes.lot_made(mode) % (self.network.instance.lots + 1)
@@ -87,28 +87,31 @@ class Paths:
         return path
 
     def _stops(self, plan: Plan) -> Iterator[tuple[int, Any]]:
-        """The tick and the mode on reaching each node. Once the runs are over, the line waits."""
-        instance, clock, modes = self.network.instance, self.network.clock, self.network.modes
-        tick, last = clock.opening_tick, instance.opening.lot
+        """Yield the tick and the mode on reaching each node.
+
+        Once the runs are over, the line waits.
+        """
+        instance, grid, modes = self.network.instance, self.network.grid, self.network.modes
+        tick, last = grid.opening_tick, instance.opening.lot
 
         def make(lot: int, count: int, owed: int) -> Iterator[tuple[int, Any]]:
             nonlocal tick
             for made in range(max(count, owed)):
                 yield tick, modes.of(lot, max(min(owed - 1, modes.most_owed[lot]) - made, 0))
-                tick += int(clock.lot_ticks[lot])
+                tick += int(grid.lot_ticks[lot])
             yield tick, modes.of(lot, IDLE)
 
         def wait(until: int) -> Iterator[tuple[int, Any]]:
-            for cell in range(clock.cell_of(tick), clock.cell_of(until)):
-                yield cell * clock.cell_ticks + 1, modes.of(last, IDLE)
+            for cell in range(grid.cell_of(tick), grid.cell_of(until)):
+                yield cell * grid.cell_ticks + 1, modes.of(last, IDLE)
 
-        runs = [(lot, round(at * clock.period_ticks), n) for lot, at, n in instance.new_runs(plan)]
+        runs = [(lot, round(at * grid.period_ticks), n) for lot, at, n in instance.new_runs(plan)]
         goes_on = instance.opening.owed != IDLE and runs and runs[0][:2] == (last, tick)
         added = runs.pop(0)[2] if goes_on else 0
         yield from make(last, added, max(instance.opening.owed, 0))
         for lot, start, count in runs:
             yield from wait(start)
-            tick = max(start, tick) + int(clock.setup_ticks[last, lot])
+            tick = max(start, tick) + int(grid.setup_ticks[last, lot])
             yield from make(lot, count, int(instance.min_count[last, lot]))
             last = lot
-        yield from wait((clock.last_cell + 1) * clock.cell_ticks)
+        yield from wait((grid.last_cell + 1) * grid.cell_ticks)

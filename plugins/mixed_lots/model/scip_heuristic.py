@@ -45,7 +45,7 @@ class _Completion(Heur):
             return {"result": SCIP_RESULT.DIDNOTRUN}
         self._tried.add(first_runs)
         network = paths.network
-        until = network.cell(paths.arcs.head[path[-1]]) / network.clock.cells_per_period
+        until = network.cell(paths.arcs.head[path[-1]]) / network.grid.cells_per_period
         plan = completed(self._problem, first_runs, float(until), self._context)
         offer(self._problem, plan, self._context)
         solution = model.createOrigSol(self)

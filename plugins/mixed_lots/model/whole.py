@@ -43,18 +43,18 @@ class PathModel:
     """The model's variables, and the way between their values and a plan."""
 
     def __init__(self, network: Network, context: Context[Plan]) -> None:
-        self._instance, self._clock, self._context = network.instance, network.clock, context
+        self._instance, self._grid, self._context = network.instance, network.grid, context
         self.paths, self.model = Paths(network, every_setup=bool(context.requirements)), new_model()
-        arcs, clock = self.paths.arcs, network.clock
+        arcs, grid = self.paths.arcs, network.grid
         self._begins_in, self._ends_in = network.cell(arcs.tail), network.cell(arcs.head)
-        ends = np.where(arcs.tail, self._begins_in * clock.cell_ticks, clock.opening_tick)
-        spare = (self._ends_in * clock.cell_ticks - ends - arcs.ticks) / clock.cell_ticks
+        ends = np.where(arcs.tail, self._begins_in * grid.cell_ticks, grid.opening_tick)
+        spare = (self._ends_in * grid.cell_ticks - ends - arcs.ticks) / grid.cell_ticks
         self._gain = np.where(self.paths.waits, 1.0, spare)
         """By arc, how much earlier in its cell it ends than it begins."""
         self._holding = (
-            np.r_[self._instance.lot_holding_cost, 0.0][arcs.lot] / clock.cells_per_period
+            np.r_[self._instance.lot_holding_cost, 0.0][arcs.lot] / grid.cells_per_period
         )
-        wait = -self._ends_in % clock.cells_per_period + self._gain
+        wait = -self._ends_in % grid.cells_per_period + self._gain
         self.take: list[Variable] = []
         for arc, cost in enumerate((arcs.setup_cost + self._holding * wait).tolist()):
             context.checkpoint()
@@ -63,7 +63,7 @@ class PathModel:
         self.finished: dict[tuple[int, int], Variable] = {}
         self._balance: dict[tuple[int, int], tuple[Variable, Variable]] = {}
         self._unit = self._instance.part_units
-        if clock.cell_ticks > 1:
+        if grid.cell_ticks > 1:
             self._add_earliness()
         self._add_flow()
         self._add_lot_counts()
@@ -90,7 +90,7 @@ class PathModel:
         )
 
     def _add_earliness(self) -> None:
-        """An arc begins and ends within its cells. One to the horizon may end any time later."""
+        """Keep each arc's beginning and end within its cells. One to the horizon may end later."""
         paths, model = self.paths, self.model
         least = np.where(paths.arcs.head == paths.horizon, 0.0, np.maximum(-self._gain, 0.0))
         most = np.minimum(1.0 - self._gain, 1.0)
@@ -103,7 +103,7 @@ class PathModel:
             self._early[arc] = early
 
     def _add_flow(self) -> None:
-        """What reaches a node leaves it: at once if the line is busy, and no sooner if idle."""
+        """Let what reaches a node leave it: at once if the line is busy, and no sooner if idle."""
         paths, take, early = self.paths, self.take, self._early
         arriving = defaultdict(list)
         for arc, head in enumerate(paths.arcs.head.tolist()):
@@ -121,9 +121,9 @@ class PathModel:
                 self.model.addCons(pause >= 0 if paths.is_idle(node) else pause == 0)
 
     def _add_lot_counts(self) -> None:
-        """The lots of each kind finished by each delivery."""
+        """Count the lots of each kind that are finished by each delivery."""
         instance, finishing = self._instance, defaultdict(list)
-        deliveries = self._clock.deliveries_before(self._ends_in) + 1
+        deliveries = self._grid.deliveries_before(self._ends_in) + 1
         for take, delivery, lot in zip(self.take, deliveries, self.paths.arcs.lot, strict=True):
             finishing[delivery, lot].append(take)
         for delivery in range(1, instance.periods + 1):
@@ -135,7 +135,7 @@ class PathModel:
                 self.finished[delivery, lot] = count
 
     def _add_stock(self) -> None:
-        """Equation 3's stock and backlog, counted in each part's largest quantity in a lot."""
+        """Add equation 3's stock and backlog, counted in each part's largest quantity in a lot."""
         instance, model = self._instance, self.model
         first_period = float(instance.stock_cost(0, np.zeros(instance.parts)).sum())
         model.addObjoffset(instance.opening.cost + first_period)
@@ -167,8 +167,8 @@ class PathModel:
         return [(v, given.get(v.name, 0.0)) for v in own] if given else None
 
     def values(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
-        """The plan's variables, where those left out are zero. Nothing if it is no path."""
-        instance, clock, arcs = self._instance, self._clock, self.paths.arcs
+        """Yield the plan's variables, leaving out some zeros, or nothing if it is no path."""
+        instance, grid, arcs = self._instance, self._grid, self.paths.arcs
         path = self.paths.path(plan)
         if path is None:
             return
@@ -176,9 +176,9 @@ class PathModel:
         for arc, tick in path:
             yield self.take[arc], 1.0
             if arc in self._early:
-                begin = (tick - arcs.ticks[arc]) / clock.cell_ticks
+                begin = (tick - arcs.ticks[arc]) / grid.cell_ticks
                 yield self._early[arc], self._begins_in[arc] - begin
-            finished[clock.deliveries_before(self._ends_in[arc]) + 1, arcs.lot[arc]] += 1
+            finished[grid.deliveries_before(self._ends_in[arc]) + 1, arcs.lot[arc]] += 1
         yield from self._counts.values(path)
         finished = finished.cumsum(axis=0)[: instance.periods + 1, :-1]
         yield from ((count, finished[key]) for key, count in self.finished.items())

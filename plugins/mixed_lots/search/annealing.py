@@ -12,13 +12,13 @@ import numpy as np
 
 from lotwright.core import Context, KernelSwitch, compiled
 from lotwright.plugins.mixed_lots.instance import Floats, Instance
-from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.grid import grid_of
 from lotwright.plugins.mixed_lots.model.rules import Rules, rules_of
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search import run_tables as kinds
 from lotwright.plugins.mixed_lots.search.offers import offer
 from lotwright.plugins.mixed_lots.search.run_costs import try_moves
-from lotwright.plugins.mixed_lots.search.run_tables import Tables, empty_tables, records
+from lotwright.plugins.mixed_lots.search.run_tables import SearchState, empty_tables, records
 from lotwright.plugins.mixed_lots.search.splice import spliced
 
 _SHARE_FOR_WINDOWS, _LEAST_SHARE_FOR_WINDOWS = 0.45, 0.1
@@ -47,7 +47,7 @@ def warm_up() -> None:
     stock, cells = (records(kind, (1, 1)) for kind in (kinds.STOCK, kinds.CELL))
     terms, rules, runs = (records(kind, 1) for kind in (kinds.TERM, kinds.RULE, kinds.RUN))
     touched = np.zeros((1, 2), np.int64)
-    tables = Tables(
+    tables = SearchState(
         line, lots, setups, contents, parts, stock, cells, terms, rules, runs, runs, touched
     )
     compiled(try_moves, allocates=False)(tables, 0)
@@ -101,9 +101,9 @@ class Annealing:
     """One plan that the kernel changes, with the prices of what it may not do."""
 
     def __init__(self, instance: Instance, rules: Rules, seed: int) -> None:
-        self._instance, self._rules, self._clock = instance, rules, clock_of(instance)
+        self._instance, self._rules, self._grid = instance, rules, grid_of(instance)
         self.switch = KernelSwitch(warm_up, allocates=False)
-        self.tables = empty_tables(instance, self._clock, rules)
+        self.tables = empty_tables(instance, self._grid, rules)
         self.line = self.tables.line[0]
         self.line.random = seed
         self._random, self._next_offer = Random(seed), 0.0
@@ -116,26 +116,26 @@ class Annealing:
 
     def load(self, plan: Plan, context: Context[Plan]) -> None:
         """Make `plan` the current one. It must keep the line's rules on runs."""
-        instance, clock, tables = self._instance, self._clock, self.tables
+        instance, grid, tables = self._instance, self._grid, self.tables
         runs: list[tuple[int, int, int, int]] = []
         previous = instance.opening.lot
         for lot, start, count in instance.new_runs(plan):
-            begins = math.ceil(start * clock.period_ticks - 1e-3) + clock.setup_ticks[previous, lot]
-            fits = (clock.last_cell - begins) // clock.lot_ticks[lot]
+            begins = math.ceil(start * grid.period_ticks - 1e-3) + grid.setup_ticks[previous, lot]
+            fits = (grid.last_cell - begins) // grid.lot_ticks[lot]
             if fits >= 1 or (not runs and instance.opening.owed > 0):
                 count = min(count, max(fits, 0) + 1)
-                runs.append((previous, lot, count, begins + count * clock.lot_ticks[lot]))
+                runs.append((previous, lot, count, begins + count * grid.lot_ticks[lot]))
                 previous = lot
         finished = np.zeros((instance.lots + 1, instance.periods + 1), np.int64)
-        ends, limit = np.arange(instance.periods + 1) * clock.period_ticks, 2**62
+        ends, limit = np.arange(instance.periods + 1) * grid.period_ticks, 2**62
         for number in reversed(range(len(runs))):
             previous, lot, count, end = runs[number]
-            ticks, end = clock.lot_ticks[lot], min(end, limit)
+            ticks, end = grid.lot_ticks[lot], min(end, limit)
             tables.runs[number] = lot, count, end, 0, 0
             finished[lot] += np.clip(count + (ends - end) // ticks, 0, count)
-            limit = end - count * ticks - clock.setup_ticks[previous, lot]
+            limit = end - count * ticks - grid.setup_ticks[previous, lot]
             if previous not in (lot, instance.lots):
-                finished[-1, max(limit, 0) // clock.period_ticks + 1 :] += 1
+                finished[-1, max(limit, 0) // grid.period_ticks + 1 :] += 1
         own = tables.runs[: len(runs)]
         for lot in np.unique(own.lot):
             counts = own.amount[own.lot == lot]
@@ -154,10 +154,10 @@ class Annealing:
 
     def plan(self) -> Plan:
         """Give the current plan."""
-        clock, runs = self._clock, self.tables.runs[: self.line.runs]
+        grid, runs = self._grid, self.tables.runs[: self.line.runs]
         previous = np.r_[self._instance.opening.lot, runs.lot][:-1]
-        ticks = runs.amount * clock.lot_ticks[runs.lot] + clock.setup_ticks[previous, runs.lot]
-        starts = np.maximum(runs.end - ticks, clock.opening_tick) / clock.period_ticks
+        ticks = runs.amount * grid.lot_ticks[runs.lot] + grid.setup_ticks[previous, runs.lot]
+        starts = np.maximum(runs.end - ticks, grid.opening_tick) / grid.period_ticks
         return self._instance.plan(zip(runs.lot, starts, runs.amount, strict=True))
 
     def cool_the_whole(self, moves: int, seconds: float, context: Context[Plan]) -> None:

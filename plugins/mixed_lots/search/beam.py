@@ -8,7 +8,7 @@ import numpy as np
 
 from lotwright.core import Context
 from lotwright.plugins.mixed_lots.instance import IDLE, Floats, Instance
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 from lotwright.plugins.mixed_lots.model.rules import rules_of
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.history import History
@@ -38,11 +38,11 @@ _LABEL_BYTES = 600e6
 _HISTORY_RECORDS = 25e6
 
 
-def widest(instance: Instance, clock: Clock) -> int:
-    """The widest beam that fits in memory."""
-    cells_ahead = clock.cell_of(clock.lot_ticks.mean() if instance.lots else np.float64(0))
+def widest(instance: Instance, grid: Grid) -> int:
+    """Give the widest beam that fits in memory."""
+    cells_ahead = grid.cell_of(grid.lot_ticks.mean() if instance.lots else np.float64(0))
     each = 8 * ((MADE.start + instance.parts) * (20 + 2 * int(cells_ahead)) + 8 * instance.lots)
-    cells = clock.last_cell + 1 - clock.first_cell
+    cells = grid.last_cell + 1 - grid.first_cell
     return max(1, int(min(_LABEL_BYTES / each, 2 * _HISTORY_RECORDS / cells)))
 
 
@@ -57,7 +57,7 @@ class Beam:
     def __init__(
         self,
         instance: Instance,
-        clock: Clock,
+        grid: Grid,
         bound: Bound,
         width: int,
         context: Context[Plan],
@@ -65,12 +65,12 @@ class Beam:
         only_for_a_bound: bool = False,
     ) -> None:
         self._only_for_a_bound = only_for_a_bound
-        self._instance, self._clock, self._bound = instance, clock, bound
+        self._instance, self._grid, self._bound = instance, grid, bound
         self.width, self._context = width, context
         self._proves = not isinstance(bound, Outlook)
         self._tallies = Tallies(instance, rules_of(instance, context))
-        self._moves, self._workload = Moves(instance, clock, self._tallies), Workload(instance)
-        self._history = History(instance, clock)
+        self._moves, self._workload = Moves(instance, grid, self._tallies), Workload(instance)
+        self._history = History(instance, grid)
         self._waiting: dict[tuple[int, bool], list[Floats]] = defaultdict(list)
         self._best: Floats | None = None
         self.best_cost = np.inf
@@ -112,7 +112,7 @@ class Beam:
         least = min(self.least_dropped, min(waiting, default=np.inf), self.best_cost)
         objective = self._context.objective
         if objective is not None:
-            # The clock's rounding can part the search's price of a plan from the true one.
+            # The grid's rounding can part the search's price of a plan from the true one.
             proven = least >= objective - 1e-5 * abs(objective) and least == self.best_cost
             self._context.announce(bound=objective if proven else min(least, objective))
         elif least < np.inf:
@@ -131,9 +131,9 @@ class Beam:
     def _select(self, cell: int, labels: Floats) -> Floats:
         self.labels_seen += len(labels)
         rows = self._best_of(labels[:, PROMISE], _SURPLUS * self.width)
-        labels = undominated(labels[rows[np.argsort(labels[rows, PROMISE])]], self._clock)
-        time = labels[:, EARLIEST] / self._clock.period_ticks
-        fits = self._workload.fits(labels[:, MADE], time, self._clock.deliveries_before(cell))
+        labels = undominated(labels[rows[np.argsort(labels[rows, PROMISE])]], self._grid)
+        time = labels[:, EARLIEST] / self._grid.period_ticks
+        fits = self._workload.fits(labels[:, MADE], time, self._grid.deliveries_before(cell))
         rows = np.flatnonzero(fits)
         if len(rows) > self.width:
             self.least_dropped = min(self.least_dropped, labels[rows[self.width], PROMISE])
@@ -148,26 +148,26 @@ class Beam:
         return rows[:most]
 
     def _promising_starts(self, labels: Floats, cell: int) -> Any:
-        """The (label, lot) pairs worth a set-up. Most are judged here without being built."""
-        instance, clock, last = self._instance, self._clock, whole(labels, LOT)
-        ticks, owed = clock.setup_ticks[last], instance.min_count[last] - 1
+        """Give the (label, lot) pairs worth a set-up. Most are judged here without being built."""
+        instance, grid, last = self._instance, self._grid, whole(labels, LOT)
+        ticks, owed = grid.setup_ticks[last], instance.min_count[last] - 1
         promise = np.full(ticks.shape, np.inf)
-        for end in (EARLIEST, LATEST) if clock.cell_ticks > 1 and self._proves else (LATEST,):
+        for end in (EARLIEST, LATEST) if grid.cell_ticks > 1 and self._proves else (LATEST,):
             # An outlook compares only labels of one cell.
-            arrival = clock.cell_of(labels[:, end, None] + ticks * self._proves)
+            arrival = grid.cell_of(labels[:, end, None] + ticks * self._proves)
             made = labels[:, None, MADE]
             rest = self._bound(arrival, np.arange(instance.lots), owed, made)
             rest += self._moves.deliveries_cost(made, cell, arrival)
-            np.minimum(promise, rest, out=promise, where=arrival <= clock.last_cell)
+            np.minimum(promise, rest, out=promise, where=arrival <= grid.last_cell)
         promise += labels[:, COST, None] + instance.setup_cost[last]
         return np.divmod(
             self._best_of(promise.ravel(), _SURPLUS * self.width), max(instance.lots, 1)
         )
 
     def _enqueue(self, labels: Floats) -> None:
-        cell, owed = self._clock.cell_of(labels[:, LATEST]), whole(labels, OWED)
-        ended = cell > self._clock.last_cell
-        self._tallies.close(labels, self._clock.deliveries_before(cell))
+        cell, owed = self._grid.cell_of(labels[:, LATEST]), whole(labels, OWED)
+        ended = cell > self._grid.last_cell
+        self._tallies.close(labels, self._grid.deliveries_before(cell))
         if ended.any():
             best = labels[np.where(ended, labels[:, COST], np.inf).argmin()]
             if labels[ended, COST].min() < min(self._cutoff, self.best_cost):

@@ -5,7 +5,7 @@ from bisect import bisect_right
 import numpy as np
 
 from lotwright.plugins.mixed_lots.instance import Floats, Instance
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.labels import COUNT, HISTORY, LOT, RUN_END
 
@@ -14,8 +14,8 @@ _RECORD = np.dtype([("before", "i4"), ("lot", "i4"), ("count", "i4"), ("latest",
 
 
 class History:
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self._instance, self._clock = instance, clock
+    def __init__(self, instance: Instance, grid: Grid) -> None:
+        self._instance, self._grid = instance, grid
         self._pages: list[np.ndarray] = []
         self._firsts = [0]
 
@@ -31,8 +31,8 @@ class History:
         self._firsts.append(self._firsts[-1] + len(rows))
 
     def plan(self, label: Floats) -> Plan:
-        """The label's runs, each as late as its own record and the next run allow."""
-        clock, labels = self._clock, label[None].copy()
+        """Give the label's runs, each as late as its own record and the next run allow."""
+        grid, labels = self._grid, label[None].copy()
         self.close_runs(labels)
         records, number = [], int(labels[0, HISTORY])
         while number != NO_RUN:
@@ -42,8 +42,6 @@ class History:
         lots_before = [*(lot for lot, _, _ in records[1:]), self._instance.opening.lot]
         runs, start = [], np.inf
         for (lot, count, latest), before in zip(records, lots_before, strict=False):
-            start = (
-                min(start, latest) - count * clock.lot_ticks[lot] - clock.setup_ticks[before, lot]
-            )
-            runs.append((lot, start / clock.period_ticks, count))
+            start = min(start, latest) - count * grid.lot_ticks[lot] - grid.setup_ticks[before, lot]
+            runs.append((lot, start / grid.period_ticks, count))
         return self._instance.plan(runs[::-1])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lotwright.plugins.mixed_lots.instance import Floats
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 
 COST = 0
 """So far, if the block ends at LATEST."""
@@ -40,13 +40,13 @@ def whole(labels: Floats, column: int) -> Any:
     return labels[:, column].astype(np.int64)
 
 
-def later_by(labels: Floats, ticks: Any, clock: Clock) -> Floats:
+def later_by(labels: Floats, ticks: Any, grid: Grid) -> Floats:
     """Move labels on in place. One that then lies across the end of a cell becomes two."""
     labels[:, EARLIEST] += ticks
     labels[:, LATEST] += ticks
-    if clock.cell_ticks == 1:
+    if grid.cell_ticks == 1:
         return labels
-    edge = (clock.cell_of(labels[:, LATEST]) - 1) * clock.cell_ticks
+    edge = (grid.cell_of(labels[:, LATEST]) - 1) * grid.cell_ticks
     across = labels[:, EARLIEST] <= edge
     early = labels[across]
     early[:, COST] += early[:, SLOPE] * (early[:, LATEST] - edge[across])
@@ -55,27 +55,27 @@ def later_by(labels: Floats, ticks: Any, clock: Clock) -> Floats:
     return np.concatenate([labels, early])
 
 
-def undominated(labels: Floats, clock: Clock) -> Floats:
-    """Of labels in one cell, cheapest first, drop those that an earlier one can stand in for."""
+def undominated(labels: Floats, grid: Grid) -> Floats:
+    """Drop each label of a cell that an earlier one can stand in for. The cheapest come first."""
     state = whole(labels, FINGERPRINT) + FINGERPRINTS * (
         whole(labels, LOT) + 1021 * whole(labels, OWED)
     )
     state += 2_654_435_761 * whole(labels, TALLY)
-    keep = ~_covered(labels, state, clock)
-    if clock.cell_ticks > 1:
+    keep = ~_covered(labels, state, grid)
+    if grid.cell_ticks > 1:
         labels, state = labels[keep], state[keep]
         timing = 1_000_003 * whole(labels, LATEST) + whole(labels, EARLIEST)
-        keep = ~_covered(labels, state + 998_244_353 * timing, clock)
+        keep = ~_covered(labels, state + 998_244_353 * timing, grid)
     return labels.compress(keep, axis=0)
 
 
-def _covered(labels: Floats, group: Any, clock: Clock) -> Any:
-    """Whether the first label of its group is in the same state and nowhere dearer."""
+def _covered(labels: Floats, group: Any, grid: Grid) -> Any:
+    """Say for each label whether the first of its group is in the same state and nowhere dearer."""
     _, firsts, which = np.unique(group, return_index=True, return_inverse=True)
     rows = np.flatnonzero(firsts[which] != np.arange(len(labels)))
     own, first = labels[rows], labels[firsts[which[rows]]]
     same = (np.abs(own[:, STATE] - first[:, STATE]) <= 1e-12 * np.abs(own[:, STATE])).all(axis=1)
-    if clock.cell_ticks > 1:
+    if grid.cell_ticks > 1:
         same &= (first[:, EARLIEST] <= own[:, EARLIEST]) & (first[:, LATEST] >= own[:, LATEST])
         for tick in (own[:, EARLIEST], own[:, LATEST]):
             same &= _cost_at(first, tick) <= _cost_at(own, tick) * (1 + 1e-12)

@@ -56,7 +56,7 @@ def literal_hschedule(data: Sequences, partial: Partial, context: Context[Plan])
 def _sequence(
     data: Sequences, time: Any, last: int, made: Floats, lot: int, counts: Any
 ) -> tuple[Any, Any]:
-    """By starting point and count, give the end of a sequence and its cost by relation (4)."""
+    """Give a sequence's end and its cost by relation (4), by starting point and count."""
     instance, setup = data.instance, data.setup_time[last, lot]
     lengths = setup + counts * data.lot_time[lot]
     steps = np.arange(min(lengths.max(), data.data_end))

@@ -46,7 +46,7 @@ class LiteralTree:
 
     def __init__(self, data: Sequences, context: Context[Plan]) -> None:
         self._data, self._context = data, context
-        self._bound = LpBound(data.instance, data.clock, context, total_time_only=True)
+        self._bound = LpBound(data.instance, data.grid, context, total_time_only=True)
         self._history: list[Any] = []
         self.is_complete = False
 
@@ -54,8 +54,8 @@ class LiteralTree:
         """Search, and yield for each level how many nodes were made and how many were kept."""
         data, context, opening = self._data, self._context, self._data.instance.opening
         self._complete(data.root)  # 0
-        spent = cost_before_opening(data.instance, data.clock)
-        root = 0, 0, 0, data.clock.opening_tick, opening.lot, np.zeros(data.instance.parts), spent
+        spent = cost_before_opening(data.instance, data.grid)
+        root = 0, 0, 0, data.grid.opening_tick, opening.lot, np.zeros(data.instance.parts), spent
         level = Nodes(*(np.array([each]) for each in root))  # 1 to 3
         if opening.owed > 0:
             level = self._grown(level, opening.lot, np.array([opening.owed]))

@@ -27,12 +27,12 @@ _HAIR = 1e-9
 
 
 def hschedule(instance: Instance, context: Context[Plan], foresight: float = 1.0) -> Plan:
-    """A plan that keeps every rule, except perhaps that some parts may not be late."""
+    """Give a plan that keeps every rule, except perhaps that some parts may not be late."""
     return _Heuristic(instance, foresight).plan(context)
 
 
 def completed(problem: MixedLots, plan: Plan, until: float, context: Context[Plan]) -> Plan:
-    """What `plan` begins in the first `until` periods, and then HSCHEDULE's runs."""
+    """Give what `plan` begins in the first `until` periods, and then HSCHEDULE's runs."""
     moment = max(until * problem.settings.period_length, problem.past.until)
     return hschedule(instance_of(evolve(problem, past=past_of(problem, plan, moment))), context)
 
@@ -107,13 +107,16 @@ class _Heuristic:
         return scores.reshape(len(scores), -1).min(axis=1).argmin()
 
     def _score(self, ends: _Ends, since: float) -> Any:
-        """The cost per unit of time, up to the end of the runs or of the look-ahead."""
+        """Give the cost per unit of time, up to the end of the runs or of the look-ahead."""
         until = np.maximum(ends.time, since + self._look_ahead)
         cost = ends.cost + self._stock_cost(ends.time, until, ends.made)
         return cost / (np.minimum(until, self._data_end) - since)
 
     def _after_a_run(self, before: _Ends) -> _Ends:
-        """By row of `before`, lot and length. The cost is infinite where a rule forbids the run."""
+        """Give the ends of runs by row of `before`, lot and length.
+
+        A forbidden one costs infinity.
+        """
         counts, batch, lots = self._counts, self._counts[:, :1], np.arange(len(self._counts))
         begin = before.time[:, None] + self._setup_time[before.lot]
         end = begin[:, :, None] + counts * self._lot_time[:, None]
@@ -133,7 +136,7 @@ class _Heuristic:
         )
 
     def _stock_cost(self, begin: Floats, end: Floats, made: Floats) -> Any:
-        """Equation 4 over a stretch in which nothing is finished."""
+        """Price stock by equation 4, over a stretch in which nothing is finished."""
         instance, total, known = self._instance, np.zeros(end.shape), len(self._instance.need) - 1
         end = np.minimum(end, self._data_end)
         first = np.floor(np.minimum(begin, self._data_end) + _HAIR).astype(np.int64)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lotwright.plugins.mixed_lots.instance import Floats, Instance
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 
 _DELIVERIES_AHEAD = 40
 _NEVER_LATE = 50
@@ -27,8 +27,8 @@ def patiences(instance: Instance) -> list[float]:
 class Outlook:
     """The chance that a shortage is not made good falls by e in every `patience` periods."""
 
-    def __init__(self, instance: Instance, clock: Clock, patience: float) -> None:
-        self._instance, self._clock, self._patience = instance, clock, patience
+    def __init__(self, instance: Instance, grid: Grid, patience: float) -> None:
+        self._instance, self._grid, self._patience = instance, grid, patience
         self._contents = np.vstack([instance.contents, np.zeros(instance.parts)])
         self._units = instance.part_units
         costs = instance.setup_cost[np.isfinite(instance.setup_cost) & (instance.setup_cost > 0)]
@@ -50,7 +50,7 @@ class Outlook:
         # The lots that a run must still make count as made.
         stock = made + (owed + 1)[..., None] * self._contents[lot]
         places = self._places(stock)
-        cells = np.broadcast_to(np.minimum(cell, self._clock.last_cell), places.shape[:-1])
+        cells = np.broadcast_to(np.minimum(cell, self._grid.last_cell), places.shape[:-1])
         guess = np.zeros(cells.shape)
         if not guess.size or not self._instance.parts:
             return guess
@@ -70,12 +70,12 @@ class Outlook:
         if cell not in self._curves:
             if len(self._curves) > 200:
                 del self._curves[min(self._curves)]
-            instance, passed = self._instance, int(self._clock.deliveries_before(cell))
+            instance, passed = self._instance, int(self._grid.deliveries_before(cell))
             coming = np.arange(passed + 1, min(passed + _DELIVERIES_AHEAD, instance.periods) + 1)
             need = instance.need[coming]
             corners = np.vstack([-self._reach, np.sort(need, axis=0), self._reach])
             surplus = corners[:, None] - need
-            chance = np.exp((cell / self._clock.cells_per_period - coming) / self._patience)
+            chance = np.exp((cell / self._grid.cells_per_period - coming) / self._patience)
             chance *= coming <= instance.last_binding_delivery
             cost = instance.holding_cost * ((coming < instance.periods) @ np.maximum(surplus, 0.0))
             cost += self._backlog_cost * (chance @ np.maximum(-surplus, 0.0))

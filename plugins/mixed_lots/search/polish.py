@@ -5,7 +5,7 @@ from attrs import evolve
 from lotwright.core import Context
 from lotwright.plugins.mixed_lots.evaluate import lay_out
 from lotwright.plugins.mixed_lots.instance import Instance
-from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.grid import grid_of
 from lotwright.plugins.mixed_lots.problem import MixedLots, Plan
 from lotwright.plugins.mixed_lots.search.offers import offer
 
@@ -13,8 +13,8 @@ _IDLE_STEPS_PER_PERIOD = 5
 
 
 def idle_step(instance: Instance) -> float:
-    """The paper's empty lot, in periods: one tick, or several where ticks are very short."""
-    ticks = clock_of(instance, 1).period_ticks
+    """Give the paper's empty lot, in periods: one tick, or several where ticks are very short."""
+    ticks = grid_of(instance, 1).period_ticks
     return max(ticks // _IDLE_STEPS_PER_PERIOD, 1) / ticks
 
 
@@ -50,7 +50,10 @@ def polish(instance: Instance, plan: Plan, context: Context[Plan]) -> None:
 
 
 def _changed(problem: MixedLots, plan: Plan, number: int, shift: float, more: int) -> Plan | None:
-    """One run changed, pushing those in its way. None if they leave the time open to planning."""
+    """Change one run, and push those in its way.
+
+    Give None if they leave the time open to planning.
+    """
     runs, kept = lay_out(problem, plan.runs), len(problem.past.runs)
     if len(runs) < len(plan.runs) or runs[number].count + more < 1:
         return None

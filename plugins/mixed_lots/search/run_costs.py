@@ -5,14 +5,14 @@ from typing import Any
 
 from lotwright.core import kernel
 from lotwright.plugins.mixed_lots.search.run_moves import draw, propose
-from lotwright.plugins.mixed_lots.search.run_tables import Tables
+from lotwright.plugins.mixed_lots.search.run_tables import SearchState
 from lotwright.plugins.mixed_lots.search.run_timing import retime
 
 _CHANCES = 2**30
 
 
 @kernel
-def try_moves(tables: Tables, moves: int) -> Any:
+def try_moves(tables: SearchState, moves: int) -> Any:
     """Try up to so many moves, keep the line's cost up to date, and say how many are left."""
     lines, lots, setups, contents, parts, stock, cells, terms, rules, runs, draft, touched = tables
     line = lines[0]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotwright.plugins.mixed_lots.instance import Instance
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 from lotwright.plugins.mixed_lots.model.rules import Rules
 
 _MOST_RUNS = 200_000
@@ -53,7 +53,7 @@ RUN = _record("lot amount end before pinned")
 that its `end` gives them, unless a later run needs the time."""
 
 
-class Tables(NamedTuple):
+class SearchState(NamedTuple):
     """A problem and one plan of it. Each field is an array of the record of the same name."""
 
     line: Any
@@ -79,7 +79,7 @@ def records(kind: np.dtype[Any], shape: int | tuple[int, ...], **fields: Any) ->
     return array
 
 
-def empty_tables(instance: Instance, clock: Clock, rules: Rules) -> Tables:
+def empty_tables(instance: Instance, grid: Grid, rules: Rules) -> SearchState:
     """Make the tables of a problem, with no plan and no prices for shortages yet."""
     lots, deliveries = instance.lots, instance.periods + 1
     lot, part = np.nonzero(instance.contents)
@@ -88,32 +88,32 @@ def empty_tables(instance: Instance, clock: Clock, rules: Rules) -> Tables:
     order = np.argsort(cell, kind="stable")
     terms = np.searchsorted(cell[order], np.arange((lots + 1) * deliveries + 1))
     slack = rules.tolerance / 2 * np.isinf(rules.penalty)
-    most_runs = min(clock.last_cell // clock.lot_ticks.min() + 2, _MOST_RUNS)
-    return Tables(
+    most_runs = min(grid.last_cell // grid.lot_ticks.min() + 2, _MOST_RUNS)
+    return SearchState(
         line=records(
             LINE,
             1,
-            period=clock.period_ticks,
+            period=grid.period_ticks,
             periods=instance.periods,
             last_binding=instance.last_binding_delivery,
-            opening_tick=clock.opening_tick,
+            opening_tick=grid.opening_tick,
             opening_lot=instance.opening.lot,
             opening_owed=instance.opening.owed,
         ),
         lots=records(
             LOT,
             lots,
-            ticks=clock.lot_ticks,
+            ticks=grid.lot_ticks,
             first_content=contents[:-1],
             last_content=contents[1:],
-            wait_cost=instance.lot_holding_cost / clock.period_ticks,
+            wait_cost=instance.lot_holding_cost / grid.period_ticks,
         ),
         setups=records(
             SETUP,
             (lots + 1, lots),
-            ticks=clock.setup_ticks,
+            ticks=grid.setup_ticks,
             # A longer run than this passes the horizon anyway.
-            min_count=np.minimum(instance.min_count, clock.last_cell // clock.lot_ticks + 1),
+            min_count=np.minimum(instance.min_count, grid.last_cell // grid.lot_ticks + 1),
             cost=instance.setup_cost,
         ),
         contents=records(CONTENT, len(lot), part=part, quantity=instance.contents[lot, part]),

@@ -11,7 +11,7 @@ from attrs import frozen
 
 from lotwright.core import InputError
 from lotwright.plugins.mixed_lots.instance import Floats, Instance
-from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.grid import grid_of
 from lotwright.plugins.mixed_lots.problem import Plan
 
 _MOST_STEPS = 2000
@@ -34,8 +34,8 @@ class Sequences:
     """The paper's data in steps: θ is `lot_time`, μ is `setup_time` and wβ is `setup_cost`."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.clock = instance, clock_of(instance)
-        self.period, self.horizon = self.clock.period_ticks, self.clock.last_cell
+        self.instance, self.grid = instance, grid_of(instance)
+        self.period, self.horizon = self.grid.period_ticks, self.grid.last_cell
         self.data_end = (len(instance.need) - 1) * self.period
         if self.data_end > _MOST_STEPS:
             raise InputError(
@@ -44,13 +44,13 @@ class Sequences:
                 "fewer periods, or leave out literal."
             )
         self.empty, one_more = instance.lots, ((0, 0), (0, 1))
-        self.lot_time = np.r_[self.clock.lot_ticks, 1]
+        self.lot_time = np.r_[self.grid.lot_ticks, 1]
         self.contents = np.vstack([instance.contents, np.zeros(instance.parts)])
-        self.setup_time = np.pad(self.clock.setup_ticks, one_more)
+        self.setup_time = np.pad(self.grid.setup_ticks, one_more)
         self.setup_cost = np.pad(instance.setup_cost, one_more)
         self._min_count = np.pad(instance.min_count, one_more, constant_values=1)
         opening = instance.opening
-        self.root = Partial(self.clock.opening_tick, opening.lot, np.zeros(instance.parts))
+        self.root = Partial(self.grid.opening_tick, opening.lot, np.zeros(instance.parts))
         if opening.owed > 0:
             self.root = self.extended(self.root, opening.lot, opening.owed)
 
@@ -79,7 +79,7 @@ class Sequences:
 
     def plan(self, whole: Partial) -> Plan:
         """Give the sequences as runs."""
-        time, last, runs = self.clock.opening_tick, self.instance.opening.lot, []
+        time, last, runs = self.grid.opening_tick, self.instance.opening.lot, []
         for lot, count in whole.sequences:
             if lot != self.empty:
                 runs.append((lot, time / self.period, count))

@@ -7,7 +7,7 @@ import numpy as np
 from lotwright.core import Context, Stage
 from lotwright.plugins.mixed_lots.bounds.by_part import PartBound
 from lotwright.plugins.mixed_lots.instance import Instance
-from lotwright.plugins.mixed_lots.model.clock import Clock
+from lotwright.plugins.mixed_lots.model.grid import Grid
 from lotwright.plugins.mixed_lots.problem import Plan
 from lotwright.plugins.mixed_lots.search.beam import Beam, Bound, widest
 from lotwright.plugins.mixed_lots.search.moves import cost_before_opening
@@ -30,9 +30,9 @@ _COST_OF_WIDTH = 1.2
 class Widening:
     """A series of beams under one bound. It may be run again, and goes on where it left off."""
 
-    def __init__(self, instance: Instance, clock: Clock, bound: Bound, most: int | None) -> None:
-        self._instance, self._clock, self._bound = instance, clock, bound
-        self._most = min(widest(instance, clock), most or 10**9)
+    def __init__(self, instance: Instance, grid: Grid, bound: Bound, most: int | None) -> None:
+        self._instance, self._grid, self._bound = instance, grid, bound
+        self._most = min(widest(instance, grid), most or 10**9)
         self._width = min(_FIRST_WIDTH, self._most)
         self._is_prepared = not isinstance(bound, PartBound)
         self.is_over = False
@@ -69,7 +69,7 @@ class Widening:
                 return
 
     def _beam(self, width: int, context: Context[Plan]) -> Beam:
-        beam = Beam(self._instance, self._clock, self._bound, width, context)
+        beam = Beam(self._instance, self._grid, self._bound, width, context)
         beam.run()
         beam.announce_bound()
         return beam
@@ -101,7 +101,7 @@ class Widening:
 
     def _bound_by_beam(self, width: int, context: Context[Plan]) -> None:
         """Run a beam that narrows as time runs out, so that it dies out before the deadline."""
-        beam = Beam(self._instance, self._clock, self._bound, width, context, only_for_a_bound=True)
+        beam = Beam(self._instance, self._grid, self._bound, width, context, only_for_a_bound=True)
         spare = (1 - _SHARE_USED) * context.seconds_left
         for _ in beam.steps():
             if context.seconds_left < spare:
@@ -112,7 +112,7 @@ class Widening:
         self, bound: PartBound, labels: float, seconds_to_leave: float, context: Context[Plan]
     ) -> None:
         best = np.inf if context.objective is None else context.objective
-        spent = cost_before_opening(self._instance, self._clock)
+        spent = cost_before_opening(self._instance, self._grid)
         enough = bound.work_done + _SWEEP_WORK_PER_LABEL * labels
         climb, seconds = [spent + bound.from_opening], 0.0
         while bound.work_done < enough and context.seconds_left > seconds_to_leave + seconds:

@@ -22,7 +22,7 @@ class Workload:
         self._work = need * self._unit_time
 
     def fits(self, made: Floats, time: Floats, deliveries_passed: int) -> Any:
-        """By label, given what it has made by that time, in periods."""
+        """Say for each label whether its work fits, given what it has made by that time."""
         work = self._work[deliveries_passed + 1 :]
         if len(self._parts) < 2 or not len(work) or not len(made):
             return np.ones(len(made), bool)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lotwright.core import Context
 
-Vector: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.float64]
 
 _SMOOTHING = 0.12
 
@@ -20,9 +20,9 @@ class Step:
 
     bound: float
     """The lowest so far."""
-    point: Vector
+    point: Floats
     """The multipliers that gave it."""
-    slope: Vector
+    slope: Floats
     """A running mean of the trials' subgradients."""
     is_lower: bool
     """Whether this trial gave the lowest bound."""
@@ -32,15 +32,15 @@ class Step:
 class Descent:
     """A convex function of multipliers, each of whose values is a bound on the profit."""
 
-    bound_at: Callable[[Vector], tuple[float, Vector]]
+    bound_at: Callable[[Floats], tuple[float, Floats]]
     """Gives the bound and a subgradient."""
-    least: Vector
-    most: Vector
+    least: Floats
+    most: Floats
     stakes: float
     """The money that the orders' margins come to, which sets the scale of a step."""
 
     def steps(
-        self, start: Vector, count: int, goal: float, context: Context[Any]
+        self, start: Floats, count: int, goal: float, context: Context[Any]
     ) -> Iterator[Step]:
         """Yield up to `count` steps from `start`. A bound of `goal` is low enough."""
         trial = point = np.clip(start, self.least, self.most)

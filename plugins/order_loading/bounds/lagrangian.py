@@ -9,7 +9,7 @@ from attrs import evolve
 
 from lotwright.core import Context, KernelSwitch
 from lotwright.plugins.order_loading.bounds.relaxation import Node, Relaxation, warm_up
-from lotwright.plugins.order_loading.decisions import rows_of
+from lotwright.plugins.order_loading.decisions import requirements_of
 from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.problem import Plan
 
@@ -45,7 +45,7 @@ class Tree:
 
     def __init__(self, instance: Instance, context: Context[Plan]) -> None:
         self.context = context
-        self.relaxation = Relaxation(instance, rows_of(instance, context))
+        self.relaxation = Relaxation(instance, requirements_of(instance, context))
         self.may_branch = may_branch(instance)
         self.job_time = median(
             way.family.setup_time + way.family.unit_time * instance.quantities[way.order]

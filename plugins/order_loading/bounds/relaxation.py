@@ -13,12 +13,12 @@ from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from lotwright.core import Context, compiled
-from lotwright.plugins.order_loading.bounds.descent import Descent, Vector
+from lotwright.plugins.order_loading.bounds.descent import Descent, Floats
 from lotwright.plugins.order_loading.bounds.pricing import most_earned, most_earned_in_any_order
 from lotwright.plugins.order_loading.bounds.records import Grid, Station, Timeline
 from lotwright.plugins.order_loading.bounds.shares import Shares, sums
 from lotwright.plugins.order_loading.bounds.stations import busy_stations
-from lotwright.plugins.order_loading.decisions import Row
+from lotwright.plugins.order_loading.decisions import NumberedRequirement
 from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.search.arrays import as_arrays
 
@@ -32,16 +32,16 @@ class Node:
     bound: float
     accepted: NDArray[np.bool_]
     rejected: NDArray[np.bool_]
-    point: Vector
+    point: Floats
     """The part of each order's revenue that is kept from the workstations, which is negative only
     if the order must be accepted; and then the multipliers of the plant's requirements."""
-    rents: Vector
+    rents: Floats
     """The rent of a unit of time at each workstation."""
     width: float
     """The length of a cell of time."""
     keeps_slots: bool
     """Whether batches must run in slot order."""
-    made: Vector
+    made: Floats
     """How much of each order the workstations have lately chosen to make."""
 
 
@@ -55,7 +55,7 @@ def warm_up() -> None:
 class Relaxation:
     """The workstations of an instance, ready to be priced."""
 
-    def __init__(self, instance: Instance, rows: Sequence[Row] = ()) -> None:
+    def __init__(self, instance: Instance, rows: Sequence[NumberedRequirement] = ()) -> None:
         self.instance = instance
         self.shares = Shares(instance, rows)
         self.stations = busy_stations(instance, self.shares)
@@ -80,7 +80,7 @@ class Relaxation:
             made=np.ones(len(rejected)),
         )
 
-    def _marginal_rate(self) -> tuple[float, Vector]:
+    def _marginal_rate(self) -> tuple[float, Floats]:
         """Return a first guess at what time is worth, and the time that each order takes.
 
         It is the margin for each unit of time of the best order that the total hours leave out.
@@ -101,7 +101,7 @@ class Relaxation:
         shares, orders = self.shares, len(node.made)
         earned = rents = node.rents
 
-        def bound_at(point: Vector) -> tuple[float, Vector]:
+        def bound_at(point: Floats) -> tuple[float, Floats]:
             nonlocal earned
             kept, multipliers = point[:orders], point[orders:]
             values = (shares.revenues - kept)[shares.orders] - shares.charges(multipliers)
@@ -125,14 +125,14 @@ class Relaxation:
             bound, made = min(node.bound, step.bound), 1 - step.slope[:orders]
             yield evolve(node, bound=bound, point=step.point, rents=rents, made=made)
 
-    def rents_for(self, earned: Vector, width: float) -> Vector:
+    def rents_for(self, earned: Floats, width: float) -> Floats:
         """Return rents near what a unit of time earns, which is where the bound is lowest."""
-        rents: Vector = _RENT_SHARE * earned / np.maximum(self.spans, width)
+        rents: Floats = _RENT_SHARE * earned / np.maximum(self.spans, width)
         return rents
 
     def price(
-        self, values: Vector, rents: Vector, width: float, keeps_slots: bool, context: Context[Any]
-    ) -> tuple[Vector, Vector]:
+        self, values: Floats, rents: Floats, width: float, keeps_slots: bool, context: Context[Any]
+    ) -> tuple[Floats, Floats]:
         """Return what each workstation earns if paid `values` for whole shares, and those made."""
         prices, made = values / self.quantities, np.zeros(len(values))
         earned, self.longest_call = [], 0.0
@@ -150,8 +150,8 @@ def _price_station(
     width: float,
     rent: float,
     keeps_slots: bool,
-    prices: Vector,
-    made: Vector,
+    prices: Floats,
+    made: Floats,
 ) -> float:
     if not keeps_slots:
         links = (np.empty(cells, np.int32) for _ in range(4))

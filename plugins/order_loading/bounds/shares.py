@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lotwright.plugins.order_loading.bounds.descent import Vector
-from lotwright.plugins.order_loading.decisions import Row
+from lotwright.plugins.order_loading.bounds.descent import Floats
+from lotwright.plugins.order_loading.decisions import NumberedRequirement
 from lotwright.plugins.order_loading.instance import Instance
 
 
@@ -19,7 +19,7 @@ class Shares:
     which the relaxations price with a multiplier between 0 and `most_multipliers`.
     """
 
-    def __init__(self, instance: Instance, rows: Sequence[Row] = ()) -> None:
+    def __init__(self, instance: Instance, rows: Sequence[NumberedRequirement] = ()) -> None:
         places = dict.fromkeys((w.order, w.family.station) for own in instance.ways for w in own)
         self.numbers = {place: number for number, place in enumerate(places)}
         self.orders = np.array([order for order, _ in places], np.int64)
@@ -48,17 +48,17 @@ class Shares:
         self.least_profit = _least_profit(instance, rows)
         """Safely below what the worst plan that could be the best earns."""
 
-    def charges(self, multipliers: Vector) -> Vector:
+    def charges(self, multipliers: Floats) -> Floats:
         """Return what the rows charge for the whole of each share."""
         return sums(self._columns, self._values * multipliers[self._rows], len(self.orders))
 
-    def slack(self, made: Vector) -> Vector:
+    def slack(self, made: Floats) -> Floats:
         """Return how far each inequality is from its side when these shares are made."""
         used = sums(self._rows, self._values * made[self._columns], len(self.sides))
-        slack: Vector = self.sides - used
+        slack: Floats = self.sides - used
         return slack
 
-    def _terms(self, instance: Instance, row: Row) -> dict[int, float]:
+    def _terms(self, instance: Instance, row: NumberedRequirement) -> dict[int, float]:
         terms = {
             self.numbers[order, way.family.station]: value
             for order, value in row.accepted.items()
@@ -70,12 +70,12 @@ class Shares:
         return terms
 
 
-def sums(groups: NDArray[Any], values: Vector, size: int) -> Vector:
+def sums(groups: NDArray[Any], values: Floats, size: int) -> Floats:
     """Return the sum of the `values` in each of `size` groups."""
     return np.bincount(groups, values, size).astype(np.float64)
 
 
-def _least_profit(instance: Instance, rows: Sequence[Row]) -> float:
+def _least_profit(instance: Instance, rows: Sequence[NumberedRequirement]) -> float:
     cost = sum(family.batch_cost * len(family.positions) for family in instance.family_ways)
     for order in instance.candidates:
         # The plant's rows may force any order in.

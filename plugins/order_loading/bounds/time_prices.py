@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwright.core import Context
-from lotwright.plugins.order_loading.bounds.descent import Descent, Vector
+from lotwright.plugins.order_loading.bounds.descent import Descent, Floats
 from lotwright.plugins.order_loading.bounds.shares import Shares, sums
-from lotwright.plugins.order_loading.decisions import rows_of
+from lotwright.plugins.order_loading.decisions import requirements_of
 from lotwright.plugins.order_loading.instance import Instance, padded
 from lotwright.plugins.order_loading.problem import Plan
 
@@ -28,7 +28,7 @@ def announce_time_price_bounds(instance: Instance, context: Context[Plan]) -> No
     """Lower the bound on ever finer stretches of time, until they run out or the context stops."""
     if not instance.candidates:
         return
-    shares = Shares(instance, rows_of(instance, context))
+    shares = Shares(instance, requirements_of(instance, context))
     ways, multipliers = _Ways(instance, shares), np.zeros(len(shares.sides))
     stakes = float(np.abs(np.maximum.reduceat(ways.margins, ways.firsts)).sum())
     coarse, prices = ways.moments[:1], np.zeros((len(instance.stations), 1))
@@ -79,16 +79,16 @@ class _Ways:
         costs = units * np.array([way.unit_cost for way in ways]) + batches * batch_costs
         self.margins = shares.revenues[orders] - costs
 
-    def _units_that_overlap(self, kin: Indices, units: Vector) -> Vector:
+    def _units_that_overlap(self, kin: Indices, units: Floats) -> Floats:
         """Return the units of each way's family that could share a batch with it."""
         opens = kin * len(self.moments) + np.searchsorted(self.moments, self.releases)
         closes = kin * len(self.moments) + np.searchsorted(self.moments, self.ends)
         # An order counts once at a workstation, with its fastest way, which comes first.
         fastest = np.unique(self.shares, return_index=True)[1]
 
-        def units_before(keys: Indices, limits: Indices) -> Vector:
+        def units_before(keys: Indices, limits: Indices) -> Floats:
             order = fastest[np.argsort(keys[fastest])]
-            totals: Vector = np.concatenate([[0.0], np.cumsum(units[order])])
+            totals: Floats = np.concatenate([[0.0], np.cumsum(units[order])])
             return totals[np.searchsorted(keys[order], limits)]
 
         return np.maximum(units, units_before(opens, closes + 1) - units_before(closes, opens))
@@ -119,7 +119,7 @@ class _Grid:
         self.scales = np.sqrt(job * np.maximum(job, self.lengths))
         """What prices are multiplied by, so that a step moves each by its relative overload."""
 
-    def cheapest(self, prices: Vector) -> Indices:
+    def cheapest(self, prices: Floats) -> Indices:
         """Return the cheapest stretch in each way's window, from a table of range minima."""
 
         def cheaper(one: Indices, other: Indices) -> Indices:
@@ -133,8 +133,8 @@ class _Grid:
 
 
 def _bound_at(
-    ways: _Ways, grid: _Grid, shares: Shares, free_revenue: float, point: Vector
-) -> tuple[float, Vector]:
+    ways: _Ways, grid: _Grid, shares: Shares, free_revenue: float, point: Floats
+) -> tuple[float, Floats]:
     prices, multipliers = point[: len(grid.scales)] / grid.scales, point[len(grid.scales) :]
     stretches = grid.cheapest(prices)
     gains = ways.margins - ways.times * prices[stretches] - shares.charges(multipliers)[ways.shares]

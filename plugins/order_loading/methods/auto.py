@@ -10,12 +10,12 @@ from lotwright.plugins.order_loading.bounds import lagrangian
 from lotwright.plugins.order_loading.bounds.capacity import capacity_bound
 from lotwright.plugins.order_loading.bounds.overload import is_overloaded
 from lotwright.plugins.order_loading.bounds.time_prices import announce_time_price_bounds
-from lotwright.plugins.order_loading.decisions import rows_of
+from lotwright.plugins.order_loading.decisions import requirements_of
 from lotwright.plugins.order_loading.instance import Instance, instance_of
 from lotwright.plugins.order_loading.model import required
 from lotwright.plugins.order_loading.model.resplit import can_resplit, resplit
 from lotwright.plugins.order_loading.model.whole import solve_model
-from lotwright.plugins.order_loading.model.windows import Windows, all_windows
+from lotwright.plugins.order_loading.model.windows import TimeWindows, all_windows
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
 from lotwright.plugins.order_loading.search import annealer
 from lotwright.plugins.order_loading.search.greedy import announce_first_plans
@@ -55,7 +55,8 @@ def solve(problem: OrderLoading, options: object, context: Context[Plan]) -> Non
     """Find the best plan that there is time for, with a bound."""
     began, instance = time.monotonic(), instance_of(problem)
     is_ruled_out = any(
-        row.penalty is None and row.least_breach(instance) for row in rows_of(instance, context)
+        row.penalty is None and row.least_breach(instance)
+        for row in requirements_of(instance, context)
     )
     if instance.hopeless or is_ruled_out or (bound := capacity_bound(instance)) is None:
         context.announce_infeasible()
@@ -134,7 +135,7 @@ class _Run:
             annealer.anneal(self._instance, context, _QUICK_MOVES_PER_ORDER * self._orders)
 
     def look_for_overload(self, context: Context[Plan]) -> None:
-        """Without a plan, try to show that the required orders alone are too many."""
+        """Try to show that the required orders alone are too many, while there is no plan."""
         orders = required.required_orders(self._instance) if context.plan is None else None
         is_ready = orders and lagrangian.KERNELS.ready(context)
         if orders and is_ready and is_overloaded(required.only(self._instance, orders), context):
@@ -166,7 +167,7 @@ class _Run:
                     resplit(instance, stage)
 
 
-def _shares_for(instance: Instance, windows: Windows | None) -> _Shares:
+def _shares_for(instance: Instance, windows: TimeWindows | None) -> _Shares:
     if len(instance.candidates) > _MOST_ORDERS_TO_RESTART:
         return _THOUSANDS_OF_ORDERS
     if windows is None:

@@ -37,7 +37,7 @@ def add_constraints(
 
 
 def _deliver_whole_orders(model: Model, instance: Instance, variables: Variables) -> None:
-    """(17), and with collapsing (2) and (3), here with each unit charged to its own order."""
+    """Deliver orders whole (17; with collapsing, 2 and 3), each unit charged to its own order."""
     amounts = defaultdict(list)
     for choice in variables.choices():
         for flow in choice.flows:
@@ -48,7 +48,7 @@ def _deliver_whole_orders(model: Model, instance: Instance, variables: Variables
 
 
 def _serve_only_from_batches(model: Model, slot: SlotVariables) -> None:
-    """(8). A slot holds at most one batch."""
+    """Serve orders only from batches that are made (equation 8), at most one in a slot."""
     if len(slot.choices) > 1:
         model.addCons(slot.is_used <= 1)
     for choice in slot.choices:
@@ -58,7 +58,7 @@ def _serve_only_from_batches(model: Model, slot: SlotVariables) -> None:
 
 
 def _limit_batch_size(model: Model, instance: Instance, choice: Choice) -> None:
-    """By `max_batch`, and by what the window has time for."""
+    """Limit a batch by `max_batch`, and by what its window has time for."""
     window = choice.window
     room = instance.room(window.family, padded(window.latest_end) - window.release)
     most = {flow.way.order: flow.most * flow.units for flow in choice.flows}
@@ -71,7 +71,7 @@ def _limit_batch_size(model: Model, instance: Instance, choice: Choice) -> None:
 def _run_in_slot_order(
     model: Model, scale: Scale, slots: Sequence[SlotVariables], context: Context[Any]
 ) -> None:
-    """(4) and (5), for the workstation as a whole rather than for each centre; (6) and (7)."""
+    """Run batches in slot order (equations 4 to 7), by workstation rather than by centre."""
     free: Any = 0.0
     for slot in slots:
         context.checkpoint()
@@ -85,7 +85,7 @@ def _run_in_slot_order(
 
 
 def latest_end(scale: Scale, slot: SlotVariables) -> Expr:
-    """That of the window chosen, or without a batch, the latest that the slot's end can be."""
+    """Give the latest end of the window chosen or, without a batch, of the slot."""
     close = slot.end.getUbOriginal()
     earlier = ((scale.time(c.window.latest_end) - close) * c.chosen for c in slot.choices)
     return total([close, *earlier])
@@ -94,7 +94,7 @@ def latest_end(scale: Scale, slot: SlotVariables) -> Expr:
 def _limit_work_in_intervals(
     model: Model, scale: Scale, slots: Sequence[SlotVariables], context: Context[Any]
 ) -> None:
-    """The batches whose windows lie inside an interval must fit in it. These rows only tighten."""
+    """Require that batches whose windows lie inside an interval fit in it. This only tightens."""
     alike = defaultdict(list)
     for slot in slots:
         for choice in slot.choices:
@@ -115,7 +115,7 @@ def _limit_work_in_intervals(
 
 
 def _spread(times: set[float], most: int) -> list[float]:
-    """At most so many, evenly picked, with the first and the last."""
+    """Pick at most so many evenly, with the first and the last."""
     ordered = sorted(times)
     if len(ordered) <= most:
         return ordered

@@ -17,7 +17,10 @@ Holding: TypeAlias = Callable[[Model, Instance, Variables, Context[Any]], Expr]
 
 
 def exact(model: Model, instance: Instance, variables: Variables, context: Context[Any]) -> Expr:
-    """The last term of (1). Only the wait before the window's own latest end is bilinear."""
+    """Charge the last term of equation 1.
+
+    Only the wait before the window's latest end is bilinear.
+    """
     scale, costs = variables.scale, []
     for slot in variables.slots():
         context.checkpoint()
@@ -47,7 +50,7 @@ def exact(model: Model, instance: Instance, variables: Variables, context: Conte
 def average_stock(
     model: Model, instance: Instance, variables: Variables, context: Context[Any]
 ) -> Expr:
-    """(10) to (14), mended: each shipment's wait, on half its order shared among the centres."""
+    """Charge each shipment's wait on half its order, shared among centres (10 to 14, mended)."""
     costs, centres = [], len(_centres(instance))
     for way, wait in _waits(model, variables, context):
         stock = instance.quantities[way.order] / 2 / centres
@@ -58,7 +61,7 @@ def average_stock(
 def earliness(
     model: Model, instance: Instance, variables: Variables, context: Context[Any]
 ) -> Expr:
-    """(15) and (16), mended: each order's longest wait, at the centres' mean holding cost."""
+    """Charge each order's longest wait at the centres' mean holding cost (15 and 16, mended)."""
     longest = {order: model.addVar(f"earliness_o{order}") for order in instance.candidates}
     for way, wait in _waits(model, variables, context):
         model.addCons(longest[way.order] >= wait)
@@ -86,7 +89,7 @@ def _flows_by_way(slot: SlotVariables) -> dict[Way, list[Flow]]:
 def _waits(
     model: Model, variables: Variables, context: Context[Any]
 ) -> Iterator[tuple[Way, Variable]]:
-    """Each possible shipment's wait in scaled time, which may be zero if it is not sent."""
+    """Yield each possible shipment's wait in scaled time, which may be zero if it is not sent."""
     scale = variables.scale
     for slot in variables.slots():
         context.checkpoint()

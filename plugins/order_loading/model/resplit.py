@@ -4,7 +4,7 @@ from lotwright.core import Context
 from lotwright.core.scip import optimise
 from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.model.whole import build
-from lotwright.plugins.order_loading.model.windows import Windows, window_between
+from lotwright.plugins.order_loading.model.windows import TimeWindows, window_between
 from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.search.loading import earliest_slots, loading_of
 
@@ -21,7 +21,7 @@ def resplit(instance: Instance, context: Context[Plan]) -> None:
     """Balance all splits and times at once, which the search can only do batch by batch."""
     if context.plan is None or context.stopped or not can_resplit(context.plan):
         return
-    windows: Windows = {}
+    windows: TimeWindows = {}
     for station, runs in enumerate(loading_of(instance, context.plan)):
         for run, position in zip(runs, earliest_slots(runs), strict=True):
             context.checkpoint()

@@ -11,7 +11,7 @@ from lotwright.plugins.order_loading.model.variables import SlotVariables, Varia
 
 
 def break_symmetry(model: Model, variables: Variables, context: Context[Any]) -> None:
-    """Valid only in a model that has every window."""
+    """Rule out plans that only repeat others. It is valid only in a model that has every window."""
     for slots in variables.stations:
         _take_earliest_slots(model, slots, context)
     for slot in variables.slots():
@@ -22,7 +22,7 @@ def break_symmetry(model: Model, variables: Variables, context: Context[Any]) ->
 def _take_earliest_slots(
     model: Model, slots: Sequence[SlotVariables], context: Context[Any]
 ) -> None:
-    """A batch passes over its family's previous slot only if another batch is in the way."""
+    """Let a batch pass over its family's previous slot only if another batch is in the way."""
     positions = [slot.position for slot in slots]
     for index, slot in enumerate(slots):
         context.checkpoint()
@@ -33,7 +33,7 @@ def _take_earliest_slots(
 
 
 def _take_own_windows(model: Model, variables: Variables, slot: SlotVariables) -> None:
-    """A window's latest end is that of an accepted order."""
+    """Require that a window's latest end is that of an accepted order."""
     for choice in slot.choices:
         window = choice.window
         orders = sorted({way.order for way in window.ways if way.latest_end == window.latest_end})

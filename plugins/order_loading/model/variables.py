@@ -8,7 +8,7 @@ from pyscipopt import Expr, Model, Variable, quicksum
 
 from lotwright.core import Context
 from lotwright.plugins.order_loading.instance import Instance, Way, padded
-from lotwright.plugins.order_loading.model.windows import Window, Windows
+from lotwright.plugins.order_loading.model.windows import TimeWindow, TimeWindows
 
 _SCALED_HORIZON = 100.0
 _SCALED_ORDER = 10.0
@@ -38,7 +38,7 @@ class Flow:
 class Choice:
     """The paper's Y, for one window: whether the slot has a batch inside it."""
 
-    window: Window
+    window: TimeWindow
     chosen: Variable
     flows: list[Flow]
     work: Expr
@@ -72,13 +72,13 @@ class Variables:
 
 
 def total(terms: Iterable[Any]) -> Expr:
-    """`quicksum`, with a type."""
+    """Give `quicksum` of the terms, with a type that mypy knows."""
     summed: Expr = quicksum(terms)
     return summed
 
 
 def add_variables(
-    model: Model, instance: Instance, windows: Windows, context: Context[Any]
+    model: Model, instance: Instance, windows: TimeWindows, context: Context[Any]
 ) -> Variables:
     every = [window for choices in windows.values() for window in choices]
     origin = min((window.release for window in every), default=0.0)
@@ -108,7 +108,9 @@ def units_per_amount(instance: Instance, order: int) -> float:
     return 1.0 if instance.whole_units else instance.quantities[order] / _SCALED_ORDER
 
 
-def _choice(model: Model, instance: Instance, scale: Scale, window: Window, name: str) -> Choice:
+def _choice(
+    model: Model, instance: Instance, scale: Scale, window: TimeWindow, name: str
+) -> Choice:
     family, chosen = window.family, model.addVar(f"batch_{name}", "B")
     room = instance.room(family, padded(window.latest_end) - window.release)
     flows = []

@@ -14,7 +14,7 @@ from lotwright.plugins.order_loading.model.constraints import add_constraints
 from lotwright.plugins.order_loading.model.holding import Holding, exact
 from lotwright.plugins.order_loading.model.symmetry import break_symmetry
 from lotwright.plugins.order_loading.model.variables import Variables, add_variables, total
-from lotwright.plugins.order_loading.model.windows import MOST_SHIPMENTS, Windows, all_windows
+from lotwright.plugins.order_loading.model.windows import MOST_SHIPMENTS, TimeWindows, all_windows
 from lotwright.plugins.order_loading.problem import OrderLoading, Plan
 from lotwright.plugins.order_loading.search.loading import Run, earliest_slots, loading_of, plan_of
 
@@ -31,7 +31,7 @@ def whole_model(problem: OrderLoading, context: Context[Plan]) -> ScipModel[Plan
     return build(instance, windows, context)
 
 
-def solve_model(instance: Instance, windows: Windows, context: Context[Plan]) -> None:
+def solve_model(instance: Instance, windows: TimeWindows, context: Context[Plan]) -> None:
     """Solve the exact model, given all the windows, and announce its plans and bounds."""
     built = build(instance, windows, context)
     optimise(built, context)
@@ -40,7 +40,7 @@ def solve_model(instance: Instance, windows: Windows, context: Context[Plan]) ->
 
 def build(
     instance: Instance,
-    windows: Windows,
+    windows: TimeWindows,
     context: Context[Plan],
     *,
     holding: Holding = exact,

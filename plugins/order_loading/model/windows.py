@@ -13,7 +13,7 @@ MOST_SHIPMENTS = 150_000
 
 
 @frozen(kw_only=True)
-class Window:
+class TimeWindow:
     """The release that a batch waits for, and the latest end that it keeps to."""
 
     family: Family
@@ -26,16 +26,16 @@ class Window:
 Place: TypeAlias = tuple[int, int]
 """A slot: its workstation and its position there."""
 
-Windows: TypeAlias = dict[Place, list[Window]]
+TimeWindows: TypeAlias = dict[Place, list[TimeWindow]]
 
 
 def all_windows(
     instance: Instance, context: Context[Any], most: int = MOST_SHIPMENTS
-) -> Windows | None:
+) -> TimeWindows | None:
     """Return every window that some batch needs, or None if they hold over `most` shipments."""
     if len(instance.candidates) > most:
         return None
-    windows: Windows = {}
+    windows: TimeWindows = {}
     for family, ways in instance.family_ways.items():
         for position in family.positions:
             context.checkpoint()
@@ -49,19 +49,19 @@ def all_windows(
     return windows
 
 
-def own_windows(instance: Instance) -> Windows:
+def own_windows(instance: Instance) -> TimeWindows:
     """Return only the windows in which a batch serves the order of its own slot."""
-    windows: Windows = {}
+    windows: TimeWindows = {}
     for ways in instance.ways:
         for way in ways:
-            own = Window(
+            own = TimeWindow(
                 family=way.family, release=way.release, latest_end=way.latest_end, ways=[way]
             )
             windows.setdefault((way.family.station, way.position), []).append(own)
     return windows
 
 
-def _slot_windows(instance: Instance, family: Family, ways: Sequence[Way]) -> Iterator[Window]:
+def _slot_windows(instance: Instance, family: Family, ways: Sequence[Way]) -> Iterator[TimeWindow]:
     """Yield one for each release and latest end that can be the tightest of a batch's ways."""
     for release in sorted({way.release for way in ways}):
         released = [way for way in ways if way.release <= release <= padded(way.latest_end)]
@@ -73,9 +73,9 @@ def _slot_windows(instance: Instance, family: Family, ways: Sequence[Way]) -> It
 
 def window_between(
     instance: Instance, family: Family, release: float, latest_end: float, ways: Sequence[Way]
-) -> Window:
+) -> TimeWindow:
     inside = [way for way in ways if way.release <= release and way.latest_end >= latest_end]
     if not instance.has_holding:
         # An order's ways run from the fastest to the cheapest, so the last in time is the best.
         inside = list({way.order: way for way in inside}.values())
-    return Window(family=family, release=release, latest_end=latest_end, ways=inside)
+    return TimeWindow(family=family, release=release, latest_end=latest_end, ways=inside)

@@ -9,7 +9,7 @@ from statistics import fmean, median
 import numpy as np
 
 from lotwright.core import Context, KernelSwitch, compiled
-from lotwright.plugins.order_loading.decisions import rows_of
+from lotwright.plugins.order_loading.decisions import requirements_of
 from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.search.acceptance import make_moves
@@ -97,7 +97,7 @@ class Search:
         plan = context.plan or context.unconstrained().plan
         loading = () if plan is None else loading_of(instance, plan)
         seed = context.seed + _SEEDS_APART * attempt
-        self.state = new_state(instance, loading, seed, rows_of(instance, context))
+        self.state = new_state(instance, loading, seed, requirements_of(instance, context))
         self.margin = _typical_margin(self.state)
         self.tally.temperature = _COLD * self.margin
         self.announced_profit = -math.inf

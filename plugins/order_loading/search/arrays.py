@@ -11,7 +11,7 @@ TupleT = TypeVar("TupleT", bound=tuple[Any, ...])
 
 
 def as_arrays(lists: TupleT) -> TupleT:
-    """A named tuple of `list[int]` and `list[Record]`, with an array in place of each list."""
+    """Put an array in place of each `list[int]` and `list[Record]` of a named tuple."""
     kind: Any = type(lists)
     members = [get_args(hint)[0] for hint in get_type_hints(kind).values()]
     arrays: TupleT = kind._make(map(_array, members, lists))

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from lotwright.core import Context
-from lotwright.plugins.order_loading.decisions import Row, rows_of
+from lotwright.plugins.order_loading.decisions import NumberedRequirement, requirements_of
 from lotwright.plugins.order_loading.instance import Instance
 from lotwright.plugins.order_loading.problem import Plan
 from lotwright.plugins.order_loading.search.changes import keep_as_best
@@ -20,7 +20,7 @@ _MOST_SHARE_FOR_A_SECOND_PASS = 0.03
 
 def announce_first_plans(instance: Instance, context: Context[Plan]) -> None:
     """Load the orders by profit rate, which suits an overload, and then in the rule's order."""
-    rows, began = rows_of(instance, context), time.monotonic()
+    rows, began = requirements_of(instance, context), time.monotonic()
     by_rate = sorted(instance.candidates, key=lambda order: -margin_rate(instance, order))
     context.announce(greedy_plan(instance, by_rate, context, rows))
     is_quick = time.monotonic() - began < _MOST_SHARE_FOR_A_SECOND_PASS * context.seconds_left
@@ -44,7 +44,7 @@ def greedy_plan(
     instance: Instance,
     orders: Iterable[int],
     context: Context[Any] | None = None,
-    rows: Sequence[Row] = (),
+    rows: Sequence[NumberedRequirement] = (),
 ) -> Plan | None:
     """Return the plan of `greedy_state`, or None if it lacks a required order or breaks a row."""
     loading = best_loading(instance, greedy_state(instance, orders, context, rows))
@@ -55,7 +55,7 @@ def greedy_state(
     instance: Instance,
     orders: Iterable[int],
     context: Context[Any] | None = None,
-    rows: Sequence[Row] = (),
+    rows: Sequence[NumberedRequirement] = (),
 ) -> SearchState:
     """Load each order in turn if it fits and pays, until time is up.
 
@@ -81,7 +81,7 @@ def greedy_state(
     return state
 
 
-def _called_for(rows: Sequence[Row]) -> set[int]:
+def _called_for(rows: Sequence[NumberedRequirement]) -> set[int]:
     """Return the orders that help to mend a row which the empty plan breaks."""
     return {
         order

@@ -8,7 +8,7 @@ from statistics import median
 from typing import Any
 
 from lotwright.core import TOLERANCE
-from lotwright.plugins.order_loading.decisions import Row
+from lotwright.plugins.order_loading.decisions import NumberedRequirement
 from lotwright.plugins.order_loading.instance import Instance, Way
 from lotwright.plugins.order_loading.search.changes import add_part, keep_as_best
 from lotwright.plugins.order_loading.search.limits import breach_at
@@ -32,7 +32,10 @@ _SPARE_PARTS = 3
 
 
 def new_state(
-    instance: Instance, loading: Loading = (), seed: int = 0, rows: Sequence[Row] = ()
+    instance: Instance,
+    loading: Loading = (),
+    seed: int = 0,
+    rows: Sequence[NumberedRequirement] = (),
 ) -> SearchState:
     """Return a state that holds `loading`, and is charged for breaking the plant's `rows`."""
     ways, terms = all_ways(instance), _Terms(rows)
@@ -113,7 +116,7 @@ def all_ways(instance: Instance) -> list[Way]:
 class _Terms:
     """The rows' coefficients, in one stretch for each order and for each order at a workstation."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
+    def __init__(self, rows: Sequence[NumberedRequirement]) -> None:
         by_key: dict[object, list[Term]] = defaultdict(list)
         for number, row in enumerate(rows):
             for key, value in (*row.accepted.items(), *row.made.items()):
@@ -123,7 +126,7 @@ class _Terms:
         self.stretches = dict(zip(by_key, pairwise(edges), strict=True))
 
 
-def _limit(instance: Instance, row: Row) -> LimitState:
+def _limit(instance: Instance, row: NumberedRequirement) -> LimitState:
     """Return a row's state. One that must hold begins so dear that no order pays for a breach."""
     sizes = [(order, abs(value)) for order, value in row.accepted.items()]
     sizes += [(o, abs(value) * instance.quantities[o]) for (o, _), value in row.made.items()]

@@ -121,7 +121,7 @@ def settle(
 
 
 def _has_no_choices(instance: Instance) -> bool:
-    """Whether each product is rated and has one route, so that the master can list all its lots."""
+    """Say whether each product is rated and has one route, so the master can list its lots."""
     one_route = len(instance.only_routes) == len(instance.design_cost) == len(instance.products)
     return one_route and not instance.timing.tabled.any()
 
@@ -150,7 +150,7 @@ def _short_cut(instance: Instance, context: Context[Plan]) -> tuple[Quote, bool]
 
 
 def at_stake(quote: Quote) -> float:
-    """How much a feature's operations typically differ in cost, with their time paid for."""
+    """Give how much a feature's operations typically differ in cost, with their time paid for."""
     instance = quote.instance
     least = instance.by_feature.least(instance.cost)
     designs = instance.by_design.total(least) + instance.design_cost
@@ -177,7 +177,7 @@ def _mostly_tied(instance: Instance) -> bool:
 
 
 def _untied(instance: Instance) -> Instance:
-    """The instance with its costs lowered a little at random, which keeps every bound true.
+    """Give the instance with its costs lowered a little at random, which keeps every bound true.
 
     Among equal costs the demand never settles, however cold it gets.
     """

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotwright.core import Context
 from lotwright.plugins.process_plan.bounds.smoothing import Curvature, SoftDual, Spread
-from lotwright.plugins.process_plan.model.arrays import Floats, Mask
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats
 from lotwright.plugins.process_plan.problem import Plan
 
 # These two are in temperatures.
@@ -59,8 +59,8 @@ def _line_search(
     return spread, 0.0
 
 
-def _newton_step(curvature: Curvature, slope: Floats, free: Mask, damping: float) -> Floats:
-    """Conjugate gradients over the free prices, preconditioned by each period's own block."""
+def _newton_step(curvature: Curvature, slope: Floats, free: Flags, damping: float) -> Floats:
+    """Run conjugate gradients on the free prices, preconditioned by each period's own block."""
     blocks, diagonal = curvature.blocks()
     periods, resources = blocks.shape[:2]
     loads = periods * resources

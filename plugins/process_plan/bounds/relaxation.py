@@ -106,9 +106,9 @@ def show_prices(
     rows: list[dict[str, Cell]] = [
         {"resource": resource, "period": period, "shadow_price": price}
         for resource, each in zip(
-            instance.factory.limits, (prices / instance.time_unit).T, strict=True
+            instance.problem.limits, (prices / instance.time_unit).T, strict=True
         )
-        for period, price in zip(instance.factory.position, each.tolist(), strict=True)
+        for period, price in zip(instance.problem.position, each.tolist(), strict=True)
     ]
     note = "What one more unit of a resource's time in a period would gain"
     note += ", if units could be split." if instance.whole_units else "."
@@ -139,7 +139,7 @@ def show_counts(
 
 
 def stranded_demand(instance: Instance) -> list[list[int]]:
-    """In a rolling window: each product and past period whose demand cannot be met or lost."""
+    """Give each product and past period of a rolling window whose demand cannot be met or lost."""
     cheapest, _ = instance.timing.best_made(np.zeros(instance.demand.shape))
     closed = np.isinf(cheapest) & np.isinf(instance.lost_sale_cost)[:, None]
     stranded: list[list[int]] = np.argwhere(closed & instance.wanted).tolist()
@@ -163,7 +163,7 @@ def settled_at_once(instance: Instance, context: Context[Plan]) -> bool:
 
 
 def _round(instance: Instance, lots: Lots, prices: Floats, context: Context[Plan]) -> Plan | None:
-    """Where the last units do not fit, solve again with a little of each limit held back."""
+    """Round to whole units. Where the last do not fit, solve again with a little time held back."""
     plan = _announce_completed(instance, lots, prices, context)
     for held_back in _HELD_BACK:
         if plan is not None and not (len(instance.rules) and context.evaluate(plan).violations):

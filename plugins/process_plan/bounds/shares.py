@@ -50,7 +50,7 @@ class PeriodShares:
         """The share of each demand that is lost."""
 
     def mean(self, by_made: Floats) -> Floats:
-        """For each demand, the sum over periods made of its share times their value."""
+        """Give for each demand the sum over periods made of its share times their value."""
         result = np.empty(by_made.shape)
         result[self._tabled] = (self.table @ by_made[self._tabled, :, None])[:, :, 0]
         if count := int(self._rated.sum()):
@@ -62,7 +62,7 @@ class PeriodShares:
         return result
 
     def gathered(self, by_due: Floats, power: int = 1) -> Floats:
-        """For each period made, the sum over demands of their value times its share to `power`."""
+        """Sum for each period made the demands' values, each times its share to `power`."""
         result = np.empty(by_due.shape)
         result[self._tabled] = (by_due[self._tabled, None, :] @ self.table**power)[:, 0, :]
         if count := int(self._rated.sum()):
@@ -78,12 +78,12 @@ class PeriodShares:
 
 
 def weights(exponents: Floats) -> Floats:
-    """The exponential, kept clear of the tiny numbers that processors are slow with."""
+    """Give the exponential, kept clear of the tiny numbers that processors are slow with."""
     return np.exp(np.maximum(exponents, _LEAST_EXPONENT))
 
 
 def _both_ways(values: Floats, nothing: float) -> Floats:
-    """A row for each period: the products' values, then the next period's on a mirrored axis."""
+    """Give a row for each period: the products' values, then the next period's, mirrored."""
     later = np.full(values.T.shape, nothing)
     later[1:] = values.T[:0:-1]
     return np.hstack([values.T, later])

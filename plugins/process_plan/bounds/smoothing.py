@@ -11,7 +11,7 @@ from attrs import frozen
 
 from lotwright.plugins.process_plan.bounds.shares import PeriodShares, weights
 from lotwright.plugins.process_plan.instance import Cells, Instance
-from lotwright.plugins.process_plan.model.arrays import Floats, Groups, Indices, Mask
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats, Groups, Integers
 from lotwright.plugins.process_plan.model.lots import LOST, Flow, Lots, lots_from_flows
 
 _NEGLIGIBLE = 1e-3
@@ -45,7 +45,7 @@ class Curvature:
     """By period, product and resource: the mean time of a unit."""
 
     def times(self, step: Floats) -> Floats:
-        """The fall in the overload that a step in the prices would bring."""
+        """Give the fall in the overload that a step in the prices would bring."""
         charges, shares, demand = (
             self.instance.charges(step),
             self.spread.period_shares,
@@ -59,7 +59,7 @@ class Curvature:
         return self.instance.usage(Cells(load, made, lost)) / self.temperature
 
     def blocks(self) -> tuple[Floats, Floats]:
-        """The matrix within each period's capacities, and roughly its diagonal for the rules."""
+        """Give the matrix within each period's capacities, and a rough diagonal for the rules."""
         instance, shares = self.instance, self.spread.period_shares
         made = np.maximum(self.spread.made - shares.gathered(instance.demand, power=2), 0.0)
         blocks = self.within + (self.usage * made.T[:, :, None]).transpose(0, 2, 1) @ self.usage
@@ -71,7 +71,7 @@ class Curvature:
 class SoftDual:
     """The softened dual over the `chosen` operations, which are by period and operation."""
 
-    def __init__(self, instance: Instance, temperature: float, chosen: Mask) -> None:
+    def __init__(self, instance: Instance, temperature: float, chosen: Flags) -> None:
         self.instance = instance
         self.temperature = temperature
         self._periods, self._resources = instance.capacity.shape
@@ -118,7 +118,7 @@ class SoftDual:
         )
 
     def lots(self, spread: Spread) -> Lots:
-        """The spread as lots, without its negligible shares. They may overload a little."""
+        """Give the spread as lots, without its negligible shares. They may overload a little."""
         instance, (made, product), shares = self.instance, self._cells, spread.period_shares
         designs = spread.made[product, made][self._by_product.owner]
         designs *= _without_traces(spread.design_share, self._by_product)
@@ -138,7 +138,7 @@ class SoftDual:
             for row, units in zip(links.rows(supplies > 0), supplies[supplies > 0], strict=True)
         }
         design_made = made[self._by_product.owner]
-        parts: list[tuple[Any, Indices, Indices, Floats]] = [
+        parts: list[tuple[Any, Integers, Integers, Floats]] = [
             ("design", self._design, design_made, designs),
             ("operation", self._operation, self._made, operations),
         ]
@@ -151,7 +151,7 @@ class SoftDual:
         return lots_from_flows(instance, flows, whole=False)
 
     def curvature(self, spread: Spread) -> Curvature:
-        """The covariance of the time that each demand uses, split by where the choice is made."""
+        """Give the covariance of each demand's time, split by where the choice is made."""
         instance, (made, product), width = self.instance, self._cells, self._resources
         mean_time = spread.operation_share * self._time
         cells = self._design_of * width + self._resource
@@ -211,7 +211,7 @@ def _without_traces(shares: Floats, groups: Groups) -> Floats:
     return result
 
 
-def _regroup(made: Indices, owner: Indices) -> tuple[Groups, Indices, Indices]:
+def _regroup(made: Integers, owner: Integers) -> tuple[Groups, Integers, Integers]:
     """Group neighbours of the same period and owner. Also gives each group's period and owner."""
     starts = np.flatnonzero(np.diff(made, prepend=-1) | np.diff(owner, prepend=-1))
     return Groups.of_sizes(np.diff(starts, append=len(made))), made[starts], owner[starts]

@@ -30,8 +30,8 @@ _FIRST_TRY_NODES = 1_500
 _SECONDS_FOR_A_NEIGHBOURHOOD = 0.4
 
 
-def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None:
-    instance = instance_of(factory, context.requirements)
+def solve(problem: ProcessPlan, options: object, context: Context[Plan]) -> None:
+    instance = instance_of(problem, context.requirements)
     relaxed = relax(instance, context)
     if relaxed is None:
         return
@@ -48,7 +48,7 @@ def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None
 
 
 def _close_gap(quote: Quote, rounded: Plan | None, context: Context[Plan]) -> None:
-    """Better plans shrink the model, so they are sought before each try at a proof."""
+    """Seek better plans before each try at a proof, as they shrink the model."""
     improve = Stage("improve", partial(_improve, quote, rounded), _IMPROVING, copies=True)
     prove = Stage("prove", partial(_prove, quote, _PROVABLE), _PROVING)
     with context.stage("prove a small problem", _SMALL_PROOF) as stage:
@@ -77,7 +77,7 @@ def _improve(quote: Quote, rounded: Plan | None, context: Context[Plan]) -> None
 
 
 def _seek_any_plan(quote: Quote, rounded: Plan | None, context: Context[Plan]) -> None:
-    """If rounding has failed, solve the compact model until it has a plan.
+    """Solve the compact model until it has a plan, if rounding has failed.
 
     Where it would not fit in memory, only its cheapest choices are kept, which proves nothing.
     """
@@ -107,7 +107,7 @@ def _prove(quote: Quote, largest: int, context: Context[Plan], nodes: int = -1) 
 
 
 def _room(quote: Quote, context: Context[Plan]) -> float:
-    """A unit whose excess is above this is in no plan as good as the best one."""
+    """Give the excess above which a unit is in no plan as good as the best one."""
     if context.objective is None or not quote.instance.whole_units:
         return float(np.finfo(float).max)
     cost = quote.instance.cost_of(context.objective)

@@ -7,5 +7,5 @@ from lotwright.plugins.process_plan.instance import instance_of
 from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 
 
-def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None:
-    solve_by_columns(instance_of(factory, context.requirements), context, branch_and_price)
+def solve(problem: ProcessPlan, options: object, context: Context[Plan]) -> None:
+    solve_by_columns(instance_of(problem, context.requirements), context, branch_and_price)

@@ -9,8 +9,8 @@ from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 from lotwright.plugins.process_plan.search.literal import solve_as_printed
 
 
-def solve(factory: ProcessPlan, options: ColumnGenerationOptions, context: Context[Plan]) -> None:
-    instance = instance_of(factory, context.requirements)
+def solve(problem: ProcessPlan, options: ColumnGenerationOptions, context: Context[Plan]) -> None:
+    instance = instance_of(problem, context.requirements)
     if options.literal:
         solve_as_printed(instance, context)
     else:

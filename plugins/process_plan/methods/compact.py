@@ -14,8 +14,8 @@ _MOST_OPERATIONS = 400_000
 """Counted in every period. SCIP would need over 2 GB for many more."""
 
 
-def solve(factory: ProcessPlan, options: object, context: Context[Plan]) -> None:
-    instance = instance_of(factory, context.requirements)
+def solve(problem: ProcessPlan, options: object, context: Context[Plan]) -> None:
+    instance = instance_of(problem, context.requirements)
     if all_choices(instance).operations.sum() > _MOST_OPERATIONS:
         context.warn(
             "The compact model is too large for memory, so columns were generated instead."

@@ -7,19 +7,19 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.intp]
-Mask: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.intp]
+Flags: TypeAlias = NDArray[np.bool_]
 
 
 @frozen(eq=False)
 class Groups:
     """Consecutive items in groups, none of them empty, along an array's last axis."""
 
-    edges: Indices
-    owner: Indices
+    edges: Integers
+    owner: Integers
 
     @classmethod
-    def of_sizes(cls, sizes: Indices | list[int]) -> "Groups":
+    def of_sizes(cls, sizes: Integers | list[int]) -> "Groups":
         counts = np.asarray(sizes, dtype=np.intp)
         return cls(np.append(0, counts.cumsum()), np.repeat(np.arange(len(counts)), counts))
 

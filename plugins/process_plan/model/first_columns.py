@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lotwright.plugins.process_plan.model.arrays import Indices
+from lotwright.plugins.process_plan.model.arrays import Integers
 from lotwright.plugins.process_plan.model.lots import Lot
 from lotwright.plugins.process_plan.model.pricing import Quote
 
@@ -14,7 +14,7 @@ _Detours: TypeAlias = dict[tuple[int, int], list[tuple[float, int, int]]]
 
 
 def likely_lots(quote: Quote, temperature: float) -> list[Lot]:
-    """A lot for each demand, from which the simplex method starts.
+    """Give a lot for each demand, from which the simplex method starts.
 
     Where periods cost much the same, the best lots would all crowd into one. So a tabled product's
     period is drawn as in `SoftDual`.
@@ -34,7 +34,7 @@ def likely_lots(quote: Quote, temperature: float) -> list[Lot]:
 
 
 def lots_in_every_period(quote: Quote) -> list[Lot]:
-    """The best lot for each link of a rated product, so that carries alone can move work."""
+    """Give the best lot for each link of a rated product, so that carries alone can move work."""
     instance = quote.instance
     links = instance.network.links
     rated = links.rows(~instance.timing.tabled[links.product])
@@ -42,7 +42,7 @@ def lots_in_every_period(quote: Quote) -> list[Lot]:
 
 
 def near_lots(quote: Quote, margin: float, most: int) -> list[Lot]:
-    """Up to `most` lots with an excess of at most `margin`, the nearest first.
+    """Give up to `most` lots with an excess of at most `margin`, the nearest first.
 
     Each has its design's best route, or departs from it in one feature.
     """
@@ -82,7 +82,7 @@ def _detours(quote: Quote, margin: float, most: int) -> _Detours:
     made, operation, feature = made[contested], operation[contested], feature[contested]
     design = instance.by_design.owner[feature]
     extra = quote.operation[made, operation] - quote.feature[made, feature]
-    place: Indices = feature - instance.by_design.edges[design]
+    place: Integers = feature - instance.by_design.edges[design]
     detours: _Detours = {}
     keys = zip(design.tolist(), made.tolist(), strict=True)
     each = zip(extra.tolist(), place.tolist(), operation.tolist(), strict=True)
@@ -91,8 +91,8 @@ def _detours(quote: Quote, margin: float, most: int) -> _Detours:
     return detours
 
 
-def _some(candidates: Indices, most: int) -> Indices:
-    """All the candidates, or a sample where costs tie and nearly every choice is near the best."""
+def _some(candidates: Integers, most: int) -> Integers:
+    """Give all candidates, or a sample where costs tie and nearly every one is near the best."""
     if len(candidates) <= 2 * most:
         return candidates
     return np.random.default_rng(0).choice(candidates, 2 * most, replace=False)

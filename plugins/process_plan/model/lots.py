@@ -54,7 +54,7 @@ def flows_of(instance: Instance, lot: Lot) -> list[Flow]:
 
 
 def first_stop(instance: Instance, lot: Lot) -> int:
-    """The period of the demand that a lot's link leads to. Carries take it on from there."""
+    """Give the period of the demand that a lot's link leads to. Carries take it on from there."""
     if instance.timing.tabled[lot.product]:
         return lot.due
     network = instance.network
@@ -98,7 +98,7 @@ def lots_from_flows(instance: Instance, flows: Mapping[Flow, float], *, whole: b
 
 
 def delivered(instance: Instance, lots: Lots) -> Lots:
-    """The lots that are made, each with the demand that it meets once the carries have moved it.
+    """Give the lots that are made, each with the demand to which the carries have moved it.
 
     A rated product meets the demand that is not lost first in, first out, which costs the least.
     """
@@ -139,7 +139,7 @@ def _pair_up(
 
 
 def plan_of(instance: Instance, lots: Lots) -> Plan:
-    periods = list(instance.factory.position)
+    periods = list(instance.problem.position)
     names: dict[tuple[int, ...], str] = {}
     production = []
     for lot, units in sorted(lots.items()):
@@ -164,8 +164,8 @@ def plan_of(instance: Instance, lots: Lots) -> Plan:
 
 
 def lots_in(instance: Instance, plan: Plan) -> Lots:
-    """The lots that a valid plan makes."""
-    index, position = instance.operation_index, instance.factory.position
+    """Give the lots that a valid plan makes."""
+    index, position = instance.operation_index, instance.problem.position
     steps = defaultdict(list)
     for step in plan.routes:
         steps[step.route].append((step.feature, step.resource))

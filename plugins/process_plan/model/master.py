@@ -12,7 +12,7 @@ from lotwright.core import TOLERANCE, Context
 from lotwright.core.columns import ColumnRun, Master, Prices, Proposal, Row
 from lotwright.plugins.process_plan.bounds.estimate import Estimate
 from lotwright.plugins.process_plan.instance import Instance
-from lotwright.plugins.process_plan.model.arrays import Floats, Indices, Mask
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats, Integers
 from lotwright.plugins.process_plan.model.first_columns import (
     likely_lots,
     lots_in_every_period,
@@ -133,8 +133,8 @@ class MasterRows:
             whole_objective=instance.whole_units and _costs_are_whole(instance),
         )
 
-    def price(self, prices: Prices, barred: Mask | None = None) -> Iterator[Proposal[Key]]:
-        """The paper's test (5), for every demand."""
+    def price(self, prices: Prices, barred: Flags | None = None) -> Iterator[Proposal[Key]]:
+        """Yield the columns that pass the paper's test (5), for every demand."""
         instance, with_costs = self.instance, prices.weight != 0
         by_limit = self._by_limit(-prices.rows[self._first_limit :])
         quote = Quote(instance, by_limit, with_costs=with_costs, rebates=prices.sums, barred=barred)
@@ -174,16 +174,16 @@ class MasterRows:
         return Proposal(lot, instance.sign * total, entries, subproblem=demand_row)
 
     def prices_of(self, run: ColumnRun[Key]) -> Floats:
-        """What one more unit of each limit would save."""
+        """Give what one more unit of each limit would save."""
         savings = -self.instance.sign * np.array(run.shadow_prices[self._first_limit :])
         return np.clip(self._by_limit(savings), 0.0, self.instance.penalties)
 
     def lots_of(self, amounts: Mapping[Key, float]) -> Lots:
-        """The lots that are made, each with the demand that it meets in the end."""
+        """Give the lots that are made, each with the demand that it meets in the end."""
         return delivered(self.instance, _lots_among(amounts))
 
-    def _paying_links(self, quote: Quote, prices: Prices, worth: Floats) -> Indices:
-        """The links whose best lot is worth adding: of a tabled product, each demand's best."""
+    def _paying_links(self, quote: Quote, prices: Prices, worth: Floats) -> Integers:
+        """Give the links whose best lot is worth adding: each demand's best, if it is tabled."""
         links = self.instance.network.links
         rows = self._row_of_demand[links.product, links.due]
         reduced = links.cost * abs(prices.weight) + quote.product[links.product, links.source]
@@ -213,11 +213,14 @@ class MasterRows:
             yield Proposal(Excess(limit, row), instance.sign * cost, {row: -1.0}, subproblem=row)
 
     def _most_excess(self, limit: int) -> float:
-        """No row's entries are larger than 1, and no unit is both made and lost."""
+        """Bound a limit's excess: no row's entries are above 1, and no unit is made and lost."""
         return 2 * self.instance.most_time + abs(self.instance.limits.item(limit))
 
     def _sums(self, key: Key) -> Counter[Flow]:
-        """Flows settle a plan. Counting each resource's operations too makes the search shorter."""
+        """Give the sums to branch on.
+
+        Flows settle a plan, and counts by resource shorten the search.
+        """
         if not isinstance(key, Lot):
             return Counter()
         # A rated product's links differ only in the carries that follow, so they count as one.
@@ -235,7 +238,7 @@ class MasterRows:
         return prices
 
     def _decode(self, amounts: Mapping[Key, float]) -> Plan | None:
-        """The relaxation of a problem in whole units has no plan to give."""
+        """Give the plan of these amounts, or None for a relaxation of whole units."""
         return None if self.instance.whole_units else plan_of(self.instance, self.lots_of(amounts))
 
     def _decode_whole(self, amounts: Mapping[Key, float]) -> Plan:
@@ -260,7 +263,7 @@ def _costs_are_whole(instance: Instance) -> bool:
     return whole and bool(np.isinf(instance.penalties).all())
 
 
-def _too_long(instance: Instance) -> Mask:
-    """By period and operation: not even one unit fits, though a fraction of one would."""
+def _too_long(instance: Instance) -> Flags:
+    """Mark by period and operation where not even one unit fits, though a fraction of one would."""
     room = instance.capacity * (1 + TOLERANCE) + TOLERANCE / instance.time_unit
     return instance.time > room.take(instance.resource, axis=1)

@@ -8,7 +8,7 @@ are the stock balances of the textbook model, less the periods without demand.
 import numpy as np
 from attrs import frozen
 
-from lotwright.plugins.process_plan.model.arrays import Floats, Indices, Mask
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats, Integers
 from lotwright.plugins.process_plan.model.timing import Timing
 
 
@@ -16,15 +16,15 @@ from lotwright.plugins.process_plan.model.timing import Timing
 class Arcs:
     """Parallel arrays: a unit of a product goes from one period to a demand, at a cost."""
 
-    product: Indices
-    source: Indices
-    due: Indices
+    product: Integers
+    source: Integers
+    due: Integers
     cost: Floats
 
     def __len__(self) -> int:
         return len(self.cost)
 
-    def rows(self, chosen: Indices | Mask | slice) -> list[tuple[int, int, int, float]]:
+    def rows(self, chosen: Integers | Flags | slice) -> list[tuple[int, int, int, float]]:
         fields = self.product, self.source, self.due, self.cost
         return list(zip(*(each[chosen].tolist() for each in fields), strict=True))
 
@@ -35,13 +35,13 @@ class Network:
     """Their `source` is the period made."""
     carries: Arcs
     """Their `source` is another demand's period: an earlier one for stock, a later for backlog."""
-    next_due: Indices
+    next_due: Integers
     """By product and period: the first period from there on that has demand, or -1."""
-    previous_due: Indices
+    previous_due: Integers
     """Likewise, the last one up to there."""
 
 
-def network_of(timing: Timing, wanted: Mask) -> Network:
+def network_of(timing: Timing, wanted: Flags) -> Network:
     periods, last = np.arange(timing.periods), timing.periods - 1
     previous_due = np.maximum.accumulate(np.where(wanted, periods, -1), axis=1)
     mirrored = np.maximum.accumulate(np.where(wanted[:, ::-1], periods, -1), axis=1)[:, ::-1]
@@ -49,7 +49,7 @@ def network_of(timing: Timing, wanted: Mask) -> Network:
     rated, may_be_late = ~timing.tabled[:, None], np.isfinite(timing.late)[:, None]
     making = rated & (periods >= timing.past)
 
-    def arcs(permitted: Mask, due: Indices, rates: Floats) -> Arcs:
+    def arcs(permitted: Flags, due: Integers, rates: Floats) -> Arcs:
         product, source = np.nonzero(permitted & (due >= 0))
         reached = due[product, source]
         return Arcs(product, source, reached, rates[product] * np.abs(reached - source))

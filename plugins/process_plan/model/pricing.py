@@ -10,7 +10,7 @@ import numpy as np
 
 from lotwright.core import TOLERANCE
 from lotwright.plugins.process_plan.instance import Instance
-from lotwright.plugins.process_plan.model.arrays import Floats, Mask
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats
 from lotwright.plugins.process_plan.model.lots import Flow, Lot
 from lotwright.plugins.process_plan.model.timing import waived
 
@@ -29,7 +29,7 @@ class Quote:
         *,
         with_costs: bool = True,
         rebates: Mapping[Flow, float] | None = None,
-        barred: Mask | None = None,
+        barred: Flags | None = None,
     ) -> None:
         self.instance, self.prices = instance, prices
         self.charges = charges = instance.charges(prices)
@@ -74,13 +74,13 @@ class Quote:
         limited = self.instance.limited
         return float(self.prices[limited] @ np.abs(self.instance.limits[limited]))
 
-    def period_excess(self, wanted: Mask) -> Floats:
-        """By product and period made, counting only the `wanted` demands."""
+    def period_excess(self, wanted: Flags) -> Floats:
+        """Give the excess by product and period made, counting only the `wanted` demands."""
         due_cost = np.where(wanted, -self.best, np.inf)
         return np.maximum(self.instance.timing.best_due(due_cost) + self.product, 0.0)
 
     def link_excess(self, instance: Instance) -> Floats:
-        """For the links of `instance`, which may have only a part of the demand."""
+        """Give the excess of the links of `instance`, which may have only a part of the demand."""
         links = instance.network.links
         direct = links.cost + self.product[links.product, links.source]
         direct -= self.best[links.product, links.due]
@@ -103,7 +103,7 @@ class Quote:
         return self.by_operation(self.design_excess)
 
     def by_operation(self, design_excess: Floats) -> Floats:
-        """Each operation's excess, given its design's.
+        """Give each operation's excess, given its design's.
 
         A feature's best operation has exactly its design's excess, with no rounding error, so no
         limit on the excess lets a design through without all its features.
@@ -114,7 +114,7 @@ class Quote:
         return excess
 
     def excess(self, lot: Lot) -> float:
-        """How much dearer a lot that is made is than its demand's best."""
+        """Give how much dearer a lot that is made is than its demand's best."""
         made, instance = lot.made, self.instance
         cost = instance.timing.cost(lot.product, lot.due, made) + instance.design_cost[lot.design]
         cost += self.operation[made].take(lot.route).sum() + self.charges.made[lot.product, made]
@@ -131,7 +131,7 @@ class Quote:
         return Lot(product, due, made, design, self.route(design, made))
 
     def route(self, design: int, made: int) -> tuple[int, ...]:
-        """The cheapest operation for each feature of a design."""
+        """Give the cheapest operation for each feature of a design."""
         if (fixed := self.instance.only_routes.get(design)) is not None:
             return fixed
         if (design, made) not in self._routes:
@@ -142,6 +142,6 @@ class Quote:
 
 
 def proves_overload(instance: Instance, prices: Floats) -> bool:
-    """Whether, at these prices, the least that the demand needs is worth more than there is."""
+    """Say whether the least that the demand needs is worth more than there is, at these prices."""
     quote = Quote(instance, np.where(np.isinf(instance.penalties), prices, 0.0), with_costs=False)
     return quote.bound > TOLERANCE * (quote.worth_of_limits + float(quote.prices.sum()))

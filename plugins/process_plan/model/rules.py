@@ -12,14 +12,14 @@ import numpy as np
 from attrs import frozen
 
 from lotwright.core import LinearRequirement
-from lotwright.plugins.process_plan.model.arrays import Floats, Indices, or_infinite
+from lotwright.plugins.process_plan.model.arrays import Floats, Integers, or_infinite
 from lotwright.plugins.process_plan.problem import ProcessPlan
 
 
 @frozen(kw_only=True, eq=False)
 class Rules:
-    row: Indices
-    cell: Indices
+    row: Integers
+    cell: Integers
     value: Floats
     """These three list the entries. The largest of each row has a size of 1."""
     limit: Floats
@@ -30,24 +30,27 @@ class Rules:
         return len(self.limit)
 
     def charges(self, prices: Floats, cells: int) -> Floats:
-        """What a price for each row adds to the cost of each cell."""
+        """Give what a price for each row adds to the cost of each cell."""
         return np.bincount(self.cell, self.value * prices[self.row], cells).astype(float)
 
     def totals(self, cells: Floats, power: int = 1) -> Floats:
-        """Each row's sum over these values of the cells, with its entries raised to `power`."""
+        """Sum each row over these values of the cells, with its entries raised to `power`."""
         terms = self.value**power * cells[self.cell]
         return np.bincount(self.row, terms, len(self)).astype(float)
 
 
 def rules_of(
-    factory: ProcessPlan,
+    problem: ProcessPlan,
     requirements: Iterable[LinearRequirement],
     products: Sequence[str],
     time_unit: Floats,
     always_lost: Mapping[tuple[str, str], float],
 ) -> Rules:
-    """`products` are those in demand. `always_lost` holds the fractions that whole units lose."""
-    periods, resources = factory.position, {name: at for at, name in enumerate(factory.limits)}
+    """Restate the plant's rules over the cells.
+
+    `products` are those in demand, and `always_lost` holds the fractions that whole units lose.
+    """
+    periods, resources = problem.position, {name: at for at, name in enumerate(problem.limits)}
     number = {name: at for at, name in enumerate(products)}
     first_made = len(periods) * len(resources)
     first = {"made": first_made, "lost": first_made + len(number) * len(periods)}

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, frozen
 
-from lotwright.plugins.process_plan.model.arrays import Floats, Indices, Mask, or_infinite
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats, Integers, or_infinite
 from lotwright.plugins.process_plan.problem import ProcessPlan, Product
 
 
@@ -20,7 +20,7 @@ class Timing:
 
     holding: Floats
     late: Floats
-    tabled: Mask
+    tabled: Flags
     tables: Floats
     """By tabled product, period due and period made."""
     past: int
@@ -31,7 +31,7 @@ class Timing:
         return int(self.tables.shape[1])
 
     @cached_property
-    def table_of(self) -> Indices:
+    def table_of(self) -> Integers:
         """Each tabled product's place in `tables`."""
         return np.asarray(self.tabled.cumsum() - 1)
 
@@ -43,7 +43,7 @@ class Timing:
         return self.late.item(product) * (made - due)
 
     def costs(self, product: int, due: int) -> Floats:
-        """The cost of each period in which one demand could be made."""
+        """Give the cost of each period in which one demand could be made."""
         if self.tabled[product]:
             table: Floats = self.tables[self.table_of[product], due]
             return table
@@ -51,8 +51,8 @@ class Timing:
         costs = _by_rates(self.holding[product], self.late[product], due - made)
         return np.where(made < self.past, np.inf, costs)
 
-    def best_made(self, unit_cost: Floats) -> tuple[Floats, Indices]:
-        """For each period due, the least unit cost plus timing cost, and the period made for it."""
+    def best_made(self, unit_cost: Floats) -> tuple[Floats, Integers]:
+        """Give for each period due the least unit and timing cost, and the period to make it in."""
         unit_cost = np.where(np.arange(self.periods) < self.past, np.inf, unit_cost)
         cost, made = _cheapest_either_way(unit_cost, self.holding, self.late)
         supply = self.tables + unit_cost[self.tabled, None, :]
@@ -60,14 +60,14 @@ class Timing:
         return cost, made
 
     def best_due(self, due_cost: Floats) -> Floats:
-        """For each period made, the least timing cost plus `due_cost` over all periods due."""
+        """Give for each period made the least timing cost plus `due_cost` over all periods due."""
         cost, _ = _cheapest_either_way(due_cost, self.late, self.holding)
         cost[self.tabled] = (self.tables + due_cost[self.tabled, :, None]).min(axis=1)
         cost[:, : self.past] = np.inf
         return cost
 
     def pair_counts(self) -> Floats:
-        """How many pairs of a period made and a period due each product is permitted."""
+        """Count the pairs of a period made and a period due that each product is permitted."""
         still_open = self.periods - self.past
         counts = np.where(
             np.isinf(self.late), still_open * (still_open + 1) / 2, still_open * self.periods
@@ -76,19 +76,19 @@ class Timing:
         return counts
 
     def all_costs(self) -> Floats:
-        """The rates and the tables' cells, in one array."""
+        """Give the rates and the tables' cells, in one array."""
         rated = ~self.tabled
         return np.concatenate([self.holding[rated], self.late[rated], self.tables.ravel()])
 
     def waived(self) -> "Timing":
-        """The same permitted pairs, at no cost."""
+        """Give the same permitted pairs, at no cost."""
         return evolve(
             self, holding=waived(self.holding), late=waived(self.late), tables=waived(self.tables)
         )
 
 
-def timing_of(factory: ProcessPlan, products: Sequence[Product]) -> Timing:
-    position, named = factory.position, {row.product for row in factory.timing_costs}
+def timing_of(problem: ProcessPlan, products: Sequence[Product]) -> Timing:
+    position, named = problem.position, {row.product for row in problem.timing_costs}
     holding = np.array([row.holding_cost for row in products], dtype=float)
     late = np.array([or_infinite(row.late_cost) for row in products], dtype=float)
     tabled = np.array([row.product in named for row in products], dtype=bool)
@@ -98,26 +98,26 @@ def timing_of(factory: ProcessPlan, products: Sequence[Product]) -> Timing:
         tables = _by_rates(holding[tabled, None, None], late[tabled, None, None], early)
         names = (row.product for row in products if row.product in named)
         by_name = dict(zip(names, tables, strict=True))
-        for row in factory.timing_costs:
+        for row in problem.timing_costs:
             if row.product in by_name:
                 by_name[row.product][position[row.due_in], position[row.made_in]] = row.cost
-        tables[:, :, : factory.periods_past] = np.inf
+        tables[:, :, : problem.periods_past] = np.inf
     return Timing(
-        holding=holding, late=late, tabled=tabled, tables=tables, past=factory.periods_past
+        holding=holding, late=late, tabled=tabled, tables=tables, past=problem.periods_past
     )
 
 
 def waived(costs: Floats) -> Floats:
-    """Zero for every cost but the infinite ones, which forbid."""
+    """Make every cost zero but the infinite ones, which forbid."""
     return np.where(np.isinf(costs), costs, 0.0)
 
 
-def _by_rates(holding: Floats, late: Floats, early: Indices) -> Floats:
+def _by_rates(holding: Floats, late: Floats, early: Integers) -> Floats:
     return np.where(early >= 0, holding * early, late * np.maximum(-early, 1))
 
 
-def _cheapest_either_way(costs: Floats, forward: Floats, back: Floats) -> tuple[Floats, Indices]:
-    """For each period, the least cost of any period plus a rate for each step from there."""
+def _cheapest_either_way(costs: Floats, forward: Floats, back: Floats) -> tuple[Floats, Integers]:
+    """Give for each period the least cost of any period plus a rate for each step from there."""
     before, earlier = _cheapest_so_far(costs, forward)
     after, later = (each[:, ::-1] for each in _cheapest_so_far(costs[:, ::-1], back))
     last = costs.shape[1] - 1
@@ -126,7 +126,7 @@ def _cheapest_either_way(costs: Floats, forward: Floats, back: Floats) -> tuple[
     )
 
 
-def _cheapest_so_far(costs: Floats, rates: Floats) -> tuple[Floats, Indices]:
+def _cheapest_so_far(costs: Floats, rates: Floats) -> tuple[Floats, Integers]:
     periods, forbidden = np.arange(costs.shape[1]), np.isinf(rates)[:, None]
     rate = np.where(forbidden, 0.0, rates[:, None])
     shifted = costs - rate * periods

@@ -15,7 +15,7 @@ from pyscipopt import Variable, quicksum
 from lotwright.core import Context
 from lotwright.core.scip import Limit, ScipModel, Values, new_model
 from lotwright.plugins.process_plan.instance import Instance, instance_of
-from lotwright.plugins.process_plan.model.arrays import Floats, Mask
+from lotwright.plugins.process_plan.model.arrays import Flags, Floats
 from lotwright.plugins.process_plan.model.lots import (
     LOST,
     Flow,
@@ -36,15 +36,15 @@ _LARGEST_DEMAND = 1024.0
 class Choices:
     """The flows that a model may use. A design in use has an operation for each of its features."""
 
-    links: Mask
+    links: Flags
     """For each link of the network."""
-    operations: Mask
+    operations: Flags
     """By period and operation."""
 
 
-def whole_model(factory: ProcessPlan, context: Context[Plan]) -> ScipModel[Plan]:
-    """The problem's own model, which `export` writes."""
-    return CompactModel(instance_of(factory), context).scip_model()
+def whole_model(problem: ProcessPlan, context: Context[Plan]) -> ScipModel[Plan]:
+    """Build the problem's own model, which `export` writes."""
+    return CompactModel(instance_of(problem), context).scip_model()
 
 
 def all_choices(instance: Instance) -> Choices:
@@ -89,7 +89,7 @@ class CompactModel:
         )
 
     def decisions(self, fixed: dict[str, dict[Any, float]] | None = None) -> dict[str, Any]:
-        """Each decision's expressions, in the user's names and units, plus what is `fixed`."""
+        """Give each decision's expressions, in the user's names and units, plus what is `fixed`."""
         fixed = fixed or {"lost": self.instance.always_lost}
         return {
             name: lambda name=name: self._expressions(name, fixed.get(name, {}))
@@ -101,7 +101,7 @@ class CompactModel:
         return lots_from_flows(self.instance, flows, whole=self.instance.whole_units)
 
     def encode(self, lots: Lots) -> list[tuple[Variable, float]] | None:
-        """The values that make these lots and lose the rest, or None if a flow is missing."""
+        """Give the values that make these lots and lose the rest, or None if a flow is missing."""
         instance = self.instance
         totals = total_flows(instance, lots)
         if not totals.keys() <= self.flows.keys():
@@ -121,7 +121,7 @@ class CompactModel:
         return [(variable, units / self.bundle) for variable, units in values]
 
     def _expressions(self, name: str, fixed: dict[Any, float]) -> dict[Any, Any]:
-        instance, periods = self.instance, list(self.instance.factory.position)
+        instance, periods = self.instance, list(self.instance.problem.position)
         terms: dict[Any, list[Any]] = defaultdict(list, {key: [n] for key, n in fixed.items()})
         for (kind, item, made, due), variable in self.flows.items():
             if (kind, name) in (("supply", "made"), ("lost", "lost")):
@@ -138,14 +138,17 @@ class CompactModel:
         return self.model.addVar(name, kind, ub=upper, obj=self.instance.sign * cost * self.bundle)
 
     def _flow(self, flow: Flow, cost: float, most: float) -> Variable:
-        """Upper bounds help an integer search. Only lost sales need one otherwise."""
+        """Add a flow.
+
+        Its upper bound helps an integer search; otherwise only lost sales need one.
+        """
         name = "_".join(str(part) for part in flow if part != LOST)
         bounded = self.instance.whole_units or flow.kind == "lost"
         self.flows[flow] = variable = self._variable(name, cost, most if bounded else None)
         return variable
 
-    def _meet_demand(self, allowed: Mask) -> dict[int, dict[int, list[Variable]]]:
-        """The paper's (2), as an equation. Gives the supplies by period made and product."""
+    def _meet_demand(self, allowed: Flags) -> dict[int, dict[int, list[Variable]]]:
+        """Meet the demand exactly (the paper's 2), and give supplies by period made and product."""
         instance, network = self.instance, self.instance.network
         supplied: dict[int, dict[int, list[Variable]]] = defaultdict(lambda: defaultdict(list))
         sources: dict[tuple[int, int], list[Any]] = defaultdict(list)
@@ -175,7 +178,7 @@ class CompactModel:
         return supplied
 
     def _make_features(self, made: int, operations: list[int]) -> dict[int, list[Variable]]:
-        """Each unit of a design has each of its features made once. Gives designs by product."""
+        """Make each feature of each unit of a design once, and give the designs by product."""
         instance, designs = self.instance, defaultdict(list)
         ways: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for operation in operations:
@@ -200,7 +203,7 @@ class CompactModel:
         return designs
 
     def _keep_to_capacity(self, made: int, operations: list[int]) -> None:
-        """The paper's (3)."""
+        """Keep each resource within its capacity (the paper's 3)."""
         instance, by_resource = self.instance, defaultdict(list)
         for operation in operations:
             if instance.time.item(operation):

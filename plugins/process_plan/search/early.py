@@ -16,7 +16,10 @@ _LEAST_TEMPERATURE = 0.003
 
 
 def spread_lots(estimate: Estimate, context: Context[Plan]) -> Lots:
-    """The lots over which the softened dual spreads the demand. They may leave a little unmet."""
+    """Give the lots over which the softened dual spreads the demand.
+
+    They may leave a little unmet.
+    """
     quote, instance = estimate.quote, estimate.quote.instance
     tighter = evolve(
         instance,

@@ -9,7 +9,7 @@ import numpy as np
 
 from lotwright.core import TOLERANCE, Context
 from lotwright.plugins.process_plan.instance import Instance
-from lotwright.plugins.process_plan.model.arrays import Floats, Indices
+from lotwright.plugins.process_plan.model.arrays import Floats, Integers
 from lotwright.plugins.process_plan.model.lots import LOST, Lot, Lots
 from lotwright.plugins.process_plan.model.pricing import Quote
 
@@ -18,7 +18,7 @@ _PERIODS_AT_FIRST = 16
 
 
 def complete(instance: Instance, lots: Lots, prices: Floats, context: Context[Any]) -> Lots | None:
-    """`lots`, rounded down if units are whole, and the rest of the demand. None if stuck.
+    """Give `lots`, rounded down if units are whole, and lots for the rest; or None if stuck.
 
     It heeds the plant's own rules only through their prices, so it may break them.
     """
@@ -39,7 +39,7 @@ def complete(instance: Instance, lots: Lots, prices: Floats, context: Context[An
 
 
 def within_capacity(instance: Instance, lots: Lots) -> Lots:
-    """`lots`, each cut by the share by which its most overloaded resource is overloaded."""
+    """Cut each of `lots` by the share by which its most overloaded resource is overloaded."""
     load = load_of(instance, lots)
     overloaded = load > instance.capacity
     fits = np.divide(instance.capacity, load, out=np.ones(load.shape), where=overloaded).tolist()
@@ -51,7 +51,7 @@ def within_capacity(instance: Instance, lots: Lots) -> Lots:
 
 
 def what_is_left(instance: Instance, lots: Lots) -> tuple[Floats, Floats]:
-    """The demand that `lots` do not meet, and the time that they do not use."""
+    """Give the demand that `lots` do not meet, and the time that they do not use."""
     unmet = instance.demand.copy()
     for lot, units in lots.items():
         unmet[lot.product, lot.due] -= units
@@ -59,7 +59,7 @@ def what_is_left(instance: Instance, lots: Lots) -> tuple[Floats, Floats]:
 
 
 def load_of(instance: Instance, lots: Lots) -> Floats:
-    """By period and resource."""
+    """Give the time that the lots take, by period and resource."""
     lengths = [len(lot.route) for lot in lots]
     steps = np.fromiter(chain.from_iterable(lot.route for lot in lots), np.intp)
     made = np.fromiter((lot.made for lot in lots), np.intp).repeat(lengths)
@@ -118,7 +118,7 @@ class _Filler:
         return False
 
     def _take_among(
-        self, product: int, due: int, left: float, periods: Indices, timing: Floats
+        self, product: int, due: int, left: float, periods: Integers, timing: Floats
     ) -> bool:
         instance, charges, least = self._instance, self._quote.charges, min(left, 1.0)
         designs = instance.by_product.members(product)
@@ -147,9 +147,12 @@ class _Filler:
         return False
 
     def _route(
-        self, options: Indices, costs: Floats, made: int, units: float
+        self, options: Integers, costs: Floats, made: int, units: float
     ) -> tuple[int, ...] | None:
-        """Features may share a resource, so each sees the time that the ones before it left."""
+        """Choose a route.
+
+        Features may share a resource, so each sees the time that earlier ones left.
+        """
         instance, spare, route = self._instance, self._spare[made].tolist(), []
         for ranked in np.take_along_axis(options, costs.argsort(axis=1), axis=1).tolist():
             for operation in ranked:

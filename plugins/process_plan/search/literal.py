@@ -88,7 +88,7 @@ class _Simplex:
         self.prices = instance.no_prices()
 
     def run(self, big_m: float) -> bool:
-        """Steps 1 to 3, until nothing can enter. Says whether an artificial is still in use."""
+        """Take steps 1 to 3 until nothing enters, and say whether an artificial is still in use."""
         while True:
             self._context.checkpoint()
             costs = np.array([each.cost for each in self._basis])
@@ -120,7 +120,7 @@ class _Simplex:
         instance, proposal = self._instance, self._rows.proposal(lot)
         entries = np.zeros(len(self._sides))
         entries[list(proposal.entries)] = list(proposal.entries.values())
-        first, periods = instance.operations[lot.route[0]], instance.factory.periods
+        first, periods = instance.operations[lot.route[0]], instance.problem.periods
         parts = first.product, first.design, periods[lot.made].period, periods[lot.due].period
         return Variable(f"X({', '.join(parts)})", instance.sign * proposal.objective, entries, lot)
 

@@ -30,12 +30,12 @@ _NODES = 200
 
 
 def choices_within(quote: Quote, room: float) -> Choices:
-    """All that a lot can use whose excess over its demand's best is no more than `room`."""
+    """Give all that a lot can use whose excess over its demand's best is no more than `room`."""
     return Choices(quote.link_excess(quote.instance) <= room, quote.operation_excess <= room)
 
 
 def neighbourhoods(quote: Quote) -> list[Neighbourhood[Plan]]:
-    """Lots near one period, or near either of two."""
+    """Give neighbourhoods that free the lots near one period, or near either of two."""
     maker = _Maker(quote)
     size = min(1.0, _FIRST_LOTS / int(quote.instance.wanted.sum()))
     return [
@@ -56,7 +56,7 @@ class _Maker:
     def model(
         self, periods: int, plan: Plan, size: float, random: Random, context: Context[Plan]
     ) -> ScipModel[Plan]:
-        """The model of some units of some lots, and a few lost sales, in the time left to them."""
+        """Build a model of some units of some lots and a few lost sales, in the time left them."""
         instance = self._instance
         if plan is not self._plan:
             self._plan = plan
@@ -85,7 +85,10 @@ class _Maker:
         assert start is not None, "the choices include those of the freed lots"
 
         def decode(value: Values) -> Plan | None:
-            """A large plan takes long to write and to check, so the old one is passed over."""
+            """Give a solution's plan.
+
+            The old one is passed over, as a large plan is slow to write and check.
+            """
             if all(round(value(variable)) == round(units) for variable, units in start):
                 return None
             return plan_of(instance, kept + Counter(compact.lots(value)))
@@ -102,7 +105,7 @@ class _Maker:
     def _choose(
         self, lots: Counter[Lot], centres: list[int], count: int, random: Random
     ) -> Counter[Lot]:
-        """A few units from each of `count` lots: those nearest the `centres`, and dear ones."""
+        """Choose a few units of each of `count` lots: those near the `centres`, and dear ones."""
 
         def rank(lot: Lot) -> float:
             distance = min(abs(at - centre) for at in (lot.made, lot.due) for centre in centres)
@@ -118,7 +121,7 @@ class _Maker:
         return self._excess[lot] > self._noticeable
 
     def _choices(self, part: Instance, freed: Lots) -> Choices:
-        """What the freed lots use now, and the cheapest other ways to meet their demand."""
+        """Give what the freed lots use now, and the cheapest other ways to meet their demand."""
         quote, product_of = self._quote, self._instance.product_of_operation
         mine = np.flatnonzero(part.demand.sum(axis=1)[product_of])
         in_period = quote.period_excess(part.wanted).T[:, product_of[mine]]
@@ -137,7 +140,7 @@ class _Maker:
 
 
 def _reopened(unmet: Floats, freed: Lots, centres: list[int], count: int, random: Random) -> Floats:
-    """The demand of the freed lots, and a few of the lost sales nearest the `centres`."""
+    """Give the demand of the freed lots, and a few of the lost sales nearest the `centres`."""
     demand = np.zeros_like(unmet)
     lost = np.argwhere(unmet > 0.5).tolist()
     lost.sort(key=lambda at: (1 + min(abs(at[1] - each) for each in centres)) * random.random())
@@ -162,9 +165,9 @@ def _cost(instance: Instance, lots: Lots, lost: Floats) -> float:
 
 
 def _fixed_decisions(part: Instance, kept: Lots) -> dict[str, dict[Any, float]]:
-    """The decisions of the kept lots, with the demand of the `part` not yet counted as lost."""
-    plan, periods = plan_of(part, kept), list(part.factory.position)
-    fixed = {each.name: dict(each.values(part.factory, plan)) for each in DECISIONS}
+    """Give the kept lots' decisions, with the demand of the `part` not yet counted as lost."""
+    plan, periods = plan_of(part, kept), list(part.problem.position)
+    fixed = {each.name: dict(each.values(part.problem, plan)) for each in DECISIONS}
     for product, due in np.argwhere(part.wanted).tolist():
         fixed["lost"][part.products[product], periods[due]] -= part.demand.item(product, due)
     return fixed

@@ -13,7 +13,7 @@ from lotwright.core import example, generate, solve
 from lotwright.plugins.family_setups.bounds import outline, relaxation
 from lotwright.plugins.family_setups.bounds.by_type import bound_by_type
 from lotwright.plugins.family_setups.bounds.groups import groups_of
-from lotwright.plugins.family_setups.bounds.single_type import Prices, cheapest_supply
+from lotwright.plugins.family_setups.bounds.single_type import SupplyPrices, cheapest_supply
 from lotwright.plugins.family_setups.methods.integrated import start
 from lotwright.plugins.family_setups.model import lot_sizing, routing, whole
 from tests.plugins.family_setups.plants import TRIALS, harsh, run_with, tiny, weekly
@@ -68,7 +68,7 @@ def test_one_type_alone_is_supplied_at_the_least_cost(seed):
         return sum((np.where(amount > 0, price, 0) * amount).sum() for amount, price in pairs)
 
     net = column(0, 1, 2, 5)
-    prices = Prices(
+    prices = SupplyPrices(
         setup=column(0, 6, 15),
         made=column(-1, 1, 3),
         bought=column(5, np.inf),
@@ -187,7 +187,7 @@ def test_each_inequality_of_the_integrated_model_raises_its_relaxation(
     owner, name, make, registry, monkeypatch
 ):
     def relax(instance, context):
-        model = whole.whole_model(instance.plant, context).model
+        model = whole.whole_model(instance.problem, context).model
         model.relax()
         model.setPresolve(SCIP_PARAMSETTING.OFF)
         model.optimize()

@@ -89,12 +89,12 @@ def test_the_annealing_prices_its_plans_as_evaluate_does(seed):
         row["backlog_cost"] = 30
     instance = instance_of(load(document).data)
     start = plan_requirements(instance, lambda: None)
-    cost = evaluate(instance.plant, instance.plan_of(start)).objective
+    cost = evaluate(instance.problem, instance.plan_of(start)).objective
     state = state_of(instance, cost, seed)
     load_schedule(state, start)
     begin_cooling(state, 450, 0.05)
     assert anneal(state, 451)
-    found = evaluate(instance.plant, instance.plan_of(schedule_in(state, instance, BEST)))
+    found = evaluate(instance.problem, instance.plan_of(schedule_in(state, instance, BEST)))
     assert not found.violations
     assert found.objective <= state.search.best[0] + 1e-6 < cost
 
@@ -174,4 +174,4 @@ def test_coolings_of_lots_in_multiples_end_without_an_overload():
         begin_cooling(state, 10**6, 0.7)
         assert compiled(anneal, allocates=False)(state, 10**6 + 1)
         plan = instance.plan_of(schedule_in(state, instance, CURRENT))
-        assert not evaluate(instance.plant, plan).violations
+        assert not evaluate(instance.problem, plan).violations

@@ -10,7 +10,7 @@ from lotwright.core import KernelSwitch, example, generate, solve
 from lotwright.plugins.mixed_lots.bounds import by_lot, by_part, by_stretch, period_cuts, sweeps
 from lotwright.plugins.mixed_lots.bounds.by_period import announce_period_bound
 from lotwright.plugins.mixed_lots.bounds.lp import LpBound, opening_bound
-from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.grid import grid_of
 from lotwright.plugins.mixed_lots.search import widening
 from lotwright.plugins.mixed_lots.search.beam import Beam
 from lotwright.plugins.mixed_lots.search.workload import Workload
@@ -81,7 +81,7 @@ def test_a_beam_under_the_bound_by_lots_is_exact(registry, monkeypatch, seed):
         with context.apart().within(0.3) as brief:
             bound.tighten(brief)
         assert bound.value <= best.objective + 1e-6
-        beam = Beam(instance, bound.clock, bound, 10**5, context)
+        beam = Beam(instance, bound.grid, bound, 10**5, context)
         beam.run()
         beam.announce_bound()
 
@@ -103,8 +103,8 @@ def test_sweeps_raise_the_bound_by_parts_near_the_optimum(registry):
     climb = []
 
     def work(instance, context):
-        clock = clock_of(instance, 6)
-        bound = by_part.PartBound(instance, clock, by_part.part_levels(instance, clock))
+        grid = grid_of(instance, 6)
+        bound = by_part.PartBound(instance, grid, by_part.part_levels(instance, grid))
         bound.prepare(context)
         for _ in range(6):
             climb.append(bound.from_opening)
@@ -120,9 +120,9 @@ def test_the_lp_bound_limits_the_time_up_to_every_delivery():
     found = []
 
     def work(instance, context):
-        clock = clock_of(instance, 6)
-        papers = LpBound(instance, clock, context, total_time_only=True)
-        found.extend([opening_bound(instance, clock, context), papers.after(0, np.zeros(1))])
+        grid = grid_of(instance, 6)
+        papers = LpBound(instance, grid, context, total_time_only=True)
+        found.extend([opening_bound(instance, grid, context), papers.after(0, np.zeros(1))])
 
     inside_a_run(line((15, 0, 0)), work)
     assert found == pytest.approx([5 * 10, 0], abs=0.01)
@@ -169,7 +169,7 @@ def test_the_workload_rules_out_what_only_the_parts_together_cannot_meet():
 
 def stretch_bound(document):
     def work(instance, context):
-        by_stretch.announce_stretch_bound(instance, clock_of(instance, 6), context)
+        by_stretch.announce_stretch_bound(instance, grid_of(instance, 6), context)
 
     return inside_a_run(document, work).bound
 
@@ -201,19 +201,19 @@ def test_later_stretches_add_to_the_bound(monkeypatch):
 
 
 def by_parts(instance, context):
-    clock = clock_of(instance, 6)
-    bound = by_part.PartBound(instance, clock, by_part.part_levels(instance, clock))
+    grid = grid_of(instance, 6)
+    bound = by_part.PartBound(instance, grid, by_part.part_levels(instance, grid))
     bound.prepare(context)
     bound.tighten(context, np.inf)
-    return clock, bound
+    return grid, bound
 
 
 @pytest.mark.parametrize("width", [2, 10, 50])
 def test_a_beam_only_for_a_bound_has_the_same_bound_from_fewer_labels(registry, width):
     def work(instance, context):
-        clock, bound = by_parts(instance, context)
+        grid, bound = by_parts(instance, context)
         usual, short = (
-            Beam(instance, clock, bound, width, context.apart(), only_for_a_bound=flag)
+            Beam(instance, grid, bound, width, context.apart(), only_for_a_bound=flag)
             for flag in (False, True)
         )
         for beam in (usual, short):

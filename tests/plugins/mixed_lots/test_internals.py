@@ -9,7 +9,7 @@ import pytest
 from lotwright.core import compiled, generate, load, solve
 from lotwright.core.scip import optimise
 from lotwright.plugins.mixed_lots.bounds import by_part, sweeps
-from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.grid import grid_of
 from tests.plugins.mixed_lots.support import SEEDS, inside_a_run, random_line
 
 
@@ -55,8 +55,8 @@ def test_compiled_sweeps_match_those_on_arrays(registry, monkeypatch, kind):
     optimum = solve(document, registry=registry).objective
 
     def work(line, context):
-        clock = clock_of(line, 6)
-        bound = by_part.PartBound(line, clock, by_part.part_levels(line, clock, 24))
+        grid = grid_of(line, 6)
+        bound = by_part.PartBound(line, grid, by_part.part_levels(line, grid, 24))
         bound.prepare(context)
         for _ in range(3):
             bound.tighten(context, optimum + 1)

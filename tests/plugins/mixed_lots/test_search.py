@@ -5,7 +5,7 @@ from attrs import evolve
 
 from lotwright.core import Requirement, check, example, generate, solve
 from lotwright.plugins.mixed_lots.instance import instance_of
-from lotwright.plugins.mixed_lots.model.clock import clock_of
+from lotwright.plugins.mixed_lots.model.grid import grid_of
 from lotwright.plugins.mixed_lots.model.rules import rules_of
 from lotwright.plugins.mixed_lots.rolling import past_of
 from lotwright.plugins.mixed_lots.search.annealing import Annealing, anneal
@@ -76,8 +76,8 @@ def test_first_plans_keep_the_due_dates_of_pigments(registry):
 
 def test_a_narrow_beam_under_an_outlook_nears_table_6_and_claims_nothing(registry):
     def work(instance, context):
-        clock = clock_of(instance, 6)
-        beam = Beam(instance, clock, Outlook(instance, clock, patiences(instance)[0]), 24, context)
+        grid = grid_of(instance, 6)
+        beam = Beam(instance, grid, Outlook(instance, grid, patiences(instance)[0]), 24, context)
         beam.run()
         beam.announce_bound()
 

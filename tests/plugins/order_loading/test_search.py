@@ -7,7 +7,7 @@ import pytest
 
 from lotwright.core import Method, Registry, compiled, generate, load, precompile, solve
 from lotwright.plugins.order_loading.bounds import relaxation
-from lotwright.plugins.order_loading.decisions import rows_of
+from lotwright.plugins.order_loading.decisions import requirements_of
 from lotwright.plugins.order_loading.evaluate import evaluate
 from lotwright.plugins.order_loading.instance import instance_of
 from lotwright.plugins.order_loading.search import acceptance, annealer, sharing
@@ -33,7 +33,7 @@ def hot_state(instance, seed, rows=(), is_tabu=False):
 def test_every_loading_is_valid_and_priced_as_evaluate_does(seed, is_compiled):
     def wander(problem, options, context):
         instance = instance_of(problem)
-        state = hot_state(instance, seed, rows_of(instance, context), is_tabu=seed % 3 == 2)
+        state = hot_state(instance, seed, requirements_of(instance, context), is_tabu=seed % 3 == 2)
         make_moves = acceptance.make_moves
         if is_compiled:
             state, make_moves = as_arrays(state), compiled(make_moves, allocates=False)

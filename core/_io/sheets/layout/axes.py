@@ -118,7 +118,7 @@ class Axes:
         return None
 
     def _may_be(self, header: Header, key: ColumnSchema) -> bool:
-        """Whether headings that are no known names may yet be names of `key`."""
+        """Say whether headings that are no known names may yet be names of `key`."""
         texts = header.others.values()
         if key in pair_of(self.table)[:1] or get_close_matches(
             key.name, map(heading_key, texts), 1
@@ -130,7 +130,7 @@ class Axes:
         return len(texts) != 2
 
     def _is_like_a_column(self, text: str) -> bool:
-        """Whether a heading may be a declared column's under another name, such as `minutes`."""
+        """Say whether a heading may be another name for a declared column, as `minutes` is."""
         if any(map(str.isdigit, text)):
             return False
         is_synonym = meaning(text) in map(meaning, self.table.row.columns)

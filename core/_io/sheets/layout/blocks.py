@@ -194,7 +194,7 @@ def _warn_of_repeats(block: Block, top: dict[int, object], scope: Scope) -> None
 def _is_total(
     block: Block, body: Body, before: dict[int, object], at: int, is_name: bool, scope: Scope
 ) -> bool:
-    """Whether a column only sums up others. `is_name` says that a table defines its heading."""
+    """Say whether a column only sums up others. `is_name` says that a table defines its heading."""
     heading = block.header.others[at]
     is_free = scope.required_names(block.header.across) is None if block.header.across else True
     if is_name or (is_free and scope.exact_names):
@@ -223,7 +223,7 @@ def _summed(body: Body, others: Sequence[int], at: int) -> int:
 
 
 def _holds_words(cells: Sequence[object], block: Block) -> bool:
-    """Whether a column holds only text, such as descriptions, in a matrix of numbers."""
+    """Say whether a column holds only text, such as descriptions, in a matrix of numbers."""
     kind = block.table.row.columns[str(block.target)].kind
     return kind in ("number", "integer") and all(
         cell is None or (isinstance(cell, str) and not number_readings(cell)) for cell in cells

@@ -84,26 +84,26 @@ class Grid:
         return self.sheet.place(self.rows[line], at)
 
     def is_known(self, at: int, cell: object) -> bool:
-        """Whether a cell holds a name that another table defines for its column."""
+        """Say whether a cell holds a name that another table defines for its column."""
         names = self.scope.names(self.declared[at]) if at in self.declared else None
         return names is not None and names.knows(text_of(cell))
 
     def is_unknown(self, at: int, cell: object) -> bool:
-        """Whether another table defines the names of a cell's column, and lacks this one."""
+        """Say whether another table defines the names of a cell's column, and lacks this one."""
         names = self.scope.required_names(self.declared[at]) if at in self.declared else None
         return names is not None and not names.knows(text_of(cell))
 
     def has_figures(self, line: int) -> bool:
-        """Whether a line has a number or a date in a column for them."""
+        """Say whether a line has a number or a date in a column for them."""
         return any(is_figure(self.lines[line][at]) for at in self.figures)
 
     def lacks_labels(self, line: int) -> bool:
-        """Whether a line leaves a key or a name blank that the table requires."""
+        """Say whether a line leaves a key or a name blank that the table requires."""
         filled = self.filled(line)
         columns = (c for at, c in self.declared.items() if at not in filled)
         return any(c.required and (c.kind == "text" or c.declared.key) for c in columns)
 
     def follows_a_gap(self, line: int) -> bool:
-        """Whether there is an empty row between this line and the one before."""
+        """Say whether there is an empty row between this line and the one before."""
         numbers, row = self.sheet.row_numbers, self.rows[line]
         return line > 0 and numbers[row] > numbers[row - 1] + 1

@@ -41,7 +41,7 @@ def find_header(sheet: Sheet, table: TableSchema, target: str | None, scope: Sco
 
 
 def fits(cell: object, column: ColumnSchema, scope: Scope) -> bool:
-    """Whether a cell is filled with the kind of thing that `column` holds."""
+    """Say whether a cell is filled with the kind of thing that `column` holds."""
     if cell is None:
         return False
     if column.kind in ("flag", "choice"):
@@ -91,17 +91,17 @@ class HeaderSearch:
         return max(headers, key=lambda each: self._rating(each, starts, end), default=None)
 
     def is_whole(self, header: Header) -> bool:
-        """Whether it accounts for every key that the table requires."""
+        """Say whether it accounts for every key that the table requires."""
         keys = (key for key in self._table.row.keys if key.required and key is not header.across)
         return all(key.name in header.declared for key in keys)
 
     def is_clear(self, header: Header) -> bool:
-        """Whether it is whole, is mostly made of known headings, and has names below it."""
+        """Say whether it is whole, is mostly made of known headings, and has names below it."""
         is_known = self._known(header) > max(1, self._strange(header))
         return is_known and self.is_whole(header) and self._has_keys_below(header)
 
     def _is_as_written(self, header: Header) -> bool:
-        """Whether it is a template's, under which a name may well look like a heading."""
+        """Say whether it is a template's, under which a name may well look like a heading."""
         if any(header.texts[at] != name for name, at in header.declared.items()):
             return False
         return self._scope.exact_names or len(header.declared) == len(self._table.row.columns) > 1
@@ -131,7 +131,7 @@ class HeaderSearch:
         return self._stacks[top, index]
 
     def _needs_all_rows(self, header: Header) -> bool:
-        """Whether fewer headings would be known without its first row, and without its last."""
+        """Say whether fewer headings would be known without its first row, and without its last."""
 
         def known(each: Header | None) -> int:
             if each is None:

@@ -140,7 +140,7 @@ def notes(grid: Grid, lone: Collection[int], others: Collection[int]) -> Iterato
 
 
 def _is_a_note(grid: Grid, line: int, names_read_like_notes: bool) -> bool:
-    """Whether a line of one cell is a note, wherever it stands."""
+    """Say whether a line of one cell is a note, wherever it stands."""
     at, cell = next(iter(grid.filled(line).items()), (-1, None))
     text = text_of(cell)
     if not text or grid.is_known(at, cell) or text in grid.scope.names_in_use:

@@ -29,7 +29,7 @@ def figure(cell: object, mark: str) -> float:
 
 
 def adds_up(total: object, parts: Sequence[object]) -> bool:
-    """Whether the cell is the sum of the others, and not zero, under either decimal mark."""
+    """Say whether the cell is the sum of the others, and not zero, under either decimal mark."""
     return any(
         (whole := figure(total, mark)) != 0
         and isclose(whole, sum(figure(part, mark) for part in parts), rel_tol=_ROUNDING)
@@ -171,7 +171,7 @@ class Totals:
         return parts > (0 if is_likely else 1)
 
     def _names_its_parts(self, line: int, at: int) -> bool:
-        """Whether a label such as `Hinge Total` holds the name in the line above or below."""
+        """Say whether a label such as `Hinge Total` holds the name in the line above or below."""
         cells = self._grid.columns[at]
         near = (
             fold_item(text_of(cell))

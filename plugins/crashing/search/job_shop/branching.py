@@ -127,7 +127,7 @@ def descend(tree: Tree, nodes: int) -> bool:
 
 @kernel
 def _tightest_pair(windows: Windows, margin: Integers, horizon: int) -> int:
-    """The open pair with the least room for the most blame, or -1 if none is open."""
+    """Give the open pair with the least room for the most blame, or -1 if none is open."""
     length, pairs, blame = windows.length, windows.pairs, windows.blame
     chosen, least = -1, math.inf
     for pair in range(len(pairs)):

@@ -25,7 +25,7 @@ class Graph(NamedTuple):
 
 @kernel
 def refresh_reach(graph: Graph, side: int, first: int) -> None:
-    """From the place `first` in the order, away from `side`."""
+    """Work out the longest paths again, from the place `first` in the order, away from `side`."""
     length, order = graph.length, graph.order
     route, queue, reach = graph.route[side], graph.queue[side], graph.reach[side]
     for place in range(first, -1 if side else len(order), 1 - 2 * side):
@@ -44,7 +44,7 @@ def estimate_move(
     origin: int,
     target: int,
 ) -> int:
-    """The longest path through the steps affected if `path[origin]` moves past `path[target]`.
+    """Give the longest path through the steps affected if `path[origin]` moves past `path[target]`.
 
     It is -1 if the move could close a cycle. Both the test and the estimate are those of Balas and
     Vazacopoulos.
@@ -90,7 +90,7 @@ def make_move(graph: Graph, moved: int, passed: int, ahead: int) -> None:
 
 @kernel
 def _mend_order(graph: Graph, first: int, last: int, behind: int) -> None:
-    """Between two places, what depends on the step at `first` moves with it past the rest."""
+    """Mend the order between two places: what depends on the step at `first` moves with it."""
     order, place, marked, carried = graph.order, graph.place, graph.marked, graph.scratch
     route, queue, stride = graph.route[behind], graph.queue[behind], 1 - 2 * behind
     count, free = 0, first

@@ -26,7 +26,7 @@ class Network:
         return len(self.machine)
 
     def route_work(self) -> Integers:
-        """The work that its route puts on either side of each step."""
+        """Give the work that its route puts on either side of each step."""
         work = np.zeros((2, self.size + 1), dtype=np.int64)
         for side, steps in enumerate((range(self.size), reversed(range(self.size)))):
             for step in steps:
@@ -35,7 +35,7 @@ class Network:
         return work
 
     def simple_bound(self) -> int:
-        """The longest route, or a machine's load with the least work before and after it."""
+        """Give the longest route, or a machine's load with the least work before and after it."""
         length, work = self.length[:-1], self.route_work()[:, :-1]
         bound = (length + work.sum(axis=0)).max()
         for machine in np.unique(self.machine):
@@ -45,7 +45,7 @@ class Network:
 
 
 def network_of(lengths: Floats, product: Integers, machine: Integers) -> Network:
-    """Ticks are as coarse as the lengths allow, so that whole-numbered data stay whole."""
+    """Lay out steps in ticks as coarse as their lengths allow, so that whole data stay whole."""
     scale = 10.0 ** np.ceil(np.log10(_TICKS_IN_LONGEST_STEP / (lengths.max() or 1.0)))
     ticks = np.maximum((lengths * scale).round(), 1).astype(np.int64)
     common = np.gcd.reduce(ticks)
@@ -63,5 +63,5 @@ def network_of(lengths: Floats, product: Integers, machine: Integers) -> Network
 
 
 def sample_network() -> Network:
-    """Two products that cross two machines, for compiling the kernels."""
+    """Give two products that cross two machines, for compiling the kernels."""
     return network_of(np.arange(1.0, 5.0), np.array([0, 0, 1, 1]), np.array([0, 1, 1, 0]))

@@ -88,7 +88,7 @@ def _order_pairs(
 
 @kernel
 def _find_edges(windows: Windows, margin: Integers, machine: int, horizon: int, side: int) -> bool:
-    """A step that fits neither before nor among a set of steps comes after them all."""
+    """Put a step after a set that it can neither precede nor join. Give False at a dead end."""
     length, members = windows.length, windows.members[side]
     near, far = margin[side], margin[1 - side]
     set_end, raised = windows.scratch[0], windows.scratch[1]

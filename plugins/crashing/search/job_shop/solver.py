@@ -174,7 +174,7 @@ class JobShopSolver:
 
 
 def _some_rivals(machine: Integers) -> tuple[Integers, Integers]:
-    """Pairs of steps that share a machine: all of them or, where there are many, those near by."""
+    """Give pairs of steps that share a machine: all or, where there are many, those near by."""
     order = np.argsort(machine, kind="stable")
     reach = min(int(np.bincount(machine).max()), 2 + _MOST_RIVALS // len(machine))
     first = np.concatenate([order[:0], *(order[:-apart] for apart in range(1, reach))])

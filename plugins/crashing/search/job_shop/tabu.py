@@ -156,7 +156,7 @@ def _trace_critical_path(walk: Walk, makespan: int) -> int:
 
 @kernel
 def _choose_move(walk: Walk, count: int) -> tuple[int, int]:
-    """Two places on the path: the best move that is allowed, or else any, or else -1."""
+    """Give two places on the path: the best move that is allowed, or else any, or else -1."""
     graph, path, counters, seat = walk.graph, walk.path, walk.counters, walk.seat
     length, route, queue, reach = graph.length, graph.route, graph.queue, graph.reach
     waits, banned_until, now = graph.scratch, walk.banned_until, counters[_ITERATION]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from lotwright.core import Context, KernelSwitch, compiled, kernel, uniform
-from lotwright.plugins.job_shop.decisions import limits_of
+from lotwright.plugins.job_shop.decisions import requirements_of
 from lotwright.plugins.job_shop.instance import Instance
 from lotwright.plugins.job_shop.problem import Plan
 from lotwright.plugins.job_shop.search.annealing.edits import undo
@@ -121,7 +121,7 @@ class Annealer:
     def run(self, context: Context[Plan], moves: int | None = None) -> None:
         """Anneal once for so many `moves`, or without them, again and again until time is up."""
         instance, size = self.instance, len(self.instance.steps)
-        began, limits = time.monotonic(), limits_of(instance, context)
+        began, limits = time.monotonic(), requirements_of(instance, context)
         search = state_of(instance, limits, self.start, context.seed)
         offers = _Offers(instance, search, context, self._bests)
         # Until there has been an offer, setting up is the best measure of the shop's size.

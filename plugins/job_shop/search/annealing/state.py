@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotwright.plugins.job_shop.decisions import Limit
+from lotwright.plugins.job_shop.decisions import NumberedRequirement
 from lotwright.plugins.job_shop.instance import Instance
 from lotwright.plugins.job_shop.model.calendars import Calendar
 from lotwright.plugins.job_shop.search.arrays import (
@@ -54,7 +54,7 @@ class SearchState(NamedTuple):
 
 
 def state_of(
-    instance: Instance, limits: Sequence[Limit], start: Timeline, seed: int
+    instance: Instance, limits: Sequence[NumberedRequirement], start: Timeline, seed: int
 ) -> SearchState:
     """Lay out the search, with the order and the machines of `start`. It is not yet timed."""
     count = len(instance.steps)
@@ -89,7 +89,10 @@ def state_of(
 
 
 def load(
-    search: SearchState, instance: Instance, limits: Sequence[Limit], order: Sequence[int]
+    search: SearchState,
+    instance: Instance,
+    limits: Sequence[NumberedRequirement],
+    order: Sequence[int],
 ) -> None:
     """Make `order` the search's plan. The kernel times it when it next runs."""
     count, steps, modes = len(instance.steps), search.steps, search.modes
@@ -160,7 +163,7 @@ def _stretches(instance: Instance, start: Timeline, steps: Records) -> Records:
     return stretches
 
 
-def _terms(limits: Sequence[Limit], modes: Records) -> Records:
+def _terms(limits: Sequence[NumberedRequirement], modes: Records) -> Records:
     rows = sorted((m, n, value) for n, row in enumerate(limits) for m, value in row.terms.items())
     terms = records(len(rows), "value", "limit")
     terms[:] = [(value, limit) for _, limit, value in rows]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotwright.core import kernel, uniform
-from lotwright.plugins.lot_sizing.instance import Flags, Instance, Ints
+from lotwright.plugins.lot_sizing.instance import Flags, Instance, Integers
 from lotwright.plugins.lot_sizing.search.edits import (
     place_of,
     price_order,
@@ -29,7 +29,7 @@ class Groups(NamedTuple):
     """The families whose set-ups are decisions, each on one of its lines."""
 
     members: Any
-    of_source: Ints
+    of_source: Integers
     """Each source's group, or -1 if it needs no set-up."""
     is_linked: Flags
     """Whether an item of one group goes into an item of the other, on any level."""
@@ -117,7 +117,7 @@ def _choose(s: SearchState, groups: Groups, first: int, t: int, other: int, is_a
 
 @kernel
 def _rival(s: SearchState, groups: Groups, own: Any, t: int, other: int) -> int:
-    """A group on the same line that does the opposite in both periods, or else -1."""
+    """Give a group on the same line that does the opposite in both periods, or else -1."""
     for _ in range(3 * len(groups.members)):
         rival = int(uniform(s.search[0]) * len(groups.members))
         group = groups.members[rival]
@@ -134,7 +134,7 @@ def _agreements(s: SearchState, one: Any, another: Any, t: int, other: int) -> i
 
 @kernel
 def signature(s: SearchState, groups: Groups) -> int:
-    """A number that stands for the move under way, and for the set-ups in the periods beside it."""
+    """Give a number that stands for the move under way and the set-ups in the periods beside it."""
     low, high = s.cells.shape[1], 0
     for at in range(s.search[0].cells):
         low, high = min(low, s.journal[at].line_period), max(high, s.journal[at].line_period)

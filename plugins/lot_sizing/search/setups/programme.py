@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lotwright.plugins.lot_sizing.instance import Flags, Floats, Instance, Ints
+from lotwright.plugins.lot_sizing.instance import Flags, Floats, Instance, Integers
 from lotwright.plugins.lot_sizing.search.state import SearchState, records
 
 _Column: TypeAlias = tuple[float, float, float, dict[int, float]]
@@ -35,7 +35,7 @@ class QuantityProgramme(NamedTuple):
     listed: Any
     """The rows' slacks, then the other listed columns, and last the chain that was traced last."""
     entries: Any
-    first_row: Ints
+    first_row: Integers
     """Where each item's balances begin, or -1 if it has none."""
     scale: Floats
     """What each row has been multiplied by."""
@@ -54,9 +54,9 @@ class QuantityProgramme(NamedTuple):
     """How much of each item the chain being traced needs in each period."""
     basis: Any
     inverse: Floats
-    runs: Ints
+    runs: Integers
     """By copy and basic variable: its chain's count of runs, then each as `source << 16 | t`."""
-    chain_runs: Ints
+    chain_runs: Integers
     duals: Floats
     """The current ones, the saved ones, and those on trial."""
     saved_rest: Floats
@@ -130,7 +130,7 @@ def programme_of(instance: Instance, state: SearchState) -> QuantityProgramme:
     )
 
 
-def _columns(instance: Instance, state: SearchState, first_row: Ints) -> Iterator[_Column]:
+def _columns(instance: Instance, state: SearchState, first_row: Integers) -> Iterator[_Column]:
     """Yield overtime, and each balanced item's stock, backlog, purchases and lost sales."""
     horizon = instance.horizon
     for row, (cost, most) in enumerate(

@@ -19,7 +19,7 @@ CELLS_PER_PERIOD = 6
 
 
 @frozen(kw_only=True, eq=False)
-class Clock:
+class Grid:
     """The problem's times in ticks."""
 
     period_ticks: int
@@ -43,12 +43,15 @@ class Clock:
         return cell.astype(np.int64)
 
     def deliveries_before(self, cell: Any) -> Any:
-        """A delivery at the very end of a cell is still to come in that cell."""
+        """Count the deliveries before a cell.
+
+        One at the very end of a cell is still to come in it.
+        """
         return np.maximum(cell - 1, 0) // self.cells_per_period
 
 
-def clock_of(instance: Instance, cells_per_period: int = FINEST) -> Clock:
-    """Make a clock with about so many cells in a period, or one for each tick if that is near."""
+def grid_of(instance: Instance, cells_per_period: int = FINEST) -> Grid:
+    """Make a grid with about so many cells in a period, or one for each tick if that is near."""
     # Whatever outlasts the horizon need not be told apart.
     lot_time = np.minimum(instance.lot_time, instance.periods + 1)
     setup_time = np.minimum(instance.setup_time, instance.periods + 1)
@@ -62,7 +65,7 @@ def clock_of(instance: Instance, cells_per_period: int = FINEST) -> Clock:
     def in_ticks(time: Floats) -> Integers:
         return np.rint(time * ticks).astype(np.int64) * finer
 
-    return Clock(
+    return Grid(
         period_ticks=ticks * finer,
         cell_ticks=ticks * finer // cells,
         last_cell=instance.periods * cells,
