@@ -56,6 +56,7 @@ def live_progress(verbosity: int) -> Iterator[Callable[[Progress], None] | None]
 
 
 def progress_line(now: Progress) -> str:
+    """Write the state of a solve as one line."""
     if now.objective is None and now.gap is not None:
         return f"{now.seconds:5.1f} s  gap of this window {now.gap:.2%}"
     best = "none yet" if now.objective is None else format_number(now.objective)

@@ -12,6 +12,7 @@ def exceeds(value: float, limit: float) -> bool:
 
 
 def relative_gap(objective: float, bound: float) -> float:
+    """Give the distance from `objective` to `bound`, as a share of the objective or of 1."""
     return abs(objective - bound) / max(1.0, abs(objective))
 
 

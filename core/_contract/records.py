@@ -159,6 +159,7 @@ class ProblemType(Generic[ProblemT, PlanT]):
 
 
 def maximises(kind: ProblemType[Any, Any], data: Any) -> bool:
+    """Say whether this problem's objective is a profit."""
     return kind.maximise(data) if callable(kind.maximise) else kind.maximise
 
 
@@ -193,6 +194,7 @@ class Method:
 
 
 def keeps_constraints(method: Method, kind: ProblemType[Any, Any]) -> bool:
+    """Say whether a method can keep a plant's own rules, by itself or with the core's help."""
     by_the_core = method.name == "auto" and kind.model is not None
     return bool(kind.decisions) and (method.takes_constraints or by_the_core)
 

@@ -38,6 +38,7 @@ def read_input(path: Path, schema_of: Callable[[str], DocumentSchema]) -> RawDoc
 
 
 def read_plan(path: Path, schema: DocumentSchema, problem: Problem) -> RawDocument:
+    """Read the file or folder of a plan for `problem`, without validating it."""
     findings = Findings()
     source = _open(path, findings)
     if isinstance(source, bytes):

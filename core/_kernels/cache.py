@@ -41,6 +41,7 @@ def kernel_folder() -> Path:
 
 
 def mark_used(path: Path) -> None:
+    """Renew the date of a `path`, so that `prune` keeps it."""
     with suppress(OSError):
         os.utime(path)
 
@@ -55,6 +56,7 @@ def prune() -> None:
 
 
 def digest(*parts: str) -> str:
+    """Give a short name that stands for these texts."""
     return hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()[:16]
 
 

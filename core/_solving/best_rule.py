@@ -18,6 +18,7 @@ _SHARE_FOR_TRIALS = 0.7
 
 
 def try_every_rule(problem: Problem, job: SolveJob, start: Any) -> tuple[Problem, Ledger]:
+    """Give the problem under the rule that did best, and the ledger of its run."""
     rules = [problem.registry.rule(rule.name) for rule in problem.registry.rules()]
     if not rules:
         raise InputError("No rule is registered, so none can be best. See `lotwright plugins`.")

@@ -25,6 +25,8 @@ _SHARE_THAT_IS_THE_LIMIT = 0.9
 
 @frozen(kw_only=True)
 class SolveJob:
+    """A checked request: the method, its options, its limits and the plant's rules."""
+
     kind: ProblemType[Any, Any]
     method: Method
     options: Any

@@ -30,6 +30,7 @@ class ContradictionError(PluginError):
 
 
 def evaluate(kind: ProblemType[Any, Any], data: Any, plan: Any) -> Evaluation:
+    """Call a problem type's `evaluate`, and blame its plugin for any fault."""
     with blaming(f"Evaluating a {kind.name} plan"):
         evaluation = kind.evaluate(data, plan)
         finite = math.isfinite(evaluation.objective)

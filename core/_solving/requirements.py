@@ -65,10 +65,12 @@ def with_requirements(
 
 
 def titled(row: LinearRequirement) -> str:
+    """Name a requirement and its constraint, to begin a sentence."""
     return f"The requirement '{row.text}' ({row.constraint})"
 
 
 def limit_in_words(row: LinearRequirement, *, above: bool, eased_by: float = 0.0) -> str:
+    """Write a requirement's upper or lower limit, as in `at most 6`."""
     if above:
         return f"at most {format_number(row.at_most + row.constant + eased_by)}"
     return f"at least {format_number(row.at_least + row.constant - eased_by)}"

@@ -21,6 +21,7 @@ from lotwright.core._tables.schema import document_schema
 def solved_result(
     problem: Problem, method: str, ledger: Ledger, stopped_by: StoppedBy, seconds: float
 ) -> Result:
+    """Make the result of a run from its ledger."""
     status = status_of(ledger)
     known = status not in ("infeasible", "unbounded")
     described: dict[str, Any] = {}
@@ -43,6 +44,7 @@ def solved_result(
 
 
 def status_of(ledger: Ledger) -> Status:
+    """Give the status that a ledger's plan, bound and verdict prove."""
     if ledger.verdict is not None:
         return ledger.verdict
     if ledger.best is None:
@@ -95,6 +97,7 @@ def _call(describe: Callable[..., Iterable[Any]], evaluation: Evaluation, *given
 
 
 def table_as_frame(result: Result, name: str, library: Literal["pandas", "polars"]) -> Any:
+    """Give one of a result's tables as a data frame, with its columns even if it is empty."""
     declared = document_schema(result.problem.kind.plan).tables
     known = {**dict.fromkeys(declared, ()), **result.tables}
     if name not in known:
@@ -107,6 +110,7 @@ def table_as_frame(result: Result, name: str, library: Literal["pandas", "polars
 
 
 def unpickled(values: Mapping[str, Any], has_plan: bool) -> Result:
+    """Restore a result from what `Result.__reduce__` kept."""
     problem, plan = values["problem"], None
     if has_plan:
         own = {name: values["tables"][name] for name in document_schema(problem.kind.plan).tables}

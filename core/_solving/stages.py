@@ -49,6 +49,7 @@ class Stage:
 
 
 def run_in_turn(context: Context[Any], stages: Sequence[Stage]) -> None:
+    """Do the work of `Context.in_turn`."""
     for index, stage in enumerate(stages):
         if context.stopped:
             return
@@ -56,6 +57,7 @@ def run_in_turn(context: Context[Any], stages: Sequence[Stage]) -> None:
 
 
 def run_side_by_side(context: Context[Any], stages: Sequence[Stage]) -> None:
+    """Do the work of `Context.side_by_side`."""
     if context.threads == 1:
         run_in_turn(context, stages)
     elif stages:

@@ -22,6 +22,8 @@ from lotwright.core._tables.cells import CellError, parse_text, quote
 
 @frozen
 class Horizon:
+    """A problem's periods or length of time, with the means to solve a stretch of it."""
+
     problem: Problem
     rolling: Rolling[Any, Any]
     length: float
@@ -96,6 +98,7 @@ class Horizon:
 
 
 def horizon_of(problem: Problem, job: SolveJob) -> Horizon:
+    """Give a problem's horizon, or say why it cannot be planned in windows."""
     rolling = problem.kind.rolling
     if rolling is None:
         raise InputError(

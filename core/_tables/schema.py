@@ -39,6 +39,8 @@ _KINDS: Mapping[frozenset[object], Kind] = {
 
 @frozen(kw_only=True)
 class ColumnSchema:
+    """The declaration of one column, setting or option."""
+
     name: str
     attribute: str
     kind: Kind
@@ -55,6 +57,8 @@ class ColumnSchema:
 
 @frozen(kw_only=True)
 class RowSchema:
+    """The declaration of a table's row, or of a set of settings or options."""
+
     row_class: type[Any]
     help: str
     columns: Mapping[str, ColumnSchema]
@@ -66,6 +70,8 @@ class RowSchema:
 
 @frozen(kw_only=True)
 class TableSchema:
+    """The declaration of one table."""
+
     name: str
     row: RowSchema
     required: bool
@@ -90,6 +96,7 @@ def _once_for_each_class(read: Callable[[type[Any]], SchemaT]) -> Callable[[type
 
 @_once_for_each_class
 def row_schema(row_class: type[Any]) -> RowSchema:
+    """Read the declarations of an attrs class of rows, settings or options."""
     hints = _hints(row_class)
     fields = attrs.fields(row_class)
     columns = [_column(row_class, each, hints) for each in fields if each.name != "extra"]
@@ -107,6 +114,7 @@ def row_schema(row_class: type[Any]) -> RowSchema:
 
 @_once_for_each_class
 def document_schema(document_class: type[Any]) -> DocumentSchema:
+    """Read the declarations of a problem's or a plan's attrs class."""
     hints = _hints(document_class)
     settings = row_schema(hints["settings"]) if "settings" in hints else None
     takes_rule = "rule" in hints and settings is not None and "rule" in settings.columns

@@ -32,6 +32,8 @@ class NumericalError(Exception):
 
 
 class BoxedLp:
+    """The LP over a pool's columns, with the artificial ones that bound its duals."""
+
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
         self._lp = lp = LinearProgramme(tolerance=_PRECISION, pricing="devex")

@@ -31,12 +31,14 @@ class Branch:
 
 
 def path_to(branch: Branch | None) -> Iterator[Branch]:
+    """Yield a branch, then its parent, and so on up to the root."""
     while branch is not None:
         yield branch
         branch = branch.parent
 
 
 def fractional_sums(pool: Pool, amounts: Amounts) -> dict[Any, float]:
+    """Give the totals of the named sums that are not whole at these amounts."""
     totals: dict[Any, float] = defaultdict(float)
     for key, amount in amounts.items():
         if amount != round(amount):

@@ -63,6 +63,7 @@ class IntegerMaster:
 
 
 def limited(total: Expr, lower: float, upper: float) -> ExprCons:
+    """Keep `total` between two limits, either of which may be infinite."""
     return ExprCons(
         total, lhs=None if math.isinf(lower) else lower, rhs=None if math.isinf(upper) else upper
     )

@@ -24,6 +24,8 @@ _ROUNDING_SLACK = 1e-6
 
 @frozen
 class Priced:
+    """The new columns of one round of pricing, and the bound that it proves."""
+
     fresh: list[Proposal[Any]]
     """Improving columns that were not known. They have joined the pool."""
     bound: float
@@ -31,6 +33,8 @@ class Priced:
 
 
 class Pool:
+    """The known columns of a master, with all costs scaled and to be minimised."""
+
     def __init__(self, master: Master[Any, Any], context: Context[Any]) -> None:
         if not all(0 <= most < math.inf for most in master.most):
             raise PluginError("Each of Master.most must be a finite number, zero or more.")

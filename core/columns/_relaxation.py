@@ -22,6 +22,8 @@ _SECONDS_BETWEEN_PLANS = 1.5
 
 
 class Relaxation:
+    """The search for the best amounts and prices where units need not be whole."""
+
     def __init__(self, pool: Pool) -> None:
         self.status: Literal["solved", "stopped", "infeasible"] = "stopped"
         self.amounts: Amounts = {}

@@ -44,6 +44,8 @@ _SETTINGS: dict[str, int | str] = {
 
 
 class Tree:
+    """The search for whole units below a solved relaxation."""
+
     def __init__(self, pool: Pool) -> None:
         self.nodes = 0
         self.columns_below_root = 0

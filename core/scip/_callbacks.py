@@ -52,10 +52,12 @@ def new_model() -> Model:
 
 
 def can_be_solved_again(model: Model) -> bool:
+    """Say whether the model came from `new_model`, which lets `optimise` take it again."""
     return isinstance(model, _GuardedModel)
 
 
 def has_pricer(model: Model) -> bool:
+    """Say whether a pricer was included in a model from `new_model`."""
     return isinstance(model, _GuardedModel) and model.has_pricer
 
 
@@ -84,6 +86,7 @@ def failure_of(model: Model) -> BaseException | None:
 
 
 def take_failure(model: Model) -> BaseException | None:
+    """Give the first error of a callback, and forget it."""
     return _failures.pop(model, None)
 
 

@@ -6,6 +6,7 @@ from pyscipopt import Model, Variable
 
 
 def add_start(model: Model, values: Iterable[tuple[Variable, float]]) -> None:
+    """Give SCIP the `values` as a whole solution if they are one, and else to complete."""
     pairs = list(values)
     if len(pairs) >= model.getNVars(False):
         solution = model.createOrigSol()

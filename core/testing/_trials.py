@@ -22,6 +22,8 @@ _SECONDS_UNSTOPPED = 120.0
 
 
 class Trials:
+    """The problems that a method is tried on, and its results on them."""
+
     def __init__(self, registry: Registry, problem: str, seeds: range, time_limit: float) -> None:
         self.registry = registry
         self.kind = registry.problem(problem)

@@ -40,6 +40,7 @@ _WARM_UPS = [f"{__name__}.search.job_shop.{name}:warm_up" for name in ("tabu", "
 
 @hookimpl
 def lotwright_problems() -> Iterator[ProblemType[Crashing, Plan]]:
+    """Yield the problem type."""
     yield ProblemType(
         name=_NAME,
         description="Choose quantities, the order of work on each machine, and steps to speed up.",
@@ -78,6 +79,7 @@ def lotwright_problems() -> Iterator[ProblemType[Crashing, Plan]]:
 
 @hookimpl
 def lotwright_methods() -> Iterator[Method]:
+    """Yield the methods."""
     yield Method(
         name="auto",
         problem=_NAME,

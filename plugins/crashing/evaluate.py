@@ -73,6 +73,7 @@ def period_ends(problem: Crashing, tasks: Iterable[Task]) -> dict[str, float]:
 
 
 def completion_time(problem: Crashing, tasks: Iterable[Task]) -> float:
+    """Give the time at which the last period's work ends."""
     return max(period_ends(problem, tasks).values())
 
 
@@ -156,6 +157,7 @@ def balances_of(problem: Crashing, plan: Plan) -> Iterator[Balance]:
 
 
 def is_fractional(quantity: float) -> bool:
+    """Say whether a quantity is further from a whole number than the tolerance."""
     return min(quantity % 1, -quantity % 1) > TOLERANCE
 
 

@@ -16,6 +16,7 @@ _SHARE_OF_A_QUESTION = 0.7
 
 
 def explain(problem: Crashing, context: Context[Plan]) -> Iterator[str]:
+    """Yield sentences on the deadline, capacity or budget that must give."""
     needs = _without_costs(problem)
     if problem.settings.deadline is not None:
         timed = evolve(needs, settings=evolve(needs.settings, overhead_cost=1.0))

@@ -13,6 +13,8 @@ Rows: TypeAlias = list[dict[str, Any]]
 
 
 class Counts(NamedTuple):
+    """The size of a generated problem."""
+
     products: int
     machines: int
     periods: int
@@ -39,6 +41,7 @@ _JOB_SHOP_COUNTS = {
 
 
 def generate(options: GenerateOptions, seed: int) -> Mapping[str, Any]:
+    """Give the settings and tables of a problem, which are the same for the same `seed`."""
     sizes = _PLANT_COUNTS if options.shape == "plant" else _COUNTS
     usual = (_JOB_SHOP_COUNTS if options.job_shop else sizes)[options.size]
     products = [f"P{n + 1}" for n in range(options.products or usual.products)]

@@ -125,6 +125,7 @@ class Instance:
 
 
 def instance_of(problem: Crashing, requirements: Sequence[LinearRequirement] = ()) -> Instance:
+    """Turn a problem and the plant's own rules into arrays."""
     products, machines = problem.product_names, problem.machine_names
     operations = [operation for route in problem.routes.values() for operation in route]
     product = _numbered([row.product for row in operations], products)

@@ -31,6 +31,7 @@ _PLACED = ("period", "product", "step", "machine", "start", "end")
 
 
 def figures(problem: Crashing, plan: Plan) -> Iterator[Figure]:
+    """Yield the demand met, the completion time, the busiest machine and the time saved."""
     tasks = [task for task in tasks_of(problem, plan) if math.isfinite(task.end)]
     demand = sum(row.quantity for row in problem.demand)
     lost = sum(
@@ -51,6 +52,7 @@ def figures(problem: Crashing, plan: Plan) -> Iterator[Figure]:
 
 
 def report(problem: Crashing, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+    """Yield the report's sections, with the lost sales first."""
     tasks = [task for task in tasks_of(problem, plan) if math.isfinite(task.end)]
     balances, path = list(balances_of(problem, plan)), critical_path(problem, tasks)
     yield _lost_sales(balances)

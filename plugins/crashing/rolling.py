@@ -15,6 +15,7 @@ from lotwright.plugins.crashing.problem import Crashing, Demand, Period, Plan
 def window(
     problem: Crashing, plan: Plan | None, start: float, end: float
 ) -> Window[Crashing, Plan]:
+    """Keep what `plan` does before `start`, and pose the periods from there up to `end`."""
     past = problem.period_names[: int(start)]
     kept = _kept(problem, plan or Plan(production=(), schedule=()), set(past))
     tasks = tasks_of(problem, kept)

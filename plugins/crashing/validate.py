@@ -11,6 +11,7 @@ _LARGEST_TOTAL = 1e18
 
 
 def validate(problem: Crashing) -> Iterator[Mistake]:
+    """Yield the mistakes and warnings that the declarations of the tables cannot find."""
     yield from _numbers_too_large(problem)
     yield from _times_out_of_order(problem)
     yield from _products_without_a_route(problem)

@@ -47,6 +47,7 @@ _NAME = "family-setups"
 
 @hookimpl
 def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
+    """Yield the problem type."""
     yield ProblemType(
         name=_NAME,
         description="Plan workforce, stock and the order of families on a line with set-ups.",
@@ -94,6 +95,7 @@ def lotwright_problems() -> Iterator[ProblemType[Any, Any]]:
 
 @hookimpl
 def lotwright_methods() -> Iterator[Method]:
+    """Yield the methods."""
     yield Method(
         name="auto",
         problem=_NAME,

@@ -52,6 +52,7 @@ def _scope(problem: OrderLoading) -> str:
 
 @hookimpl
 def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
+    """Yield the problem type."""
     yield ProblemType(
         name=_NAME,
         description="Accept or reject orders, load them on workstations and deliver them on time.",
@@ -115,6 +116,7 @@ def lotwright_problems() -> Iterator[ProblemType[OrderLoading, Plan]]:
 
 @hookimpl
 def lotwright_methods() -> Iterator[Method]:
+    """Yield the methods."""
     search, bound = f"{__name__}.search.annealer:warm_up", f"{__name__}.bounds.relaxation:warm_up"
     yield _method(
         "auto",

@@ -87,6 +87,7 @@ def is_whole(order: Order, delivered: float) -> bool:
 
 
 def timetable(problem: OrderLoading, plan: Plan) -> Timetable:
+    """Work out when each batch of a plan runs, and when each shipment leaves and arrives."""
     tracer = _Tracer(problem)
     shipments: dict[tuple[str, str], list[Shipment]] = defaultdict(list)
     for shipment in plan.shipments:
@@ -164,6 +165,7 @@ class _Tracer:
 
 
 def evaluate(problem: OrderLoading, plan: Plan) -> Evaluation:
+    """Give a plan's profit with its parts, and each rule that it breaks."""
     table = timetable(problem, plan)
     delivered = table.delivered()
     deliveries = [delivery for batch in table.batches for delivery in batch.deliveries]

@@ -202,6 +202,7 @@ def instance_of(problem: OrderLoading, slots: SlotOrder | None = None) -> Instan
 
 
 def needs_work(order: Order) -> bool:
+    """Say whether an order is for any units at all."""
     return exceeds(order.quantity, 0)
 
 

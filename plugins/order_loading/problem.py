@@ -243,6 +243,7 @@ def slot_order(problem: OrderLoading, plan: Plan) -> SlotOrder:
 
 
 def slot_rows(slots: SlotOrder) -> tuple[Slot, ...]:
+    """Write the order of the slots as the rows of a plan's table."""
     return tuple(
         Slot(workstation=workstation, position=position, order=order)
         for workstation, orders in slots.items()

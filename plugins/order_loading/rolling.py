@@ -19,16 +19,19 @@ from lotwright.plugins.order_loading.problem import (
 
 
 def horizon(problem: OrderLoading) -> float:
+    """Give the last due time."""
     return max([0.0, *map(problem.due, problem.orders)])
 
 
 def moment(problem: OrderLoading, date: datetime) -> float:
+    """Give a date as units of time since the start."""
     return problem.time(date)
 
 
 def window(
     problem: OrderLoading, plan: Plan | None, start: float, end: float
 ) -> Window[OrderLoading, Plan]:
+    """Keep the batches that `plan` starts before `start`, and pose the orders in sight by `end`."""
     kept = _started_before(problem, plan or Plan(batches=(), shipments=()), start)
     slots = _slots_around(problem, kept)
     done = timetable(problem, kept)

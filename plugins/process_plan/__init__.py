@@ -56,6 +56,7 @@ _METHODS = {
 
 @hookimpl
 def lotwright_problems() -> Iterator[ProblemType[ProcessPlan, Plan]]:
+    """Yield the problem type."""
     folder = Path(__file__).parent / "examples"
     yield ProblemType(
         name=_NAME,
@@ -92,6 +93,7 @@ def lotwright_problems() -> Iterator[ProblemType[ProcessPlan, Plan]]:
 
 @hookimpl
 def lotwright_methods() -> Iterator[Method]:
+    """Yield the methods."""
     for name, description in _METHODS.items():
         solve = lazy(f"{__name__}.methods.{name.replace('-', '_')}:solve")
         method = Method(

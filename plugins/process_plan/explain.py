@@ -22,6 +22,7 @@ _SMALL = 3_000
 
 
 def explain(problem: ProcessPlan, context: Context[Plan]) -> Iterator[str]:
+    """Yield sentences on the resources that are short, and on the time to add."""
     instance = instance_of(problem)
     if stranded := stranded_demand(instance):
         for product, due in stranded:

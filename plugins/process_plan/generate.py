@@ -46,6 +46,7 @@ _RESOURCES_FOR_A_DESIGN = 5
 
 
 def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
+    """Give the settings and tables of a problem, which are the same for the same `seed`."""
     draw = random.Random(seed)
     given = {
         n: v for n, v in asdict(options).items() if n in fields_dict(_Counts) and v is not None

@@ -146,6 +146,7 @@ class Instance:
 
 
 def instance_of(problem: ProcessPlan, requirements: Iterable[LinearRequirement] = ()) -> Instance:
+    """Turn a problem and the plant's own rules into arrays."""
     wanted = {row.product for row in problem.demand if row.quantity > TOLERANCE}
     products = [row for row in problem.products if row.product in wanted]
     number = {row.product: at for at, row in enumerate(products)}

@@ -15,6 +15,7 @@ _WORK = ("resource", "period", "product", "design", "route", "features", "quanti
 
 
 def figures(problem: ProcessPlan, plan: Plan) -> Iterator[Figure]:
+    """Yield the demand on time, what is late or lost, and the fullest resource."""
     supply = _supply(problem, plan).values()
     demand, late, lost = (sum(units[n] for units in supply) for n in ("demand", "late", "lost"))
     yield Figure(
@@ -42,6 +43,7 @@ def figures(problem: ProcessPlan, plan: Plan) -> Iterator[Figure]:
 
 
 def report(problem: ProcessPlan, plan: Plan, tables: Mapping[str, Table]) -> Iterator[Section]:
+    """Yield the report's sections, with what is lost, late or early first."""
     supply = _supply(problem, plan)
     off_schedule: list[dict[str, Cell]] = [
         {"product": product, "due_in": period, **units}

@@ -10,6 +10,7 @@ _LARGEST_TOTAL = 1e18
 
 
 def validate(problem: ProcessPlan) -> Iterator[Mistake]:
+    """Yield the mistakes and warnings that the declarations of the tables cannot find."""
     yield from _numbers_too_large(problem)
     yield from _demand_that_cannot_be_made(problem)
     yield from _designs_without_operations(problem)

@@ -114,6 +114,7 @@ def _ratio(dividend: float, divisor: float) -> float:
 
 @hookimpl
 def lotwright_rules() -> Iterator[Rule]:
+    """Yield the built-in rules, each named after its function."""
     static = (edd, fifo, spt, lpt, slack, critical_ratio, profit_rate, most_work_remaining)
     for key in (*static, wspt, mod, atc, atcs, covert):
         yield Rule(key.__name__.replace("_", "-"), key)

@@ -56,6 +56,7 @@ class Frame:
 def frame_for(
     values: Iterable[float], width: float, height: float, *, from_zero: bool = True
 ) -> Frame:
+    """Lay out a chart whose vertical axis holds all the `values`."""
     known = [*values, 0.0] if from_zero else list(values)
     low, high = min(known), max(known)
     if high - low <= TOLERANCE * max(1.0, abs(high)):
@@ -67,6 +68,7 @@ def frame_for(
 
 
 def round_step(least: float) -> float:
+    """Give the smallest round step that is not below `least`."""
     least = max(least, 1e-12)
     power = 10.0 ** math.floor(math.log10(least))
     return next(each * power for each in (1, 2, 2.5, 5, 10) if each * power >= least * 0.999)
@@ -99,10 +101,12 @@ def spans(count: int, most: int) -> list[range]:
 
 
 def span_name(periods: Sequence[str], span: range) -> str:
+    """Name a span of periods by its first and its last."""
     return periods[span[0]] + (f" to {periods[span[-1]]}" if len(span) > 1 else "")
 
 
 def drawable(value: float | None) -> bool:
+    """Say whether a value is given, and small enough to draw."""
     return value is not None and abs(value) < _LARGEST
 
 
@@ -112,4 +116,5 @@ def padded(values: Iterable[float], count: int) -> list[float]:
 
 
 def range_text(values: Sequence[float]) -> str:
+    """Write the range of the `values`, as in `2 to 7`."""
     return " to ".join(dict.fromkeys(map(format_number, (min(values), max(values)))))

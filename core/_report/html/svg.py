@@ -36,10 +36,12 @@ def tag(name: str, *children: str, tip: str = "", **attributes: str | float) -> 
 
 
 def join(parts: Iterable[str]) -> Markup:
+    """Join `parts`, escaping those that are not markup already."""
     return Markup("").join(parts)
 
 
 def picture(label: str, width: float, height: float, parts: Iterable[str]) -> Markup:
+    """Give an SVG element, which a screen reader calls `label`."""
     box = f"0 0 {width:g} {height:g}"
     return tag("svg", *parts, class_="picture", viewBox=box, role="img", aria_label=label)
 
@@ -47,10 +49,12 @@ def picture(label: str, width: float, height: float, parts: Iterable[str]) -> Ma
 def rect(
     x: float, y: float, width: float, height: float, class_: str = "", fill: str = "", tip: str = ""
 ) -> Markup:
+    """Give a rectangle whose `tip` shows on hover."""
     return tag("rect", x=x, y=y, width=width, height=height, class_=class_, fill=fill, tip=tip)
 
 
 def line(x1: float, y1: float, x2: float, y2: float, class_: str, tip: str = "") -> Markup:
+    """Give a line whose `tip` shows on hover."""
     return tag("line", x1=x1, y1=y1, x2=x2, y2=y2, class_=class_, tip=tip)
 
 
@@ -61,6 +65,7 @@ def text(x: float, y: float, words: str, class_: str = "", room: float = WIDTH) 
 
 
 def width_of(words: str) -> float:
+    """Estimate how wide `words` are when drawn."""
     wide = 0 if words.isascii() else sum(east_asian_width(each) in "WF" for each in words)
     return _LETTER_WIDTH * (len(words) + wide + 0.25 * sum(map(str.isupper, words)))
 
@@ -74,6 +79,7 @@ def shortened(words: str, room: float) -> str:
 
 
 def label_room(names: Iterable[str], most: float = 190) -> float:
+    """Give the width of the longest of the `names`, up to `most`."""
     return min(most, max(map(width_of, names), default=0))
 
 
@@ -93,11 +99,13 @@ def legend(entries: Sequence[tuple[str, str, str]]) -> Markup:
 
 
 def note(*sentences: str) -> Markup:
+    """Give the sentences as a paragraph of small print, or nothing if all are empty."""
     words = " ".join(filter(None, sentences))
     return tag("p", words, class_="note") if words else Markup()
 
 
 def panels(pictures: Iterable[str], across: int) -> Markup:
+    """Arrange `pictures` in rows of so many `across`."""
     return tag("div", *pictures, class_="panels", style=f"--across:{across}")
 
 

@@ -25,6 +25,8 @@ _NOISE = 1e-12
 
 
 class Batch(NamedTuple):
+    """The key of a column: what one batch makes, for which demands, and how it is crashed."""
+
     product: int
     period: int
     dues: tuple[int, ...]

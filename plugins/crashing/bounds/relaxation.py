@@ -39,6 +39,7 @@ class Outline:
 
 
 def relaxation_of(instance: Instance, cuts: Sequence[PeriodCut] = ()) -> Relaxation:
+    """Build the relaxation, with these `cuts` added."""
     variables = new_variables(instance)
     constraints.balance_stock(variables)
     load_rows = constraints.limit_loads(variables)

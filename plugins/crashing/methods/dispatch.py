@@ -14,6 +14,7 @@ from lotwright.plugins.crashing.search.opening import relaxed_draft
 
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
+    """Announce the plan in the rule's order, and the relaxation's bound."""
     instance = instance_of(problem, context.requirements)
     batches = relaxed_draft(instance, context)
     if batches is None:

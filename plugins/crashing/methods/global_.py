@@ -24,6 +24,7 @@ _MOST_PAIRS = 100_000
 
 
 def solve(problem: Crashing, options: object, context: Context[Plan]) -> None:
+    """Announce plans and bounds until the model is solved or time is up."""
     instance = instance_of(problem, context.requirements)
     if draft := opening_draft(instance, context, _RELAXATION):
         timing = Timing(instance, context)

@@ -10,6 +10,8 @@ from lotwright.plugins.crashing.model.variables import Variables
 
 @frozen(kw_only=True, eq=False)
 class PeriodPrices:
+    """The prices of what one period makes, of its crashing and of its time."""
+
     quantity: Floats
     """For each product, its unit cost less what a unit is worth."""
     crashing: float

@@ -16,6 +16,8 @@ Terms: TypeAlias = list[tuple[int, float]]
 
 
 class Row(NamedTuple):
+    """A linear expression with its lower and upper limit."""
+
     terms: Terms
     lower: float
     upper: float

@@ -14,6 +14,8 @@ _LONGER_THAN_ANY_PERIOD = 1e9
 
 
 class Queues:
+    """The rows that put each step after the one before it on its machine."""
+
     def __init__(self, variables: Variables, start: Integers, lp: LinearProgramme) -> None:
         self._variables, self._start, self._lp = variables, start, lp
         self._instance = instance = variables.instance

@@ -14,6 +14,8 @@ from lotwright.plugins.crashing.model.variables import Variables
 
 @frozen(kw_only=True, eq=False)
 class Sequencing:
+    """The columns that say when steps start, and which of two goes first."""
+
     start: Integers
     pairs: list[tuple[int, int]]
     """The steps of different products that share a machine."""
@@ -25,6 +27,7 @@ class Sequencing:
 
 
 def add_sequencing(variables: Variables, checkpoint: Callable[[], None]) -> Sequencing:
+    """Add the columns and rows that keep the steps of each machine apart."""
     instance, programme = variables.instance, variables.programme
     pairs = [
         (first, second)

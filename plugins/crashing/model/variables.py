@@ -12,6 +12,8 @@ from lotwright.plugins.crashing.search.draft import Draft, cleaned
 
 @frozen(kw_only=True, eq=False)
 class Variables:
+    """The columns for quantities, lost sales, stock, crashing and the periods' lengths."""
+
     instance: Instance
     programme: Programme
     quantity: Integers
@@ -55,6 +57,7 @@ class Variables:
 
 
 def new_variables(instance: Instance) -> Variables:
+    """Start a programme with the columns that every formulation has."""
     programme = Programme()
     losable = np.isfinite(instance.lost_sale_cost)
     crashed_cost = (

@@ -27,6 +27,7 @@ def whole_model(problem: Crashing, context: Context[Plan]) -> ScipModel[Plan]:
 def model_with_cuts(
     instance: Instance, cuts: Sequence[PeriodCut], context: Context[Plan]
 ) -> ScipModel[Plan]:
+    """Build the whole model, with these `cuts` added."""
     return model_of(relaxation_of(instance, cuts), context)
 
 

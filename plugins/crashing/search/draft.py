@@ -91,6 +91,7 @@ def earliest_starts(instance: Instance, lengths: Floats, priority: Floats) -> Fl
 
 
 def plan_of(instance: Instance, draft: Draft) -> Plan:
+    """Write a draft as a plan's tables, in the planner's units."""
     problem = instance.problem
     quantity, lost = _balanced(instance, draft)
     slowest, fastest = instance.unit_times[:, :1], instance.unit_times[:, 1:]

@@ -30,6 +30,7 @@ Chooser: TypeAlias = Callable[[list[Waiting], float], Waiting]
 
 
 def most_work_first(queue: list[Waiting], now: float) -> Waiting:
+    """Choose the waiting step whose batch has the most work left."""
     return max(queue, key=attrgetter("remaining_work"))
 
 

@@ -24,6 +24,8 @@ _LONG_PERIOD = 20
 
 @frozen
 class Sequencing:
+    """The orders that were found, their cost, and whether they are proven the cheapest."""
+
     sequences: Sequences
     cost: float
     exact: bool

@@ -150,6 +150,7 @@ def _take_stock(s: SearchState) -> None:
 
 @kernel
 def keep_as_best(s: SearchState) -> None:
+    """Copy the current plan to the best one."""
     for t in range(s.stocks.shape[1]):
         for source in range(len(s.sources)):
             s.lots[source, t].best = s.lots[source, t].amount

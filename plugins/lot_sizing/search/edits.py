@@ -106,6 +106,7 @@ def price_order(s: SearchState, line: int, t: int) -> None:
 
 @kernel
 def take_out(orders: Any, line: int, t: int, place: int) -> None:
+    """Remove the family at a `place` in a line's order for period `t`."""
     for at in range(place, orders[CURRENT, line, t, 0]):
         orders[CURRENT, line, t, at] = orders[CURRENT, line, t, at + 1]
     orders[CURRENT, line, t, 0] -= 1
@@ -113,6 +114,7 @@ def take_out(orders: Any, line: int, t: int, place: int) -> None:
 
 @kernel
 def put_in(orders: Any, line: int, t: int, place: int, family: int) -> None:
+    """Insert a `family` at a `place` in a line's order for period `t`."""
     orders[CURRENT, line, t, 0] += 1
     for at in range(orders[CURRENT, line, t, 0], place, -1):
         orders[CURRENT, line, t, at] = orders[CURRENT, line, t, at - 1]

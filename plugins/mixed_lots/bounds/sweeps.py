@@ -17,6 +17,8 @@ _PULL = 0.4
 
 
 class PartTables(NamedTuple):
+    """The arrays that a sweep reads and updates."""
+
     tail: Integers
     head: Integers
     lot: Integers
@@ -37,6 +39,8 @@ class PartTables(NamedTuple):
 
 
 class Sweep(NamedTuple):
+    """The settings of one sweep."""
+
     backward: bool
     balance: bool
     """Whether to even out the shares, and rule out arcs that lie on no path below `cutoff`."""
@@ -162,6 +166,7 @@ def _lower(stored: Floats, to: int, values: Floats, first: int, count: int, shar
 
 
 def warm_up() -> None:
+    """Compile the sweep."""
     index, rise = np.zeros(1, np.int64), np.zeros((1, 1), np.int64)
     values = np.zeros((1, 1, 1), np.float32)
     share, stock_cost = np.zeros((1, 1)), np.zeros((1, 1, 1))

@@ -14,6 +14,8 @@ _RECORD = np.dtype([("before", "i4"), ("lot", "i4"), ("count", "i4"), ("latest",
 
 
 class History:
+    """The runs that partial plans have finished, each linked to the one before it."""
+
     def __init__(self, instance: Instance, grid: Grid) -> None:
         self._instance, self._grid = instance, grid
         self._pages: list[np.ndarray] = []

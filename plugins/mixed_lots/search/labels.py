@@ -37,6 +37,7 @@ FINGERPRINTS = 2**44
 
 
 def whole(labels: Floats, column: int) -> Any:
+    """Give one `column` of the labels as whole numbers."""
     return labels[:, column].astype(np.int64)
 
 

@@ -8,6 +8,8 @@ from lotwright.plugins.mixed_lots.instance import Floats, Instance
 
 
 class Workload:
+    """The time on the line that the parts which may not be late still need."""
+
     def __init__(self, instance: Instance) -> None:
         self._parts = np.flatnonzero(
             np.isinf(instance.backlog_cost) & instance.contents.any(axis=0)

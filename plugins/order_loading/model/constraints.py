@@ -25,6 +25,7 @@ _MOST_INTERVAL_ENDS = 60
 def add_constraints(
     model: Model, instance: Instance, variables: Variables, context: Context[Any]
 ) -> None:
+    """Add every family of constraints to the model."""
     _deliver_whole_orders(model, instance, variables)
     for slot in variables.slots():
         context.checkpoint()

@@ -16,6 +16,8 @@ _SCALED_ORDER = 10.0
 
 @frozen
 class Scale:
+    """The origin and the unit in which the model counts time."""
+
     origin: float
     unit: float
 
@@ -47,6 +49,8 @@ class Choice:
 
 @frozen(kw_only=True)
 class SlotVariables:
+    """The variables of one slot at a workstation."""
+
     position: int
     choices: list[Choice]
     end: Variable
@@ -59,6 +63,8 @@ class SlotVariables:
 
 @frozen(kw_only=True)
 class Variables:
+    """The variables of the whole model, by order and by workstation."""
+
     scale: Scale
     accepted: dict[int, Variable]
     """The paper's Q, by order."""
@@ -80,6 +86,7 @@ def total(terms: Iterable[Any]) -> Expr:
 def add_variables(
     model: Model, instance: Instance, windows: TimeWindows, context: Context[Any]
 ) -> Variables:
+    """Add a variable for each order, and for each slot's windows and shipments."""
     every = [window for choices in windows.values() for window in choices]
     origin = min((window.release for window in every), default=0.0)
     span = max((window.latest_end for window in every), default=0.0) - origin
@@ -105,6 +112,7 @@ def add_variables(
 
 
 def units_per_amount(instance: Instance, order: int) -> float:
+    """Give how many of an order's units the model counts as one."""
     return 1.0 if instance.whole_units else instance.quantities[order] / _SCALED_ORDER
 
 

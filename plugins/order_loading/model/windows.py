@@ -74,6 +74,7 @@ def _slot_windows(instance: Instance, family: Family, ways: Sequence[Way]) -> It
 def window_between(
     instance: Instance, family: Family, release: float, latest_end: float, ways: Sequence[Way]
 ) -> TimeWindow:
+    """Give the window from `release` to `latest_end`, with those of the `ways` that fit it."""
     inside = [way for way in ways if way.release <= release and way.latest_end >= latest_end]
     if not instance.has_holding:
         # An order's ways run from the fastest to the cheapest, so the last in time is the best.

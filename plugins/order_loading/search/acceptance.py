@@ -56,6 +56,7 @@ def _anneals(tally: Tally, profit: float, missing: int) -> bool:
 
 @kernel
 def beats_best(tally: Tally) -> bool:
+    """Say whether the current loading is better than the best so far."""
     if tally.missing + tally.broken != tally.best_faults:
         return tally.missing + tally.broken < tally.best_faults
     return tally.profit > tally.best_profit + _ROUNDING * abs(tally.best_profit)

@@ -78,6 +78,7 @@ def add_part(state: SearchState, way: int, units: float, place: int, alone: bool
 
 @kernel
 def remove_last_part(state: SearchState, number: int) -> None:
+    """Take the part that was loaded last off an order."""
     tally, order = state.tally[0], state.orders[number]
     order.parts -= 1
     if order.parts == 0:
@@ -133,6 +134,7 @@ def note(state: SearchState, kind: int, index: int) -> None:
 
 @kernel
 def reject(state: SearchState, number: int) -> None:
+    """Take all of an order's parts off the workstations, and note it for undoing."""
     order = state.orders[number]
     while order.parts > 0:
         note(state, REMOVED, order.first_part + order.parts - 1)
@@ -157,6 +159,7 @@ def undo(state: SearchState, changes: int, profit: float) -> None:
 
 @kernel
 def keep_as_best(state: SearchState) -> None:
+    """Copy the current loading to the best one."""
     tally = state.tally[0]
     tally.best_profit, tally.best_faults = tally.profit, tally.missing + tally.broken
     tally.best_move, tally.best_parts = tally.move, 0

@@ -16,6 +16,8 @@ IGNORE_LIMITS, KEEP_LIMITS, JUST_MEET_LIMITS = 0, 1, 2
 
 @define(kw_only=True)
 class OrderState:
+    """An order's data, and how much of it is loaded."""
+
     quantity: float
     revenue: float
     required: bool
@@ -42,6 +44,8 @@ class OrderState:
 
 @define(kw_only=True)
 class WayState:
+    """One way to make and deliver an order."""
+
     order: int
     station: int
     position: int
@@ -87,6 +91,8 @@ class LimitState:
 
 @define(kw_only=True)
 class StationState:
+    """Where a workstation's batches and slots lie in the arrays."""
+
     head: int
     """Its batches stand in `SearchState.sequence` between two empty ones, at `head` and `tail`."""
     tail: int
@@ -157,6 +163,8 @@ class Waiting:
 
 @define(kw_only=True)
 class Tally:
+    """The totals and settings of the search."""
+
     whole_units: bool = False
     time_value: float = 0.0
     """A typical order's profit for each unit of time."""
@@ -193,6 +201,8 @@ class Tally:
 
 
 class SearchState(NamedTuple):
+    """All that the search's kernels read and change."""
+
     orders: list[OrderState]
     ways: list[WayState]
     stations: list[StationState]

@@ -110,6 +110,7 @@ def _best_parts(state: SearchState) -> Iterable[tuple[int, int, float]]:
 
 
 def all_ways(instance: Instance) -> list[Way]:
+    """List every order's ways, in the order in which the search numbers them."""
     return [way for ways in instance.ways for way in ways]
 
 

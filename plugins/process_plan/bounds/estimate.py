@@ -36,6 +36,8 @@ _SLIGHT = 0.01
 
 @frozen
 class Estimate:
+    """The estimated prices, and how far they can be trusted."""
+
     quote: Quote
     """Its costs may be a little below the true ones. See `_untied`."""
     temperature: float

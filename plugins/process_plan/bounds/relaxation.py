@@ -99,6 +99,7 @@ def solve_by_columns(instance: Instance, context: Context[Plan], engine: Engine)
 def show_prices(
     instance: Instance, prices: Floats, context: Context[Plan], *, settled: bool
 ) -> None:
+    """Add the table of shadow prices to the report."""
     if not settled:
         context.show("The shadow prices are estimates, as the run ended before they settled.")
     prices = prices[: instance.capacity.size].reshape(instance.capacity.shape)

@@ -31,6 +31,7 @@ _SECONDS_FOR_A_NEIGHBOURHOOD = 0.4
 
 
 def solve(problem: ProcessPlan, options: object, context: Context[Plan]) -> None:
+    """Announce plans and bounds until the best is proven or time is up."""
     instance = instance_of(problem, context.requirements)
     relaxed = relax(instance, context)
     if relaxed is None:

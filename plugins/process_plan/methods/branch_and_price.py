@@ -8,4 +8,5 @@ from lotwright.plugins.process_plan.problem import Plan, ProcessPlan
 
 
 def solve(problem: ProcessPlan, options: object, context: Context[Plan]) -> None:
+    """Estimate the prices, then branch and price until proof or the deadline."""
     solve_by_columns(instance_of(problem, context.requirements), context, branch_and_price)

@@ -10,6 +10,7 @@ from lotwright.plugins.process_plan.search.literal import solve_as_printed
 
 
 def solve(problem: ProcessPlan, options: ColumnGenerationOptions, context: Context[Plan]) -> None:
+    """Generate columns for the relaxation, or run the paper's method as printed."""
     instance = instance_of(problem, context.requirements)
     if options.literal:
         solve_as_printed(instance, context)

@@ -15,6 +15,7 @@ _MOST_OPERATIONS = 400_000
 
 
 def solve(problem: ProcessPlan, options: object, context: Context[Plan]) -> None:
+    """Announce plans and bounds until the model is solved or time is up."""
     instance = instance_of(problem, context.requirements)
     if all_choices(instance).operations.sum() > _MOST_OPERATIONS:
         context.warn(

@@ -34,4 +34,5 @@ class Groups:
 
 
 def or_infinite(value: float | None) -> float:
+    """Give infinity in place of a blank."""
     return np.inf if value is None else float(value)

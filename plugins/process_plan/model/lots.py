@@ -46,6 +46,7 @@ Lots: TypeAlias = Mapping[Lot, float]
 
 
 def flows_of(instance: Instance, lot: Lot) -> list[Flow]:
+    """List the flows that one unit of a lot takes part in."""
     if lot.made == LOST:
         return [Flow("lost", lot.product, LOST, lot.due)]
     supply = Flow("supply", lot.product, lot.made, first_stop(instance, lot))
@@ -63,6 +64,7 @@ def first_stop(instance: Instance, lot: Lot) -> int:
 
 
 def total_flows(instance: Instance, lots: Lots) -> dict[Flow, float]:
+    """Add up the flows of these lots."""
     totals: dict[Flow, float] = defaultdict(float)
     for lot, units in lots.items():
         for flow in flows_of(instance, lot):
@@ -139,6 +141,7 @@ def _pair_up(
 
 
 def plan_of(instance: Instance, lots: Lots) -> Plan:
+    """Write lots as a plan's tables."""
     periods = list(instance.problem.position)
     names: dict[tuple[int, ...], str] = {}
     production = []

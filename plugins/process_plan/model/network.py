@@ -31,6 +31,8 @@ class Arcs:
 
 @frozen(kw_only=True, eq=False)
 class Network:
+    """The links from periods made to demands, and the carries between demands."""
+
     links: Arcs
     """Their `source` is the period made."""
     carries: Arcs
@@ -42,6 +44,7 @@ class Network:
 
 
 def network_of(timing: Timing, wanted: Flags) -> Network:
+    """Build the links and carries for the demands that are `wanted`."""
     periods, last = np.arange(timing.periods), timing.periods - 1
     previous_due = np.maximum.accumulate(np.where(wanted, periods, -1), axis=1)
     mirrored = np.maximum.accumulate(np.where(wanted[:, ::-1], periods, -1), axis=1)[:, ::-1]

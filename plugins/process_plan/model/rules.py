@@ -18,6 +18,8 @@ from lotwright.plugins.process_plan.problem import ProcessPlan
 
 @frozen(kw_only=True, eq=False)
 class Rules:
+    """The plant's rules as a sparse matrix over the cells, with their limits and penalties."""
+
     row: Integers
     cell: Integers
     value: Floats

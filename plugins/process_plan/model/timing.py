@@ -88,6 +88,7 @@ class Timing:
 
 
 def timing_of(problem: ProcessPlan, products: Sequence[Product]) -> Timing:
+    """Gather the timing costs of the `products`, from their rates or their table."""
     position, named = problem.position, {row.product for row in problem.timing_costs}
     holding = np.array([row.holding_cost for row in products], dtype=float)
     late = np.array([or_infinite(row.late_cost) for row in products], dtype=float)

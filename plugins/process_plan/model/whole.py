@@ -48,12 +48,15 @@ def whole_model(problem: ProcessPlan, context: Context[Plan]) -> ScipModel[Plan]
 
 
 def all_choices(instance: Instance) -> Choices:
+    """Allow every link, and every operation that can be of use."""
     links, useful = instance.network.links, np.zeros(instance.demand.shape, dtype=bool)
     useful[links.product, links.source] = True
     return Choices(np.ones(len(links), dtype=bool), useful.T[:, instance.product_of_operation])
 
 
 class CompactModel:
+    """The SCIP model over the flows of some or all choices."""
+
     def __init__(
         self, instance: Instance, context: Context[Any], choices: Choices | None = None
     ) -> None:

@@ -41,6 +41,7 @@ class Variable(NamedTuple):
 
 
 def solve_as_printed(instance: Instance, context: Context[Plan]) -> None:
+    """Run the paper's simplex method, and announce what it finds."""
     _refuse_what_the_paper_lacks(instance)
     if settled_at_once(instance, context):
         return

@@ -21,6 +21,8 @@ _MOST_PLAIN_WORK = 15_000
 
 
 class Tree(NamedTuple):
+    """The state of the depth-first search."""
+
     windows: Windows
     margins: Integers
     """By depth, side and step."""
@@ -32,11 +34,15 @@ class Tree(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """A proof that no schedule ends in time, a schedule that does, or neither."""
+
     impossible: bool
     schedule: Schedule | None
 
 
 class Prover:
+    """The search for a schedule that ends by a given time, or for a proof that none does."""
+
     def __init__(self, network: Network) -> None:
         self._network, self._tree = network, _new_tree(network)
         self._switch = KernelSwitch(warm_up, allocates=False)
@@ -60,6 +66,7 @@ class Prover:
 
 
 def warm_up() -> None:
+    """Compile the search, on a sample network."""
     compiled(descend, allocates=False)(_new_tree(sample_network()), 1)
 
 

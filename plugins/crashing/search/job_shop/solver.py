@@ -25,6 +25,7 @@ _ALIKE = 0.02
 
 
 def is_job_shop(instance: Instance) -> bool:
+    """Say whether only the order of work is left to choose."""
     settled = len(instance.periods) == 1 and np.array_equal(instance.least, instance.most)
     # With a plant's own rules, even fixed quantities may leave a choice of sales to lose.
     open_to_rules = instance.requirements and np.isfinite(instance.lost_sale_cost).any()

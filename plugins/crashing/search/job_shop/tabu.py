@@ -26,12 +26,16 @@ _TENURE_SPREAD = 6
 
 
 class Schedule(NamedTuple):
+    """A schedule's length, and where each step lies in it."""
+
     makespan: int
     middle: Floats
     """The middle of each step, in ticks."""
 
 
 class Walk(NamedTuple):
+    """The state of one tabu search."""
+
     graph: Graph
     firsts: Integers
     """The first step of each route."""
@@ -72,6 +76,7 @@ class TabuSearch:
 
 
 def warm_up() -> None:
+    """Compile the tabu search, on a sample network."""
     compiled(advance, allocates=False)(_new_walk(sample_network(), np.arange(4.0), 1, 0, 0), 1)
 
 
