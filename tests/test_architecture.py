@@ -91,6 +91,31 @@ def test_every_problem_lists_the_same_files(registry):
         assert {each.name for each in folder.iterdir()} - {"__pycache__"} == expected
 
 
+def definitions_under(*folders):
+    """Each (file, node) of a function or class at a module's top level, without an underscore."""
+    return [
+        (file.relative_to(ROOT), node)
+        for folder in folders
+        for file in sorted((ROOT / folder).rglob("*.py"))
+        for node in ast.parse(file.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_")
+    ]
+
+
+def test_no_plugin_gives_a_class_the_name_of_one_of_the_cores():
+    modules = (m for m in surface.public_modules() if m.startswith("lotwright.core"))
+    taken = {name for module in modules for name in import_module(module).__all__}
+    classes = {(f, n.name) for f, n in definitions_under("plugins") if isinstance(n, ast.ClassDef)}
+    assert "Window" in taken
+    assert {pair for pair in classes if pair[1] in taken} == set()
+
+
+def test_what_other_modules_may_use_has_a_docstring():
+    found = definitions_under("core", "plugins", "cli")
+    assert found
+    assert [(file, node.name) for file, node in found if not ast.get_docstring(node)] == []
+
+
 @pytest.mark.parametrize("folder", ["plugins", "cli"])
 def test_the_rest_uses_only_the_cores_public_names(folder):
     found = list(imports_under(folder))

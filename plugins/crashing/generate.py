@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from lotwright.core import InputError
 from lotwright.plugins.crashing.options import GenerateOptions
 
-Rows: TypeAlias = list[dict[str, Any]]
+_Rows: TypeAlias = list[dict[str, Any]]
 
 
 class Counts(NamedTuple):
@@ -95,9 +95,9 @@ def _job_shop(draw: Random, products: list[str], machines: list[str]) -> Mapping
 
 def _plant(
     draw: Random, products: list[str], machines: list[str], periods: list[str], crash_cost_per: str
-) -> dict[str, Rows]:
+) -> dict[str, _Rows]:
     """Draw orders of very different sizes and values, with a peak that the machines cannot meet."""
-    tables: dict[str, Rows] = {"products": [], "operations": [], "demand": []}
+    tables: dict[str, _Rows] = {"products": [], "operations": [], "demand": []}
     loads: Counter[str] = Counter()
     for name in products:
         value, usual, chance = (
@@ -129,8 +129,8 @@ def _product(draw: Random, name: str) -> dict[str, Any]:
     }
 
 
-def _route(draw: Random, product: str, machines: list[str], crash_cost_per: str) -> Rows:
-    rows: Rows = []
+def _route(draw: Random, product: str, machines: list[str], crash_cost_per: str) -> _Rows:
+    rows: _Rows = []
     visited = draw.sample(machines, min(len(machines), draw.randint(3, 5)))
     for step, machine in enumerate(visited, 1):
         time = draw.randint(4, 10)
@@ -143,7 +143,7 @@ def _route(draw: Random, product: str, machines: list[str], crash_cost_per: str)
 
 
 def _peak_loads(
-    tables: Mapping[str, Rows], products: set[str], *, average: bool = False
+    tables: Mapping[str, _Rows], products: set[str], *, average: bool = False
 ) -> Counter[str]:
     """Give each machine's load at normal times, if these products' largest batches coincided."""
     loads: Counter[str] = Counter()
@@ -157,7 +157,7 @@ def _peak_loads(
     return loads
 
 
-def _vary_tables(draw: Random, tables: dict[str, Rows], machines: list[str]) -> None:
+def _vary_tables(draw: Random, tables: dict[str, _Rows], machines: list[str]) -> None:
     """Bring in the rarer features, each now and then."""
     last = tables["periods"][-1]["period"]
     for row in list(tables["products"]):
@@ -188,7 +188,7 @@ def _vary_tables(draw: Random, tables: dict[str, Rows], machines: list[str]) -> 
         tables["capacity"] = []
 
 
-def _varied_limits(draw: Random, tables: dict[str, Rows]) -> dict[str, Any]:
+def _varied_limits(draw: Random, tables: dict[str, _Rows]) -> dict[str, Any]:
     """Draw limits that leave room to make what must be made, one step at a time and uncrashed."""
     base_rows = [row for row in tables["products"] if "period" not in row]
     required = _peak_loads(

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from lotwright.plugins.job_shop.options import GenerateOptions
 
-Rows: TypeAlias = list[dict[str, Any]]
+_Rows: TypeAlias = list[dict[str, Any]]
 
 # Jobs, machines, the most steps of a product, and families.
 _SIZES = {
@@ -34,7 +34,7 @@ def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
     families = families * has_calendar if options.families is None else options.families
     products = jobs if shape == "makespan" else max(2, jobs // 3)
     names = [f"M{number + 1}" for number in range(machines)]
-    tables: dict[str, Rows] = {"jobs": [], "operations": [], "precedences": []}
+    tables: dict[str, _Rows] = {"jobs": [], "operations": [], "precedences": []}
     for number in range(products):
         _add_product(tables, f"P{number + 1}", names, steps, families, options, random)
     span = _add_jobs(tables, jobs, products, machines, shape, random)
@@ -50,7 +50,7 @@ def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
 
 
 def _add_product(
-    tables: dict[str, Rows],
+    tables: dict[str, _Rows],
     product: str,
     machines: list[str],
     most_steps: int,
@@ -86,7 +86,7 @@ def _add_product(
 
 
 def _add_jobs(
-    tables: dict[str, Rows], count: int, products: int, machines: int, shape: str, random: Random
+    tables: dict[str, _Rows], count: int, products: int, machines: int, shape: str, random: Random
 ) -> float:
     """Add the jobs, and return the time over which they arrive."""
     steps: dict[str, dict[int, dict[str, Any]]] = {}
@@ -123,8 +123,8 @@ def _add_jobs(
     return span
 
 
-def _changeovers(families: list[str], with_costs: bool, random: Random) -> Rows:
-    rows: Rows = [{"to": family} for family in families]
+def _changeovers(families: list[str], with_costs: bool, random: Random) -> _Rows:
+    rows: _Rows = [{"to": family} for family in families]
     rows += [{"from": a, "to": b} for a in families for b in families if a != b]
     for row in rows:
         row["time"] = random.randint(1, 8) / 4
@@ -133,9 +133,9 @@ def _changeovers(families: list[str], with_costs: bool, random: Random) -> Rows:
     return rows
 
 
-def _calendars(machines: list[str], span: float, random: Random) -> dict[str, Rows]:
+def _calendars(machines: list[str], span: float, random: Random) -> dict[str, _Rows]:
     """Draw two shifts on weekdays, but three on every fourth machine, and a service for each."""
-    shifts: Rows = [{"day": "Mon-Fri", "from": "06:00", "to": "22:00"}]
+    shifts: _Rows = [{"day": "Mon-Fri", "from": "06:00", "to": "22:00"}]
     shifts += [
         {"machine": m, "day": "Mon-Fri", "from": "06:00", "to": "06:00"} for m in machines[3::4]
     ]

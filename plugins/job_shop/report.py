@@ -14,7 +14,7 @@ from lotwright.plugins.job_shop.explain import why_never
 from lotwright.plugins.job_shop.instance import instance_of
 from lotwright.plugins.job_shop.problem import JobShop, Plan, ShopJob, clock_of
 
-Row: TypeAlias = dict[str, Cell]
+_Row: TypeAlias = dict[str, Cell]
 
 _MOST_BREAKS = 1000
 _MOST_PERIODS = 45
@@ -89,9 +89,9 @@ def _status(table: Timetable, job: ShopJob) -> str:
     return "late" if exceeds(table.ends[job.job], last) else "on time"
 
 
-def _job_row(table: Timetable, job: ShopJob) -> Row:
+def _job_row(table: Timetable, job: ShopJob) -> _Row:
     problem, clock, steps = table.problem, clock_of(table.problem), table.jobs.get(job.job)
-    row: Row = {"job": job.job, "product": job.makes, "quantity": job.quantity}
+    row: _Row = {"job": job.job, "product": job.makes, "quantity": job.quantity}
     row["status"] = _status(table, job)
     for name in _MOMENTS:
         time = problem.time(getattr(job, name))
@@ -106,7 +106,7 @@ def _job_row(table: Timetable, job: ShopJob) -> Row:
     }
 
 
-def _trouble_rows(table: Timetable, rows: list[Row]) -> list[Row]:
+def _trouble_rows(table: Timetable, rows: list[_Row]) -> list[_Row]:
     reasons = _why_rejected(table)
     trouble = []
     for job, row in zip(table.problem.jobs, rows, strict=True):
@@ -217,7 +217,7 @@ def _load_shares(table: Timetable) -> dict[str, float]:
     return shares
 
 
-def _machine_rows(table: Timetable) -> list[Row]:
+def _machine_rows(table: Timetable) -> list[_Row]:
     last, loads, rows = max(table.ends.values(), default=0.0), _load_shares(table), []
     for name in sorted(loads, key=lambda name: -loads[name]):
         steps, working = table.machines.get(name, ()), table.calendars[name].worked(last)
@@ -228,7 +228,7 @@ def _machine_rows(table: Timetable) -> list[Row]:
     return rows
 
 
-def _work_rows(table: Timetable) -> Iterator[Row]:
+def _work_rows(table: Timetable) -> Iterator[_Row]:
     clock = clock_of(table.problem)
     for machine in table.calendars:
         for step in table.machines.get(machine, ()):

@@ -8,8 +8,8 @@ from attrs import evolve, fields_dict, frozen
 
 from lotwright.plugins.order_loading.options import GenerateOptions
 
-Row = dict[str, Any]
-_Tables = dict[str, list[Row]]
+_Row = dict[str, Any]
+_Tables = dict[str, list[_Row]]
 
 _HOURS_FOR_AN_ORDER = 16
 
@@ -51,7 +51,7 @@ def _names(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{number}" for number in range(1, count + 1)]
 
 
-def _orders(size: _Size, draw: random.Random) -> list[Row]:
+def _orders(size: _Size, draw: random.Random) -> list[_Row]:
     span = _HOURS_FOR_AN_ORDER * size.orders // size.workstations
     products, customers = _names("P", size.products), _names("C", max(2, size.orders // 4))
     orders = []
@@ -72,7 +72,7 @@ def _orders(size: _Size, draw: random.Random) -> list[Row]:
     return orders
 
 
-def _routes(size: _Size, draw: random.Random) -> list[Row]:
+def _routes(size: _Size, draw: random.Random) -> list[_Row]:
     workstations = _names("W", size.workstations)
     return [
         {
@@ -92,9 +92,9 @@ def _routes(size: _Size, draw: random.Random) -> list[Row]:
 
 
 def _lanes(
-    size: _Size, orders: list[Row], routes: list[Row], draw: random.Random
-) -> dict[str, list[Row]]:
-    def lanes(end: str, rows: list[Row]) -> list[Row]:
+    size: _Size, orders: list[_Row], routes: list[_Row], draw: random.Random
+) -> dict[str, list[_Row]]:
+    def lanes(end: str, rows: list[_Row]) -> list[_Row]:
         return [
             {
                 end: name,
@@ -115,7 +115,7 @@ def _lanes(
     return {name: rows for name, rows in tables.items() if rows}
 
 
-def _add_features(tables: dict[str, list[Row]], draw: random.Random) -> Row:
+def _add_features(tables: dict[str, list[_Row]], draw: random.Random) -> _Row:
     """Add some of the rarer columns, and return settings. The problem stays feasible."""
     for order in tables["orders"]:
         order["release"] = draw.choice([0, 0, draw.randint(1, 25)])

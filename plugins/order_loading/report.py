@@ -31,7 +31,7 @@ from lotwright.plugins.order_loading.problem import OrderLoading, Plan, clock_of
 from lotwright.plugins.order_loading.search.rejections import rejections
 from lotwright.plugins.order_loading.search.slots import slots_per_ranking
 
-Row = dict[str, Cell]
+_Row = dict[str, Cell]
 _Stations = Mapping[str, Sequence[TimedBatch]]
 
 _LOAD_STRETCHES = 8
@@ -113,7 +113,7 @@ def report(problem: OrderLoading, plan: Plan, tables: Mapping[str, Table]) -> It
         columns=_COLUMNS["deliveries"].split(),
         replaces=("shipments",),
     )
-    slots: list[Row] = [
+    slots: list[_Row] = [
         {"workstation": slot.workstation, "position": slot.position, "order": slot.order}
         for slot in plan.slots
     ]
@@ -154,7 +154,7 @@ def _orders_of(batch: TimedBatch) -> str:
     return listed(names, most=_MOST_NAMED)
 
 
-def _accepted(problem: OrderLoading, table: Timetable, clock: Clock) -> Iterator[Row]:
+def _accepted(problem: OrderLoading, table: Timetable, clock: Clock) -> Iterator[_Row]:
     served = defaultdict(list)
     for batch in table.batches:
         for delivery in batch.deliveries:
@@ -184,7 +184,7 @@ def _cost(batch: TimedBatch, delivery: Delivery) -> float:
     return delivery.quantity * unit_cost + delivery.transport_cost + delivery.holding_cost
 
 
-def _batch_row(batch: TimedBatch, clock: Clock) -> Row:
+def _batch_row(batch: TimedBatch, clock: Clock) -> _Row:
     return {
         "workstation": batch.route.workstation,
         "slot": batch.slot,
@@ -196,7 +196,7 @@ def _batch_row(batch: TimedBatch, clock: Clock) -> Row:
     }
 
 
-def _shipment_row(batch: TimedBatch, delivery: Delivery, clock: Clock) -> Row:
+def _shipment_row(batch: TimedBatch, delivery: Delivery, clock: Clock) -> _Row:
     return {
         "order": delivery.order.order,
         "quantity": delivery.quantity,
@@ -209,7 +209,7 @@ def _shipment_row(batch: TimedBatch, delivery: Delivery, clock: Clock) -> Row:
     }
 
 
-def _utilisation_row(workstation: str, batches: Sequence[TimedBatch], available: float) -> Row:
+def _utilisation_row(workstation: str, batches: Sequence[TimedBatch], available: float) -> _Row:
     setup = sum(batch.route.setup_time for batch in batches)
     processing = sum(batch.route.unit_time * batch.quantity for batch in batches)
     return {

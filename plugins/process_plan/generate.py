@@ -10,7 +10,7 @@ from attrs import asdict, evolve, fields_dict, frozen
 
 from lotwright.plugins.process_plan.options import GenerateOptions
 
-Rows: TypeAlias = list[dict[str, Any]]
+_Rows: TypeAlias = list[dict[str, Any]]
 
 
 @frozen
@@ -58,7 +58,7 @@ def generate(options: GenerateOptions, seed: int) -> dict[str, Any]:
     periods = [str(number + 1) for number in range(counts.periods)]
     products = [f"P{number + 1}" for number in range(counts.products)]
     resources = [f"R{number + 1}" for number in range(counts.resources)]
-    tables: dict[str, Rows] = {
+    tables: dict[str, _Rows] = {
         "periods": [{"period": period} for period in periods],
         "products": [{"product": product} for product in products],
         "timing_costs": [
@@ -86,7 +86,7 @@ def _plant(counts: _Counts, draw: random.Random) -> dict[str, Any]:
     """Draw daily orders of very unlike sizes and values, a seasonal peak, and idle Sundays."""
     days = [_FIRST_DAY + timedelta(number) for number in range(counts.periods)]
     resources = [f"R{number + 1}" for number in range(counts.resources)]
-    tables: dict[str, Rows] = {"products": [], "operations": [], "capacity": [], "demand": []}
+    tables: dict[str, _Rows] = {"products": [], "operations": [], "capacity": [], "demand": []}
     tables["periods"] = [{"period": str(day)} for day in days]
     for name in (f"P{number + 1}" for number in range(counts.products)):
         value, usual, chance = 10 ** draw.uniform(0, 3), 10 ** draw.uniform(0.5, 3), draw.random()
@@ -123,7 +123,7 @@ def _plant(counts: _Counts, draw: random.Random) -> dict[str, Any]:
 
 def _operations(
     counts: _Counts, products: list[str], resources: list[str], draw: random.Random
-) -> Rows:
+) -> _Rows:
     rows = []
     for product in products:
         for design in range(counts.designs):
@@ -143,7 +143,7 @@ def _operations(
     return rows
 
 
-def _vary(tables: dict[str, Rows], draw: random.Random) -> dict[str, Any]:
+def _vary(tables: dict[str, _Rows], draw: random.Random) -> dict[str, Any]:
     """Make a tiny problem use every table and setting now and then. Returns the settings."""
     whole_units, profit = draw.random() < 0.5, draw.random() < 0.5
     for row in tables["products"]:
@@ -167,7 +167,7 @@ def _vary(tables: dict[str, Rows], draw: random.Random) -> dict[str, Any]:
     return {"objective": "profit" if profit else "cost", "whole_units": whole_units}
 
 
-def _load_of_a_plan(tables: dict[str, Rows], tightness: float) -> dict[tuple[str, str], float]:
+def _load_of_a_plan(tables: dict[str, _Rows], tightness: float) -> dict[tuple[str, str], float]:
     """Give the load by resource and period of a plan that is on time and in whole units.
 
     The share `tightness` of the demand takes the fastest route, and the rest the cheapest.
@@ -182,7 +182,7 @@ def _load_of_a_plan(tables: dict[str, Rows], tightness: float) -> dict[tuple[str
     return load
 
 
-def _best_routes(operations: Rows, by: str) -> dict[str, Rows]:
+def _best_routes(operations: _Rows, by: str) -> dict[str, _Rows]:
     designs: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
     for row in operations:
         best = designs[row["product"], row["design"]]
@@ -199,9 +199,9 @@ def _best_routes(operations: Rows, by: str) -> dict[str, Rows]:
 
 def _capacity(
     load: dict[tuple[str, str], float], resources: list[str], periods: list[str], *, by_period: bool
-) -> Rows:
+) -> _Rows:
     """Give the peak load in every period; `by_period` cuts every second period to its own load."""
-    rows: Rows = []
+    rows: _Rows = []
     for name in resources:
         rows.append({"resource": name, "time": max(load[name, period] for period in periods)})
         rows += [

@@ -15,7 +15,7 @@ Terms: TypeAlias = list[tuple[int, float]]
 """A linear expression, as columns with their coefficients."""
 
 
-class Row(NamedTuple):
+class SparseRow(NamedTuple):
     """A linear expression with its lower and upper limit."""
 
     terms: Terms
@@ -31,7 +31,7 @@ class Programme:
     lower: list[float] = Factory(list)
     upper: list[float] = Factory(list)
     cost: list[float] = Factory(list)
-    rows: list[Row] = Factory(list)
+    rows: list[SparseRow] = Factory(list)
     indicators: list[tuple[int, Terms]] = Factory(list)
     """Binary columns, each with terms that are at most zero where it is 1. Only SCIP takes them."""
 
@@ -47,7 +47,7 @@ class Programme:
         return np.arange(first, len(self.names), dtype=np.int64).reshape(upper.shape)
 
     def add_row(self, terms: Terms, *, lower: float = -math.inf, upper: float = math.inf) -> int:
-        self.rows.append(Row(merged(terms), float(lower), float(upper)))
+        self.rows.append(SparseRow(merged(terms), float(lower), float(upper)))
         return len(self.rows) - 1
 
     def add_excusable_row(self, terms: Terms, most: float, excuses: Terms, constant: float) -> None:
@@ -69,7 +69,7 @@ class Programme:
         return lp
 
 
-def add_rows(lp: LinearProgramme, rows: Sequence[Row]) -> Integers:
+def add_rows(lp: LinearProgramme, rows: Sequence[SparseRow]) -> Integers:
     """Add `rows` to a programme in one call, and give their indices."""
     entries = np.reshape([term for row in rows for term in row.terms], (-1, 2))
     owners = np.repeat(np.arange(len(rows)), [len(row.terms) for row in rows])

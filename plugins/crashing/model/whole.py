@@ -13,7 +13,7 @@ from lotwright.core.scip import Limit, ScipModel, Values, new_model
 from lotwright.plugins.crashing.bounds.relaxation import Relaxation, relaxation_of
 from lotwright.plugins.crashing.instance import Instance, instance_of
 from lotwright.plugins.crashing.model.prices import PeriodCut, PeriodPrices
-from lotwright.plugins.crashing.model.programme import Row, Terms, merged
+from lotwright.plugins.crashing.model.programme import SparseRow, Terms, merged
 from lotwright.plugins.crashing.model.sequencing import Sequencing, add_sequencing
 from lotwright.plugins.crashing.problem import Crashing, Plan
 from lotwright.plugins.crashing.search.draft import draft_of, earliest_starts, plan_of
@@ -135,7 +135,7 @@ def _load(
     return model, columns, rows
 
 
-def _constraint(row: Row, columns: list[Variable]) -> ExprCons:
+def _constraint(row: SparseRow, columns: list[Variable]) -> ExprCons:
     lower, upper = (side if math.isfinite(side) else None for side in (row.lower, row.upper))
     return ExprCons(_sum(row.terms, columns), lhs=lower, rhs=upper)
 
