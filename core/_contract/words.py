@@ -16,8 +16,10 @@ def listed(names: Iterable[str], *, most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def value_text(value: Cell, blank: str = "blank") -> str:
+def value_text(value: Cell, blank: str = "blank", digits: int = 12) -> str:
     """Write a setting's value as a user would type it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return blank if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return blank if value is None else str(value)

@@ -136,7 +136,11 @@ def check(
     raw = raw_plan(plan, loaded)
     chosen = set(loaded.overrides)
     loaded = with_saved_overrides(loaded, raw.overrides, raw.origin)
-    again = [f"{n}={value_text(v, '')}" for n, v in loaded.overrides.items() if n not in chosen]
+    again = [
+        f"{n}={value_text(v, '', digits=15)}"
+        for n, v in loaded.overrides.items()
+        if n not in chosen
+    ]
     record, warnings = build_plan(raw, loaded)
     evaluation = evaluate(loaded.kind, loaded.data, record)
     if rows := rows_at(house, loaded.kind, loaded.data, record):

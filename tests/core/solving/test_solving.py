@@ -175,6 +175,12 @@ def test_check_applies_the_plans_overrides_unless_told_otherwise(bakery, week):
     assert check(week, saved, settings={"oven_hours": 6}, registry=bakery).violations
 
 
+def test_check_states_an_override_to_fifteen_digits(bakery, week):
+    saved = solve(week, settings={"oven_hours": 10.1234567890123}, registry=bakery).to_json()
+    (note,) = check(week, saved, registry=bakery).notes
+    assert note.endswith("oven_hours=10.1234567890123.")
+
+
 def test_check_refuses_another_problems_plan(bakery, week):
     (mistake,) = mistakes_of(check, week, {"problem": "crashing", "tables": {}}, registry=bakery)
     assert "a plan for crashing" in mistake
