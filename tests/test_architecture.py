@@ -22,11 +22,17 @@ def nodes_under(node, types):
             yield from nodes_under(child, types)
 
 
+def modules_under(folder):
+    """Each (file, syntax tree) in the folder."""
+    for file in sorted((ROOT / folder).rglob("*.py")):
+        yield file.relative_to(ROOT), ast.parse(file.read_text(encoding="utf-8"))
+
+
 def imports_under(folder, types=True):
     """Each (file, dotted name) that the folder imports from Lotwright."""
-    for file in sorted((ROOT / folder).rglob("*.py")):
-        package = ("lotwright", *file.relative_to(ROOT).parts[:-1])
-        for node in nodes_under(ast.parse(file.read_text(encoding="utf-8")), types):
+    for file, tree in modules_under(folder):
+        package = ("lotwright", *file.parts[:-1])
+        for node in nodes_under(tree, types):
             names = []
             if isinstance(node, ast.Import):
                 names = [alias.name for alias in node.names]
@@ -34,7 +40,7 @@ def imports_under(folder, types=True):
                 base = package[: len(package) + 1 - node.level] if node.level else ()
                 module = ".".join((*base, *filter(None, [node.module])))
                 names = [f"{module}.{alias.name}" for alias in node.names]
-            yield from ((file.relative_to(ROOT), n) for n in names if n.startswith("lotwright."))
+            yield from ((file, n) for n in names if n.startswith("lotwright."))
 
 
 def is_public_core(name):
@@ -94,10 +100,10 @@ def test_every_problem_lists_the_same_files(registry):
 def definitions_under(*folders):
     """Each (file, node) of a function or class at a module's top level, without an underscore."""
     return [
-        (file.relative_to(ROOT), node)
+        (file, node)
         for folder in folders
-        for file in sorted((ROOT / folder).rglob("*.py"))
-        for node in ast.parse(file.read_text(encoding="utf-8")).body
+        for file, tree in modules_under(folder)
+        for node in tree.body
         if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_")
     ]
 

@@ -40,7 +40,7 @@ class _Tally:
         self.costs = {"processing": 0.0, "holding": 0.0, "late_delivery": 0.0, "lost_sales": 0.0}
         self.revenue = 0.0
         self.violations: list[str] = []
-        self._factory = problem
+        self._problem = problem
         self._products = {row.product: row for row in problem.products}
         self._prices = {(row.product, row.design): row.price for row in problem.designs}
         self._timing = {(r.product, r.made_in, r.due_in): r.cost for r in problem.timing_costs}
@@ -52,7 +52,7 @@ class _Tally:
         self._used = {resource: [0.0] * len(problem.periods) for resource in problem.limits}
 
     def add(self, row: Production) -> None:
-        key, made = (row.product, row.design, row.route), self._factory.position[row.made_in]
+        key, made = (row.product, row.design, row.route), self._problem.position[row.made_in]
         if key not in self._routes:
             self._routes[key] = self._follow_route(row)
         for operation in self._routes[key]:
@@ -60,17 +60,17 @@ class _Tally:
             self._used[operation.resource][made] += operation.time * row.quantity
         self.revenue += self._prices.get((row.product, row.design), 0.0) * row.quantity
         self._supplied[row.product, row.due_in] += row.quantity
-        self._add_timing(row, self._factory.position[row.due_in] - made)
-        if made < self._factory.periods_past:
+        self._add_timing(row, self._problem.position[row.due_in] - made)
+        if made < self._problem.periods_past:
             self.violations.append(f"{row.product} is made in period {row.made_in}, which is past.")
-        if self._factory.settings.whole_units and TOLERANCE < row.quantity % 1 < 1 - TOLERANCE:
+        if self._problem.settings.whole_units and TOLERANCE < row.quantity % 1 < 1 - TOLERANCE:
             self.violations.append(
                 f"{row.quantity:,.10g} of {row.product} are made in period {row.made_in}, "
                 "but units must be whole."
             )
 
     def settle_demand(self) -> Iterator[dict[str, str | float]]:
-        demand = {(row.product, row.period): row.quantity for row in self._factory.demand}
+        demand = {(row.product, row.period): row.quantity for row in self._problem.demand}
         for product, period in demand | self._supplied:
             wanted = demand.get((product, period), 0.0)
             supplied = self._supplied.get((product, period), 0.0)
@@ -86,8 +86,8 @@ class _Tally:
                 )
 
     def settle_capacity(self) -> Iterator[dict[str, str | float | None]]:
-        for resource, limits in self._factory.limits.items():
-            loads = zip(self._factory.position, self._used[resource], limits, strict=True)
+        for resource, limits in self._problem.limits.items():
+            loads = zip(self._problem.position, self._used[resource], limits, strict=True)
             for period, used, limit in loads:
                 yield {"resource": resource, "period": period, "used": used, "capacity": limit}
                 if limit is not None and exceeds(used, limit):
@@ -111,7 +111,7 @@ class _Tally:
             self.costs["holding" if periods_early >= 0 else "late_delivery"] += cost * row.quantity
 
     def _follow_route(self, row: Production) -> list[Operation]:
-        features = self._factory.features.get((row.product, row.design))
+        features = self._problem.features.get((row.product, row.design))
         if features is None:
             self.violations.append(f"{row.product} has no design {row.design}.")
             return []

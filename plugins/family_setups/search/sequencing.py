@@ -10,12 +10,11 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from lotwright.plugins.family_setups.instance import Floats, Instance, Sequences
+from lotwright.plugins.family_setups.instance import Floats, Instance, Integers, Sequences
 
 NARROW = 10
 """A width for a first order, found at once."""
 
-_Indices = NDArray[np.intp]
 _CANDIDATES_PER_STATE = 6
 _AFFORDABLE_STEPS = 8_000_000
 _WIDEST = 6000
@@ -75,14 +74,14 @@ class _Search:
         self._times = np.vstack([instance.setup_time, np.zeros(count)])
         self._width = width
         self._poll = poll
-        self._stages: list[tuple[_Indices, _Indices]] = []
+        self._stages: list[tuple[Integers, Integers]] = []
         self.last = np.array(
             [count if instance.initial_family is None else instance.initial_family]
         )
         self.cost = np.zeros(1)
         self.exact = True
 
-    def add_period(self, families: _Indices, price: Floats) -> bool:
+    def add_period(self, families: Integers, price: Floats) -> bool:
         """Extend every state by all of `families`. False if forbidden changeovers prevent it."""
         times = self._times[:, families]
         costs = np.where(np.isinf(times), np.inf, np.nan_to_num(times, posinf=0) * price[families])
@@ -118,7 +117,7 @@ class _Search:
             state = parents[state]
         return order[::-1]
 
-    def _promising(self, score: Floats) -> _Indices:
+    def _promising(self, score: Floats) -> Integers:
         """Give the possible steps, best first."""
         steps = np.flatnonzero(np.isfinite(score))
         if len(steps) > (most := _CANDIDATES_PER_STATE * self._width):
@@ -126,7 +125,7 @@ class _Search:
             steps = steps[np.argpartition(score[steps], most)[:most]]
         return steps[np.argsort(score[steps], kind="stable")]
 
-    def _distinct(self, marks: NDArray[np.uint64]) -> _Indices:
+    def _distinct(self, marks: NDArray[np.uint64]) -> Integers:
         """Give the first step to reach each state, as far as the width allows."""
         firsts = np.sort(np.unique(marks, return_index=True)[1])
         self.exact &= len(firsts) <= self._width

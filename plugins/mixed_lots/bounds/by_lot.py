@@ -16,7 +16,7 @@ from lotwright.plugins.mixed_lots.model.grid import Grid, grid_of
 from lotwright.plugins.mixed_lots.problem import Plan
 
 _MOST_WORK = 8e6
-"""Grid × (numbered lots + pairs of lots), for one path."""
+"""Ticks × (numbered lots + pairs of lots), for one path."""
 _MOST_PLAIN_WORK = 5000
 _FIRST_STEP, _LAST_STEP, _LONGER, _SHORTER, _PATIENCE = 0.1, 2e-4, 1.1, 0.66, 40
 _NEW_DIRECTION = 0.03

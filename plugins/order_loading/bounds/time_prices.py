@@ -17,7 +17,7 @@ from lotwright.plugins.order_loading.decisions import requirements_of
 from lotwright.plugins.order_loading.instance import Instance, padded
 from lotwright.plugins.order_loading.problem import Plan
 
-Indices = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 _STEPS_ON_A_GRID = 60
 _STRETCHES_IN_A_WINDOW = (1, 2, 4, 8, 16)
@@ -79,14 +79,14 @@ class _Ways:
         costs = units * np.array([way.unit_cost for way in ways]) + batches * batch_costs
         self.margins = shares.revenues[orders] - costs
 
-    def _units_that_overlap(self, kin: Indices, units: Floats) -> Floats:
+    def _units_that_overlap(self, kin: Integers, units: Floats) -> Floats:
         """Return the units of each way's family that could share a batch with it."""
         opens = kin * len(self.moments) + np.searchsorted(self.moments, self.releases)
         closes = kin * len(self.moments) + np.searchsorted(self.moments, self.ends)
         # An order counts once at a workstation, with its fastest way, which comes first.
         fastest = np.unique(self.shares, return_index=True)[1]
 
-        def units_before(keys: Indices, limits: Indices) -> Floats:
+        def units_before(keys: Integers, limits: Integers) -> Floats:
             order = fastest[np.argsort(keys[fastest])]
             totals: Floats = np.concatenate([[0.0], np.cumsum(units[order])])
             return totals[np.searchsorted(keys[order], limits)]
@@ -119,10 +119,10 @@ class _Grid:
         self.scales = np.sqrt(job * np.maximum(job, self.lengths))
         """What prices are multiplied by, so that a step moves each by its relative overload."""
 
-    def cheapest(self, prices: Floats) -> Indices:
+    def cheapest(self, prices: Floats) -> Integers:
         """Return the cheapest stretch in each way's window, from a table of range minima."""
 
-        def cheaper(one: Indices, other: Indices) -> Indices:
+        def cheaper(one: Integers, other: Integers) -> Integers:
             return np.where(prices[other] < prices[one], other, one)
 
         table = np.tile(np.arange(len(prices)), (self._levels.max() + 1, 1))
